@@ -1,0 +1,61 @@
+"""Cost coefficients. The defaults are those of the paint factory, Table 1 and (1.9)."""
+
+import math
+from dataclasses import dataclass, field
+from statistics import NormalDist
+
+import numpy as np
+
+from aggplan.demand import Distribution
+
+
+@dataclass(frozen=True)
+class Quadratic:
+    """The smooth cost (1.7), on which HMMS and the Type 1 and 2 models are optimised."""
+
+    workforce_change: float = 64.3  # c2
+    overtime: float = 0.2  # c3
+    inventory: float = 0.0825  # c7
+    target_inventory: float = 320.0  # c8
+    target_per_demand: float = 0.0  # c9
+
+
+@dataclass(frozen=True)
+class Costs:
+    """The piecewise linear cost (1.35), on which every policy is scored."""
+
+    productivity: float = 5.67  # c4, units a worker makes in a period
+    payroll: float = 59.0  # c1 - c6
+    unit: float = 51.2  # c5
+    hiring: float = 180.0
+    layoff: float = 360.0
+    overtime: float = 90.0
+    idle: float = 60.0
+    holding: float = 20.0
+    shortage: float = 100.0
+    quadratic: Quadratic = field(default_factory=Quadratic)
+
+
+def fit_quadratic(costs: Costs, demand: Distribution) -> Quadratic:
+    """Fit each parabola of (1.7) to its V-shaped cost in (1.35), over the range that demand puts in play.
+
+    The fit is least squares under a normal weight. For slopes a and b, a weight of spread s centred
+    z spreads from the V's tip gives the curvature (a + b) * pdf(z) / (2 s).
+    """
+    normal = NormalDist()
+    least = 0.01 * float(demand.mean.mean()) or 1.0  # certain, constant demand still needs a range
+    noise = float(np.mean(demand.sd**2))
+    steps = float(np.mean(np.diff(demand.mean, prepend=demand.mean[0]) ** 2))
+    inventory_range = max(math.sqrt(noise), least)
+    overtime_range = max(math.sqrt(noise + float(demand.mean.var())), least)
+    workforce_range = max(math.sqrt(noise + steps), least) / costs.productivity
+
+    # Inventory is centred on the newsvendor stock, where the fitted parabola has its minimum.
+    stock_slopes = costs.holding + costs.shortage
+    z = normal.inv_cdf(min(max(costs.shortage / stock_slopes, 0.001), 0.999)) if stock_slopes else 0.0
+    return Quadratic(
+        workforce_change=(costs.hiring + costs.layoff) * normal.pdf(0) / (2 * workforce_range),
+        overtime=(costs.overtime + costs.idle) * normal.pdf(0) / (2 * overtime_range),
+        inventory=stock_slopes * normal.pdf(z) / (2 * inventory_range),
+        target_inventory=z * inventory_range,
+    )

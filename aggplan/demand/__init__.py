@@ -1,0 +1,9 @@
+"""Demand: the pattern of its means, its distribution around them, and samples of it."""
+
+from aggplan.demand.distribution import Distribution
+from aggplan.demand.exponential import Exponential
+from aggplan.demand.normal import Normal
+
+DISTRIBUTIONS: dict[str, type[Distribution]] = {"normal": Normal, "exponential": Exponential}
+
+__all__ = ["DISTRIBUTIONS", "Distribution", "Exponential", "Normal"]

@@ -1,0 +1,46 @@
+"""What the policies and the simulator need to know about a demand distribution."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import ClassVar, Self
+
+from aggplan.arrays import Floats
+from aggplan.demand.streams import Stream
+
+
+@dataclass(frozen=True, eq=False)
+class Distribution(ABC):
+    """Independent demands S_t: a mean and one more parameter for each period."""
+
+    mean: Floats
+    parameter: Floats
+
+    parameter_key: ClassVar[str]  # the parameter's name in a config
+
+    @property
+    @abstractmethod
+    def sd(self) -> Floats: ...
+
+    @property
+    @abstractmethod
+    def lowest(self) -> Floats:
+        """The least demand that a plan must allow for when it keeps production non-negative."""
+
+    @abstractmethod
+    def draw(self, stream: Stream, period: int, out: Floats) -> None:
+        """Fill `out` with demands of one period."""
+
+    @abstractmethod
+    def safety_stock(self, exposure: Floats, service_level: Floats) -> Floats:
+        """For each period t, the quantile of sum_k exposure[k] * (S_{t-k} - mean_{t-k})."""
+
+    @abstractmethod
+    def expected_shortage(self, period: int, supply: Floats) -> Floats:
+        """E max(S_t - supply, 0)."""
+
+    def negative_share(self) -> float:
+        """The expected share of draws below zero."""
+        return 0.0
+
+    def window(self, start: int, stop: int) -> Self:
+        return type(self)(self.mean[start:stop], self.parameter[start:stop])

@@ -1,0 +1,35 @@
+"""Two-parameter exponential demand, (1.14): a minimum S_0 plus an exponential."""
+
+import numpy as np
+
+from aggplan.arrays import Floats
+from aggplan.demand.distribution import Distribution
+from aggplan.demand.exponential_sum import ExponentialSum
+from aggplan.demand.streams import Stream
+
+
+class Exponential(Distribution):
+    parameter_key = "minimum"
+
+    @property
+    def sd(self) -> Floats:
+        return self.mean - self.parameter
+
+    @property
+    def lowest(self) -> Floats:
+        return self.parameter
+
+    def draw(self, stream: Stream, period: int, out: Floats) -> None:
+        stream.exponential(out)
+        out *= self.mean[period] - self.parameter[period]
+        out += self.parameter[period]
+
+    def safety_stock(self, exposure: Floats, service_level: Floats) -> Floats:
+        sd = self.sd
+        sums = (ExponentialSum(exposure[t::-1] * sd[: t + 1]) for t in range(len(sd)))
+        return np.array([z.quantile(level) - z.mean for z, level in zip(sums, service_level, strict=True)])
+
+    def expected_shortage(self, period: int, supply: Floats) -> Floats:
+        gap, sd = supply - float(self.lowest[period]), float(self.sd[period])
+        certain = np.maximum(-gap, 0.0)
+        return certain + sd * np.exp(-np.maximum(gap, 0.0) / sd) if sd > 0 else certain

@@ -1,0 +1,51 @@
+"""Normal demand. Negative draws are kept, as returns, so that the quantiles stay exact."""
+
+import math
+from statistics import NormalDist
+
+import numpy as np
+
+from aggplan.arrays import Floats
+from aggplan.demand.distribution import Distribution
+from aggplan.demand.streams import Stream
+
+
+def upper_tail(z: Floats) -> Floats:
+    """P(Z > z), from the standard library: importing scipy's version would slow every command."""
+    return np.array([math.erfc(value) / 2 for value in z / math.sqrt(2)])
+
+
+class Normal(Distribution):
+    parameter_key = "sd"
+
+    @property
+    def sd(self) -> Floats:
+        return self.parameter
+
+    @property
+    def lowest(self) -> Floats:
+        return self.mean - 3 * self.sd  # as in (1.29)
+
+    def draw(self, stream: Stream, period: int, out: Floats) -> None:
+        stream.normal(out)
+        out *= self.sd[period]
+        out += self.mean[period]
+
+    def deviation(self, exposure: Floats) -> Floats:
+        """Dev_t of Appendix B: the standard deviation of each period's closing inventory."""
+        return np.sqrt(np.convolve(exposure**2, self.sd**2)[: len(self.mean)])
+
+    def safety_stock(self, exposure: Floats, service_level: Floats) -> Floats:
+        point = NormalDist().inv_cdf
+        return self.deviation(exposure) * np.array([point(level) for level in service_level])
+
+    def expected_shortage(self, period: int, supply: Floats) -> Floats:
+        gap, sd = supply - float(self.mean[period]), float(self.sd[period])
+        if sd == 0:
+            return np.maximum(-gap, 0.0)
+        z = gap / sd
+        return sd * np.exp(-z * z / 2) / math.sqrt(2 * math.pi) - gap * upper_tail(z)
+
+    def negative_share(self) -> float:
+        varying = self.sd > 0
+        return float(upper_tail(self.mean[varying] / self.sd[varying]).sum()) / len(self.mean)

@@ -1,0 +1,47 @@
+"""A sample of demand paths, drawn in blocks that fit the processor's cache."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from aggplan.arrays import Floats
+from aggplan.demand.distribution import Distribution
+from aggplan.demand.streams import Generator
+
+BLOCK_SIZE = 8192
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    demand: Distribution
+    generator: Generator
+    replicates: int
+    block_size: int = BLOCK_SIZE
+
+    @property
+    def block_count(self) -> int:
+        return -(-self.replicates // self.block_size)
+
+    def blocks(self) -> Iterator[Floats]:
+        """Arrays of shape (periods, paths) that hold the replicates in order."""
+        streams = [self.generator.stream(t, self.replicates) for t in range(len(self.demand.mean))]
+        for start in range(0, self.replicates, self.block_size):
+            block = np.empty((len(streams), min(self.block_size, self.replicates - start)))
+            for period, stream in enumerate(streams):
+                self.demand.draw(stream, period, block[period])
+            yield block
+
+    def paths(self) -> Floats:
+        return np.hstack(list(self.blocks()))
+
+    def pick(self, replicates: list[int]) -> Floats:
+        """The paths with these indices, without holding the whole sample."""
+        found: dict[int, Floats] = {}
+        for number, block in enumerate(self.blocks()):
+            for replicate in replicates:
+                if replicate // self.block_size == number:
+                    found[replicate] = block[:, replicate % self.block_size].copy()
+            if len(found) == len(set(replicates)):
+                break
+        return np.column_stack([found[replicate] for replicate in replicates])

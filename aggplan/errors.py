@@ -1,0 +1,35 @@
+"""The errors that aggplan raises on purpose. The command line prints them without a traceback."""
+
+import importlib
+from types import ModuleType
+
+
+class AggplanError(Exception):
+    """Base of every error whose message is meant for the user."""
+
+
+class InputError(AggplanError):
+    """A config, file or argument that cannot be used."""
+
+
+class SolverError(AggplanError):
+    """A model that could not be solved to the required accuracy."""
+
+
+class OutputError(AggplanError):
+    """Results that could not be written."""
+
+
+class MissingExtraError(AggplanError):
+    """An optional dependency that is not installed."""
+
+
+def import_extra(module: str, extra: str, purpose: str) -> ModuleType:
+    """Import an optional dependency, or say how to install it."""
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        raise MissingExtraError(
+            f"{purpose} needs {module.partition('.')[0]}. "
+            f'Install it from a clone of aggplan with: pip install ".[{extra}]"'
+        ) from error

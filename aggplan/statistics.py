@@ -1,0 +1,101 @@
+"""Paired comparisons of policies on common demand paths."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from aggplan.arrays import Floats
+
+SIGNIFICANCE = 0.05
+CONFIDENCE = 0.95
+# As shares of the mean cost. Policies this close on every path are one policy, solved twice.
+SAME_POLICY = 1e-7
+SAME_COST = 1e-10
+
+
+@dataclass(frozen=True)
+class SignedRanks:
+    """Wilcoxon's matched-pairs test as in (2.21): one tail, no continuity or tie correction."""
+
+    pairs: int  # N, after dropping pairs that do not differ; 0 is a tie
+    t: float
+    z: float
+    p: float
+    first_is_lower: bool
+
+
+def wilcoxon(first: Floats, second: Floats) -> SignedRanks:
+    difference = first - second
+    size, scale = np.abs(difference), float(np.abs(first).mean())
+    if size.max() <= SAME_POLICY * scale:
+        return SignedRanks(0, 0.0, 0.0, 1.0, first_is_lower=False)
+    # Non-negative floats order like their bits. With the sign as the last bit, a plain sort ranks the
+    # differences, several times faster than argsort.
+    keys = size.view(np.uint64) << np.uint64(1)
+    keys |= difference > 0
+    keys.sort()
+    keys = keys[np.count_nonzero(size <= SAME_COST * scale) :]
+    positive = (keys & np.uint64(1)).astype(bool)
+    keys >>= np.uint64(1)
+
+    pairs = len(keys)
+    positive_sum = float(np.flatnonzero(positive).sum() + np.count_nonzero(positive))
+    # Equal sizes share their mean rank; the sort put the negative ones first.
+    mixed = np.flatnonzero((keys[1:] == keys[:-1]) & (positive[1:] != positive[:-1])) + 1
+    negatives = mixed - np.searchsorted(keys, keys[mixed], side="left")
+    positives = np.searchsorted(keys, keys[mixed], side="right") - mixed
+    positive_sum -= float(negatives @ positives) / 2
+
+    total = pairs * (pairs + 1) / 2
+    t = min(positive_sum, total - positive_sum)
+    z = (t - total / 2) / math.sqrt(total * (2 * pairs + 1) / 12)
+    return SignedRanks(pairs, t, z, math.erfc(-z / math.sqrt(2)) / 2, positive_sum < total / 2)
+
+
+def mean_interval(mean: float, sd: float, count: int) -> tuple[float, float]:
+    """Student's confidence interval for a mean."""
+    from scipy.special import stdtrit  # slow to import, and no numbered table needs it
+
+    margin = float(stdtrit(count - 1, (1 + CONFIDENCE) / 2)) * sd / math.sqrt(count)
+    return mean - margin, mean + margin
+
+
+def holm(p_values: Sequence[float]) -> list[float]:
+    """Holm's step-down adjustment, which bounds the chance of any false finding among the tests."""
+    adjusted, running = [0.0] * len(p_values), 0.0
+    for rank, index in enumerate(np.argsort(p_values, kind="stable")):
+        running = max(running, min(1.0, (len(p_values) - rank) * p_values[index]))
+        adjusted[index] = running
+    return adjusted
+
+
+@dataclass(frozen=True)
+class Comparison:
+    first: str
+    second: str
+    ranks: SignedRanks
+    difference: float  # mean of first - second
+    difference_sd: float
+    replicates: int
+
+    @property
+    def winner(self) -> str:
+        """The cheaper policy if the test is significant; "none" if not; "tie" for identical policies."""
+        if not self.ranks.pairs:
+            return "tie"
+        if self.ranks.p > SIGNIFICANCE:
+            return "none"
+        return self.first if self.ranks.first_is_lower else self.second
+
+    @property
+    def interval(self) -> tuple[float, float]:
+        return mean_interval(self.difference, self.difference_sd, self.replicates)
+
+
+def compare(first: str, second: str, first_cost: Floats, second_cost: Floats) -> Comparison:
+    ranks = wilcoxon(first_cost, second_cost)
+    difference = first_cost - second_cost if ranks.pairs else np.zeros(2)
+    mean, sd = float(difference.mean()), float(difference.std(ddof=1))
+    return Comparison(first, second, ranks, mean, sd, len(first_cost))
