@@ -1,0 +1,45 @@
+"""Every policy by name."""
+
+from collections.abc import Callable
+from functools import partial
+
+from aggplan.policies.baselines import Chase, Level
+from aggplan.policies.hmms import Hmms, hmms_at_service_level
+from aggplan.policies.optimal import Optimal
+from aggplan.policies.rolling import RollingLinear, RollingQuadratic
+from aggplan.problem import Problem
+from aggplan.rules import FAMILIES
+from aggplan.simulation import Policy
+
+TYPES = ("1", "2", "3")
+
+# Policies without an alpha.
+STANDALONE: dict[str, Callable[[Problem], Policy]] = {
+    "HMMS": Hmms,
+    "HMMS-service": hmms_at_service_level,
+    "optimal": Optimal,
+    "optimal-service": partial(Optimal, meet_service=True),
+    "level": Level,
+    "chase": Chase,
+}
+
+# Named FAMILY-KIND, like the three fixed types.
+ROLLING: dict[str, Callable[[Problem, str, float], Policy]] = {
+    "1-rolling": RollingQuadratic,
+    "3-rolling": RollingLinear,
+}
+
+NAMES = (*(f"{family}-{kind}" for family in FAMILIES for kind in (*TYPES, *ROLLING)), *STANDALONE)
+
+
+def family_of(name: str) -> str | None:
+    family = name.partition("-")[0]
+    return family if family in FAMILIES else None
+
+
+def kind_of(name: str) -> str:
+    return name.partition("-")[2]
+
+
+def models_of(family: str) -> list[str]:
+    return [f"{family}-{kind}" for kind in TYPES]

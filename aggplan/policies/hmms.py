@@ -1,0 +1,95 @@
+"""The linear decision rules of Holt, Modigliani, Muth and Simon, on a rolling horizon."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from aggplan.arrays import Floats, continued
+from aggplan.demand import Normal
+from aggplan.demand.sample import Sample
+from aggplan.demand.streams import Pcg64, Purpose
+from aggplan.problem import FORECASTS, Problem
+from aggplan.programs import QuadraticProgram
+from aggplan.simulation import trace
+
+LONG_HORIZON = 96  # the paint factory's weights fall below 1e-10 by then
+CALIBRATION_DRAWS = 400_000
+
+
+@dataclass(frozen=True)
+class LinearRule:
+    """decision = on_forecasts . (S_t, S_{t+1}, ...) + on_workforce W_{t-1} + on_inventory I_{t-1} + constant"""
+
+    on_forecasts: tuple[float, ...]
+    on_workforce: float
+    on_inventory: float
+    constant: float
+
+
+def derive_rules(problem: Problem) -> tuple[LinearRule, LinearRule]:
+    """The production and workforce rules that minimise (1.7), in the form of (1.10) and (1.11).
+
+    They are the first decisions of the unconstrained quadratic program over a long horizon, as linear
+    functions of its data. Demand after the twelfth forecast is taken to stay at that forecast.
+    """
+    scale, flat = problem.scale, np.full(LONG_HORIZON, problem.scale)
+    program = QuadraticProgram(replace(problem, demand=Normal(flat, 0 * flat)))
+    first_decisions = np.eye(2 * LONG_HORIZON)[:, [0, LONG_HORIZON]]
+    sensitivity = -scale * np.linalg.solve(program.solver.hessian.toarray(), first_decisions).T
+
+    def decide(data: Floats) -> Floats:
+        forecasts, workforce, inventory = data[:FORECASTS], data[-2], data[-1]
+        linear = program.linear_term(inventory, workforce, continued(forecasts, LONG_HORIZON))
+        closing, capacity = sensitivity @ linear
+        return np.array([closing - inventory + forecasts[0], capacity / problem.costs.productivity])
+
+    constants = decide(np.zeros(FORECASTS + 2))
+    slopes = np.array([decide(probe) - constants for probe in scale * np.eye(FORECASTS + 2)]).T / scale
+    production, workforce = (
+        LinearRule(tuple(row[:FORECASTS]), row[-2], row[-1], constant)
+        for row, constant in zip(slopes.tolist(), constants.tolist(), strict=True)
+    )
+    return production, workforce
+
+
+class Hmms:
+    def __init__(self, problem: Problem, rules: tuple[LinearRule, LinearRule] | None = None) -> None:
+        self.rules = rules or derive_rules(problem)
+        self._constants = [
+            np.correlate(problem.outlook, rule.on_forecasts) + rule.constant for rule in self.rules
+        ]
+
+    def decide(
+        self, period: int, inventory: Floats, workforce: Floats, past_demand: Floats
+    ) -> tuple[Floats, Floats]:
+        production, staff = (
+            rule.on_inventory * inventory + (rule.on_workforce * workforce + constants[period])
+            for rule, constants in zip(self.rules, self._constants, strict=True)
+        )
+        return production, staff
+
+
+def hmms_at_service_level(problem: Problem) -> Hmms:
+    """HMMS with its target inventory c8 moved until it meets the service level, on average over periods."""
+    paths = max(CALIBRATION_DRAWS // problem.horizon, 500)
+    demand = Sample(problem.demand, Pcg64(0, Purpose.CALIBRATION), paths).paths()
+
+    def with_target(target: float) -> Hmms:
+        quadratic = replace(problem.costs.quadratic, target_inventory=target)
+        return Hmms(replace(problem, costs=replace(problem.costs, quadratic=quadratic)))
+
+    def closing_stock(target: float) -> Floats:
+        return trace(with_target(target), problem, demand).inventory
+
+    # Inventory is linear in the target, so each period of each path has a target at which it just
+    # avoids a backlog, and we want a quantile of those. It takes a few rounds because the floor of
+    # zero on production and workforce bends the line.
+    target, step = problem.costs.quadratic.target_inventory, 0.1 * problem.scale
+    for _ in range(4):
+        stock = closing_stock(target)
+        gain = np.maximum((closing_stock(target + step) - stock).mean(axis=1, keepdims=True) / step, 0.01)
+        shift = float(np.quantile(-stock / gain, problem.service_level.mean()))
+        target += shift
+        if abs(shift) < 1e-4 * problem.scale:
+            break
+    return with_target(target)
