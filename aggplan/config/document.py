@@ -1,0 +1,170 @@
+"""Reads YAML into entries that remember where they came from.
+
+Scalars stay text until the schema says what each should be. PyYAML's own guesses are traps: to it
+`1e3` is a string, `010` is eight and `no` is false.
+"""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from pathlib import Path
+from typing import NoReturn
+
+import yaml
+
+from aggplan.errors import InputError
+from aggplan.files import read_limited
+
+MAX_BYTES = 1_000_000
+MAX_DEPTH = 12
+LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+
+
+@dataclass(frozen=True)
+class Entry:
+    value: "str | list[Entry] | dict[str, Entry] | None"
+    where: str  # "file, line 3", or the option that set it
+    overridden: bool = False
+
+
+def read_file(path: Path) -> Entry:
+    data = read_limited(path, MAX_BYTES)
+    if not data.startswith((b"\xff\xfe", b"\xfe\xff")):
+        if b"\0" in data:
+            raise InputError(
+                f"{path}: not a text file, or UTF-16 without a byte-order mark. Save it as UTF-8."
+            )
+        try:
+            data.decode("utf-8")
+        except UnicodeDecodeError as error:
+            line = data.count(b"\n", 0, error.start) + 1
+            raise InputError(f"{path}, line {line}: not UTF-8 text. Save the file as UTF-8.") from error
+    return _Reader(data, str(path), numbered=True).document()
+
+
+def read_value(text: str, where: str) -> Entry:
+    """A value typed on the command line."""
+    return _Reader(text.encode("utf-8", "replace"), where, numbered=False).document()
+
+
+def from_python(value: object, where: str, depth: int = 0) -> Entry:
+    if isinstance(value, Entry):
+        return value
+    if depth > MAX_DEPTH:
+        raise InputError(f"{where}: nested more than {MAX_DEPTH} levels deep")
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return Entry({str(key): from_python(item, where, depth + 1) for key, item in value.items()}, where)
+    if isinstance(value, Sequence) and not isinstance(value, str):
+        return Entry([from_python(item, where, depth + 1) for item in value], where)
+    return Entry(None if value is None else str(value), where)
+
+
+def with_override(document: Entry, key: str, value: Entry) -> Entry:
+    """A copy with the dotted key set to the value."""
+    head, _, rest = key.partition(".")
+    if not isinstance(document.value, dict | None) or key.count(".") > MAX_DEPTH:
+        raise InputError(f"{value.where}: there is no such key; what comes before '{head}' holds no keys")
+    entries = dict(document.value or {})
+    if rest:
+        entries[head] = with_override(entries.get(head, Entry(None, value.where)), rest, value)
+    else:
+        entries[head] = Entry(value.value, value.where, overridden=True)
+    return Entry(entries, document.where, document.overridden)
+
+
+def to_python(entry: Entry) -> object:
+    """Plain text, lists and dicts. Only for entries that the schema has accepted: aliases are expanded."""
+    if isinstance(entry.value, dict):
+        return {key: to_python(item) for key, item in entry.value.items()}
+    return [to_python(item) for item in entry.value] if isinstance(entry.value, list) else entry.value
+
+
+class _Reader:
+    def __init__(self, data: bytes, name: str, numbered: bool) -> None:
+        self._events: Iterator[yaml.Event] = yaml.parse(data, Loader=LOADER)
+        self._name, self._numbered = name, numbered
+        self._anchors: dict[str, Entry] = {}
+
+    def document(self) -> Entry:
+        documents = []
+        try:
+            for event in self._events:
+                if isinstance(event, yaml.DocumentStartEvent):
+                    documents.append(self._entry(next(self._events), 0))
+        except yaml.MarkedYAMLError as error:
+            self._fail(error.problem_mark, f"not valid YAML: {error.problem}")
+        except yaml.YAMLError as error:
+            self._fail(None, f"not valid YAML: {str(error).splitlines()[0]}")
+        documents = [entry for entry in documents if entry.value is not None]
+        if len(documents) > 1:
+            raise InputError(f"{documents[1].where}: a second YAML document; keep one to a file")
+        return documents[0] if documents else Entry(None, self._name)
+
+    def _where(self, mark: object) -> str:
+        line = getattr(mark, "line", None)
+        return f"{self._name}, line {line + 1}" if self._numbered and line is not None else self._name
+
+    def _fail(self, mark: object, message: str) -> NoReturn:
+        raise InputError(f"{self._where(mark)}: {message}")
+
+    def _entry(self, event: yaml.Event, depth: int) -> Entry:
+        if depth > MAX_DEPTH:
+            self._fail(event.start_mark, f"nested more than {MAX_DEPTH} levels deep")
+        where = self._where(event.start_mark)
+        if isinstance(event, yaml.AliasEvent):  # shared, never copied, so aliases cannot explode
+            if event.anchor not in self._anchors:
+                self._fail(event.start_mark, f"the alias *{event.anchor} has no anchor before it")
+            return self._anchors[event.anchor]
+        if isinstance(event, yaml.ScalarEvent):
+            empty = not event.style and event.value in ("", "~", "null", "Null", "NULL")
+            entry = Entry(None if empty else event.value, where)
+        elif isinstance(event, yaml.SequenceStartEvent):
+            entry = Entry(self._list(depth + 1, inline=bool(event.flow_style)), where)
+        else:
+            entry = Entry(self._mapping(depth + 1), where)
+        if anchor := getattr(event, "anchor", None):
+            self._anchors[anchor] = entry
+        return entry
+
+    def _list(self, depth: int, inline: bool) -> list[Entry]:
+        events, items = [], []
+        while not isinstance(event := next(self._events), yaml.SequenceEndEvent):
+            events.append(event)
+            items.append(self._entry(event, depth))
+        if inline:
+            self._refuse_commas_in_numbers(events)
+        return items
+
+    def _refuse_commas_in_numbers(self, events: list[yaml.Event]) -> None:
+        """YAML reads [1,000, 2,500] as four numbers, and [0,3, 0,4] too."""
+        touching = [
+            (left, right)
+            for left, right in pairwise(events)
+            if left.end_mark and right.start_mark and right.start_mark.index == left.end_mark.index + 1
+        ]
+        spaced_elsewhere = len(touching) < len(events) - 1
+        for left, right in touching:
+            text = f"{getattr(left, 'value', '')},{getattr(right, 'value', '')}"
+            if re.fullmatch(r"-?\d+,\d+(\.\d+)?" if spaced_elsewhere else r"-?\d+,0\d+(\.\d+)?", text):
+                self._fail(
+                    left.start_mark,
+                    f"is {text} one number or two? Write one number without a comma (1500, 0.5), "
+                    "or put a space after the comma between two",
+                )
+
+    def _mapping(self, depth: int) -> dict[str, Entry]:
+        entries: dict[str, Entry] = {}
+        while not isinstance(key := next(self._events), yaml.MappingEndEvent):
+            if not isinstance(key, yaml.ScalarEvent):
+                self._fail(key.start_mark, "a key must be a plain name")
+            if key.value in entries:
+                self._fail(
+                    key.start_mark, f"'{key.value}' is given twice (first at {entries[key.value].where})"
+                )
+            entries[key.value] = Entry(
+                self._entry(next(self._events), depth).value, self._where(key.start_mark)
+            )
+        return entries

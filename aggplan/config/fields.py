@@ -1,0 +1,143 @@
+"""Typed values from entries, with errors that name the file, the line and the key."""
+
+import difflib
+import math
+import re
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import NoReturn
+
+from aggplan.config.document import Entry
+from aggplan.errors import InputError
+
+LARGEST = 1e15  # beyond this, floats no longer hold whole units
+SMALLEST = 1e-30
+_NUMBER = re.compile(r"[+-]?(\d+(_\d+)*\.?\d*|\.\d+)([eE][+-]?\d{1,3})?", re.ASCII)
+_FLAGS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+
+
+def shortened(text: str) -> str:
+    return repr(text if len(text) <= 40 else text[:37] + "...")
+
+
+def suggestion(word: str, valid: Collection[str]) -> str:
+    by_lower = {name.lower(): name for name in valid}
+    nearest = difflib.get_close_matches(word.lower()[:100], by_lower, n=1, cutoff=0.5)
+    return f"Did you mean '{by_lower[nearest[0]]}'?" if nearest else f"Choose from: {', '.join(valid)}."
+
+
+@dataclass(frozen=True)
+class Field:
+    key: str  # dotted
+    entry: Entry
+
+    def fail(self, message: str) -> NoReturn:
+        raise InputError(f"{self.entry.where}: {self.key or 'the file'} {message}")
+
+    def text(self) -> str:
+        if not isinstance(self.entry.value, str):
+            self.fail("has no value" if self.entry.value is None else "takes one value, not a list or block")
+        return self.entry.value.strip()
+
+    def choice(self, valid: Collection[str]) -> str:
+        text = self.text()
+        for name in valid:
+            if name.lower() == text.lower():
+                return name
+        self.fail(f"cannot be {shortened(text)}. {suggestion(text, valid)}")
+
+    def flag(self) -> bool:
+        return _FLAGS[self.choice(_FLAGS)]
+
+    def number(self, low: float = -LARGEST, high: float = LARGEST, percent: bool = False) -> float:
+        value = float(self._decimal(percent))
+        if not low <= value <= high:
+            self.fail(f"must be from {low:,.16g} to {high:,.16g}, not {shortened(self.text())}")
+        if 0 < abs(value) < SMALLEST:
+            self.fail(f"is too close to zero; use 0 or at least {SMALLEST:g}")
+        return value
+
+    def integer(self, low: int, high: int) -> int:
+        value = self._decimal(percent=False)
+        if value != value.to_integral_value() or not low <= value <= high:
+            self.fail(f"must be a whole number from {low:,} to {high:,}, not {shortened(self.text())}")
+        return int(value)
+
+    def probability(self) -> float:
+        text = self.text()
+        value = float(self._decimal(percent=True)) if text[-1:] in "0123456789%" else math.nan
+        if not 1e-9 <= value <= 1 - 1e-9:
+            hint = f" Did you mean {value / 100:g}?" if 1 < value < 100 else ""
+            self.fail(f"must be strictly between 0 and 1, not {shortened(text)}.{hint}")
+        return value
+
+    def items(self, most: int) -> list["Field"]:
+        """A list's items; a single value counts as a list of one."""
+        if not isinstance(self.entry.value, list):
+            return [self]
+        if not 1 <= len(self.entry.value) <= most:
+            self.fail(f"must have from 1 to {most:,} values, not {len(self.entry.value):,}")
+        return [Field(self.key, item) for item in self.entry.value]
+
+    def per_period(self, lengths: Collection[int], read: Callable[["Field"], float]) -> tuple[float, ...]:
+        """One value, or one for each period. Equal values collapse to one, so equal configs compare equal."""
+        if isinstance(self.entry.value, list) and len(self.entry.value) not in lengths:
+            expected = " or ".join(map(str, sorted(lengths)))
+            self.fail(f"has {len(self.entry.value)} values; give one number, or a list of {expected}")
+        values = tuple(read(item) for item in self.items(max(lengths)))
+        return values[:1] if len(set(values)) == 1 else values
+
+    def block(self, valid: Collection[str]) -> "Block":
+        if not isinstance(self.entry.value, dict | None):
+            self.fail(f"must be a block of 'key: value' lines. Its keys are: {', '.join(valid)}.")
+        block = Block(self, self.entry.value or {})
+        for name, entry in block.entries.items():
+            if name not in valid:
+                hint = "Write numbers without commas." if name.isdigit() else suggestion(name, valid)
+                raise InputError(f"{entry.where}: unknown key {shortened(block.dotted(name))}. {hint}")
+        return block
+
+    def _decimal(self, percent: bool) -> Decimal:
+        text = self.text()
+        scaled = percent and text.endswith("%")
+        digits = text[:-1].rstrip() if scaled else text
+        if not _NUMBER.fullmatch(digits):
+            hint = " Write it without commas, with a point for decimals." if "," in text else ""
+            self.fail(f"must be a number, not {shortened(text)}.{hint}")
+        return Decimal(digits) / 100 if scaled else Decimal(digits)
+
+
+@dataclass(frozen=True)
+class Block:
+    field: Field
+    entries: dict[str, Entry]
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.entries
+
+    def dotted(self, name: str) -> str:
+        return f"{self.field.key}.{name}" if self.field.key else name
+
+    def get(self, name: str, default: object = None) -> Field:
+        """The field, or the default where the key is absent. Without a default the key is required."""
+        if name in self.entries:
+            return Field(self.dotted(name), self.entries[name])
+        if default is None:
+            raise InputError(f"{self.field.entry.where}: {self.dotted(name)} is missing")
+        return Field(self.dotted(name), Entry(str(default), self.field.entry.where))
+
+    def block(self, name: str, valid: Collection[str]) -> "Block":
+        return Field(self.dotted(name), self.entries.get(name, Entry(None, self.field.entry.where))).block(
+            valid
+        )
+
+    def refuse(self, names: Collection[str], selector: str, chosen: str) -> None:
+        """Refuse keys that the selector's value makes meaningless.
+
+        Where an override changed the selector, the file's leftover keys are no mistake and are dropped.
+        """
+        switched = selector in self.entries and self.entries[selector].overridden
+        for name in names:
+            if name in self.entries and not (switched and not self.entries[name].overridden):
+                self.get(name).fail(f"does not apply when {self.dotted(selector)} is {chosen}")

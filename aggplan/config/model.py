@@ -1,0 +1,107 @@
+"""A resolved config: every default filled in, and the problem and samples that it describes."""
+
+from dataclasses import asdict, dataclass, field
+from functools import cached_property
+from typing import Any
+
+from aggplan.arrays import continued
+from aggplan.costs import Costs
+from aggplan.demand import DISTRIBUTIONS, Distribution
+from aggplan.demand.patterns import Pattern
+from aggplan.demand.randu import Randu
+from aggplan.demand.sample import Sample
+from aggplan.demand.streams import Generator, Pcg64, Purpose
+from aggplan.problem import FORECASTS, Problem
+
+FORMAT = 1  # of configs and of summary.json
+
+
+@dataclass(frozen=True)
+class DemandSpec:
+    distribution: str
+    pattern: Pattern
+    parameter: tuple[float, ...]  # sd or minimum: one value, or one a period
+
+    def over(self, periods: int) -> Distribution:
+        return DISTRIBUTIONS[self.distribution](
+            self.pattern.means(periods), continued(self.parameter, periods)
+        )
+
+
+@dataclass(frozen=True)
+class Simulation:
+    replicates: int
+    generator: str
+    seeds: tuple[int, ...]  # pcg64: the seed. randu: the tuning and testing seeds
+
+    def source(self, purpose: Purpose) -> Generator:
+        return Randu(self.seeds[purpose]) if self.generator == "randu" else Pcg64(self.seeds[0], purpose)
+
+
+@dataclass(frozen=True)
+class Config:
+    """Make one with `load_config`. `to_dict()` is its stable form."""
+
+    name: str
+    horizon: int
+    plan_beyond: int
+    demand: DemandSpec
+    service_level: tuple[float, ...]
+    relaxed_service_level: float | None
+    alphas: tuple[float, ...]
+    policies: tuple[str, ...]
+    inventory: float
+    workforce: float
+    simulation: Simulation
+    costs: Costs
+    notes: tuple[str, ...] = field(default=(), compare=False)  # what the user should be told
+
+    @cached_property
+    def problem(self) -> Problem:
+        periods = self.horizon + self.plan_beyond
+        return Problem(
+            demand=self.demand.over(periods),
+            outlook=self.demand.pattern.means(periods + FORECASTS - 1),
+            service_level=continued(self.service_level, periods),
+            costs=self.costs,
+            inventory=self.inventory,
+            workforce=self.workforce,
+        )
+
+    def sample(self, purpose: Purpose) -> Sample:
+        demand = self.demand.over(self.horizon)
+        return Sample(demand, self.simulation.source(purpose), self.simulation.replicates)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The config with nothing left to defaults. Loading it gives an equal config."""
+        pattern, simulation, relaxed = self.demand.pattern, self.simulation, self.relaxed_service_level
+        seed_keys = ("tuning_seed", "testing_seed") if simulation.generator == "randu" else ("seed",)
+        return {
+            "format": FORMAT,
+            "name": self.name,
+            "horizon": self.horizon,
+            "plan_beyond": self.plan_beyond,
+            "demand": {
+                "distribution": self.demand.distribution,
+                "pattern": pattern.kind,
+                "mean": _one_or_list(pattern.values),
+                **({"growth": pattern.growth} if pattern.kind == "trend" else {}),
+                "round_means": pattern.rounded,
+                DISTRIBUTIONS[self.demand.distribution].parameter_key: _one_or_list(self.demand.parameter),
+            },
+            "service_level": _one_or_list(self.service_level),
+            **({} if relaxed is None else {"relaxed_service_level": relaxed}),
+            "alphas": list(self.alphas),
+            "policies": list(self.policies),
+            "initial": {"inventory": self.inventory, "workforce": self.workforce},
+            "simulation": {
+                "replicates": simulation.replicates,
+                "generator": simulation.generator,
+                **dict(zip(seed_keys, simulation.seeds, strict=True)),
+            },
+            "costs": asdict(self.costs),
+        }
+
+
+def _one_or_list(values: tuple[float, ...]) -> float | list[float]:
+    return values[0] if len(values) == 1 else list(values)

@@ -1,0 +1,175 @@
+"""The keys of a config, their defaults and their limits."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import asdict, fields, replace
+from pathlib import Path
+
+from aggplan.config.document import Entry, from_python, read_file, with_override
+from aggplan.config.fields import LARGEST, Block, Field
+from aggplan.config.model import FORMAT, Config, DemandSpec, Simulation
+from aggplan.costs import Costs, Quadratic, fit_quadratic
+from aggplan.demand import DISTRIBUTIONS, Distribution, randu
+from aggplan.demand.patterns import PATTERNS, Pattern
+from aggplan.policies.catalogue import NAMES, models_of
+from aggplan.problem import FORECASTS
+from aggplan.rules import FAMILIES
+
+MAX_HORIZON = 2400
+MAX_PLAN_BEYOND = 240
+MAX_ALPHAS = 201
+MAX_REPLICATES = 20_000_000
+MAX_NAME = 200
+NEGATIVE_DEMAND_WARNING = 0.002  # a little above the share that the three-sigma bound of (1.29) allows
+
+KEYS = (
+    *("format", "name", "horizon", "plan_beyond", "demand", "service_level", "relaxed_service_level"),
+    *("alphas", "policies", "initial", "simulation", "costs", "vary"),
+)
+INITIAL_KEYS = ("inventory", "workforce")
+LINEAR_COSTS = tuple(field.name for field in fields(Costs) if field.name != "quadratic")
+QUADRATIC_COSTS = tuple(field.name for field in fields(Quadratic))
+DEFAULT_ALPHAS = (0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9)
+DEFAULT_POLICIES = ("FBDRM", "SBDRM", "HMMS")
+DEFAULT_SERVICE_LEVEL = 0.95
+
+ConfigSource = str | os.PathLike[str] | Mapping[str, object] | Config
+
+
+def load_config(source: ConfigSource, overrides: Mapping[str, object] | None = None) -> Config:
+    return resolve(overridden(document_of(source), overrides or {}))
+
+
+def document_of(source: ConfigSource) -> Entry:
+    if isinstance(source, Config | Mapping):
+        return from_python(source.to_dict() if isinstance(source, Config) else source, "config")
+    document = read_file(Path(source))
+    if isinstance(document.value, dict) and "name" not in document.value:
+        return with_override(document, "name", Entry(Path(source).stem[:MAX_NAME], str(source)))
+    return document
+
+
+def overridden(document: Entry, overrides: Mapping[str, object]) -> Entry:
+    Field("", document).block(KEYS)
+    for key, value in overrides.items():
+        document = with_override(document, key, from_python(value, f"override {key}"))
+    return document
+
+
+def resolve(document: Entry, always_fit: bool = False) -> Config:
+    """Check a document and fill in its defaults. `always_fit` bars the paint factory's quadratic costs."""
+    top = Field("", document).block(KEYS)
+    if top.get("format", FORMAT).integer(1, 10**6) > FORMAT:
+        top.get("format").fail(f"is newer than this aggplan reads ({FORMAT}). Upgrade aggplan.")
+    name = top.get("name", "experiment").text()
+    if not 1 <= len(name) <= MAX_NAME or not name.isprintable():
+        top.get("name", name).fail(f"must be one line of 1 to {MAX_NAME} characters")
+    horizon = top.get("horizon").integer(1, MAX_HORIZON)
+    periods = horizon + top.get("plan_beyond", 0).integer(0, MAX_PLAN_BEYOND)
+    demand = _demand(top, horizon, periods)
+    costs, notes = _costs(top, demand.over(horizon), always_fit)
+    if (share := demand.over(horizon).negative_share()) > NEGATIVE_DEMAND_WARNING:
+        notes.append(
+            f"Warning: {share:.1%} of demand draws are negative. They are kept and count as returns."
+        )
+
+    alphas = _list(top, "alphas", DEFAULT_ALPHAS, MAX_ALPHAS)
+    policies = [item.choice((*FAMILIES, *NAMES)) for item in _list(top, "policies", DEFAULT_POLICIES, 100)]
+    models = [model for key in policies for model in (models_of(key) if key in FAMILIES else [key])]
+    service_level = top.get("service_level", DEFAULT_SERVICE_LEVEL)
+    initial = top.block("initial", INITIAL_KEYS)
+    uniforms_per_demand = randu.UNIFORMS_PER_NORMAL if demand.distribution == "normal" else 1
+    return Config(
+        name=name,
+        horizon=horizon,
+        plan_beyond=periods - horizon,
+        demand=demand,
+        service_level=service_level.per_period({horizon, periods}, Field.probability),
+        relaxed_service_level=_relaxed_service_level(top),
+        alphas=tuple(sorted({item.number(0, 1) for item in alphas})),
+        policies=tuple(dict.fromkeys(models)),
+        inventory=initial.get("inventory", 200).number(),
+        workforce=initial.get("workforce", 80).number(low=0),
+        simulation=_simulation(top, horizon * uniforms_per_demand),
+        costs=costs,
+        notes=tuple(notes),
+    )
+
+
+def _list(top: Block, name: str, default: tuple[object, ...], most: int) -> list[Field]:
+    return (top.get(name) if name in top else Field(name, from_python(default, "default"))).items(most)
+
+
+def _relaxed_service_level(top: Block) -> float | None:
+    if "relaxed_service_level" not in top or top.entries["relaxed_service_level"].value is None:
+        return None
+    return top.get("relaxed_service_level").probability()
+
+
+def _demand(top: Block, horizon: int, periods: int) -> DemandSpec:
+    parameter_keys = {name: kind.parameter_key for name, kind in DISTRIBUTIONS.items()}
+    keys = ("distribution", "pattern", "mean", "growth", "round_means", *parameter_keys.values())
+    block = top.get("demand").block(keys)
+    distribution = block.get("distribution", "normal").choice(DISTRIBUTIONS)
+    parameter_key = parameter_keys[distribution]
+    block.refuse(set(parameter_keys.values()) - {parameter_key}, "distribution", distribution)
+
+    kind = block.get("pattern", "stationary").choice(PATTERNS)
+    block.refuse([] if kind == "trend" else ["growth"], "pattern", kind)
+    mean = block.get("mean")
+    means = tuple(item.number(low=0) for item in mean.items(2 * MAX_HORIZON))
+    if kind in ("stationary", "trend") and len(means) > 1:
+        mean.fail(f"takes one number when the pattern is {kind}; for a list use pattern: seasonal or custom")
+    growth = block.get("growth").number(-1, 10, percent=True) if kind == "trend" else 0.0
+    pattern = Pattern(kind, means, growth, block.get("round_means", False).flag())
+    if not pattern.means(periods + FORECASTS).max() <= LARGEST:
+        block.get("growth").fail(f"takes demand past {LARGEST:g}. Lower it or shorten the horizon.")
+
+    parameter = block.get(parameter_key)
+    spec = DemandSpec(
+        distribution, pattern, parameter.per_period({horizon, periods}, lambda f: f.number(low=0))
+    )
+    if (sd := spec.over(periods).sd).min() < 0:
+        parameter.fail(f"is above the mean in period {(sd < 0).argmax() + 1}")
+    return spec
+
+
+def _costs(top: Block, demand: Distribution, always_fit: bool) -> tuple[Costs, list[str]]:
+    block, paint = top.block("costs", (*LINEAR_COSTS, "quadratic")), Costs()
+    linear = {name: block.get(name, getattr(paint, name)).number(low=0) for name in LINEAR_COSTS}
+    if not linear["productivity"]:
+        block.get("productivity").fail("must be more than 0")
+    costs = Costs(**linear, quadratic=paint.quadratic)
+
+    given = block.block("quadratic", QUADRATIC_COSTS)
+    fitted = [name for name in QUADRATIC_COSTS if name not in given and (always_fit or costs != paint)]
+    defaults = asdict(fit_quadratic(costs, demand) if fitted else paint.quadratic)
+    values = {
+        name: given.get(name).number(-LARGEST if name.startswith("target") else 0)
+        if name in given
+        else defaults[name]
+        for name in QUADRATIC_COSTS
+    }
+    listed = ", ".join(f"{name} {values[name]:.4g}" for name in fitted if name != "target_per_demand")
+    notes = [f"Quadratic costs were fitted to your linear costs: {listed}."] if listed else []
+    return replace(costs, quadratic=Quadratic(**values)), notes
+
+
+def _simulation(top: Block, randu_draws_per_path: int) -> Simulation:
+    randu_keys = ("tuning_seed", "testing_seed")
+    block = top.block("simulation", ("replicates", "generator", "seed", *randu_keys))
+    replicates = block.get("replicates", 50).integer(2, MAX_REPLICATES)
+    generator = block.get("generator", "pcg64").choice(("pcg64", "randu"))
+    block.refuse(["seed"] if generator == "randu" else randu_keys, "generator", generator)
+    if generator == "pcg64":
+        return Simulation(replicates, generator, (block.get("seed", 0).integer(0, 2**64 - 1),))
+
+    seeds = tuple(block.get(key).integer(0, randu.MODULUS - 1) for key in randu_keys)
+    for key, seed in zip(randu_keys, seeds, strict=True):
+        if seed % 2 == 0:
+            block.get(key).fail("must be odd: from an even seed RANDU has a short cycle")
+    if seeds[0] == seeds[1]:
+        block.get("testing_seed").fail("must differ from tuning_seed")
+    if replicates * randu_draws_per_path > randu.PERIOD:
+        block.get("replicates").fail("is more than RANDU can draw without repeating. Use generator: pcg64.")
+    return Simulation(replicates, generator, seeds)

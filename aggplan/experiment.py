@@ -1,0 +1,175 @@
+"""The dissertation's procedure: tune alpha on one sample, test on another, compare pairs of policies.
+
+Everything is computed when first asked for, so a single table costs only what it needs.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import combinations
+
+import numpy as np
+
+from aggplan.config import Config
+from aggplan.demand.sample import Sample
+from aggplan.demand.streams import Purpose
+from aggplan.method import Method, cheapest
+from aggplan.policies.catalogue import ROLLING, family_of, kind_of, models_of
+from aggplan.problem import Problem
+from aggplan.progress import tracked
+from aggplan.simulation import Outcome, Policy, Trace, simulate, trace
+from aggplan.statistics import Comparison, compare
+
+HMMS = "HMMS"
+TUNING_MEMORY = 400_000_000  # bytes of path costs held at once while trying alphas
+
+
+@dataclass(frozen=True)
+class Tuning:
+    """A family's Type 1 model on the tuning sample."""
+
+    mean: dict[float, float]  # by alpha
+    sd: dict[float, float]
+    test: Comparison | None  # the cheapest alpha against the next
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """The best decision rule model and HMMS on one demand path."""
+
+    replicate: int  # from 0
+    outcomes: dict[str, Outcome]
+    traces: dict[str, Trace]
+
+
+def _simulate(runs: Sequence[tuple[Policy, Problem]], sample: Sample, label: str) -> list[Outcome]:
+    return simulate(runs, tracked(sample.blocks(), label, sample.block_count), sample.replicates)
+
+
+class Experiment:
+    def __init__(self, config: Config, method: Method | None = None) -> None:
+        self.config = config
+        self.method = method or Method(config.problem)
+        self.families = list(dict.fromkeys(filter(None, map(family_of, config.policies))))
+        self._tunings: dict[str, Tuning] = {}
+        self._comparisons: dict[tuple[str, str], Comparison] = {}
+
+    def tuning_outcomes(self, family: str, alphas: Sequence[float]) -> dict[float, Outcome]:
+        model = models_of(family)[0]
+        runs = [(self.method.policy(model, alpha), self.method.costed_on(model)) for alpha in alphas]
+        outcomes = _simulate(runs, self.config.sample(Purpose.TUNING), f"Tuning {family}")
+        return dict(zip(alphas, outcomes, strict=True))
+
+    def tuning(self, family: str) -> Tuning:
+        if family not in self._tunings:
+            alphas, mean, sd = self.config.alphas, {}, {}
+            batch = max(1, TUNING_MEMORY // (8 * self.config.simulation.replicates))
+            leaders: dict[float, Outcome] = {}
+            for start in range(0, len(alphas), batch):
+                leaders |= self.tuning_outcomes(family, alphas[start : start + batch])
+                mean |= {alpha: outcome.mean for alpha, outcome in leaders.items()}
+                sd |= {alpha: outcome.sd for alpha, outcome in leaders.items()}
+                leaders = dict(sorted(leaders.items(), key=lambda item: item[1].mean)[:2])
+            self._tunings[family] = Tuning(mean, sd, compare_alphas(leaders) if len(leaders) > 1 else None)
+        return self._tunings[family]
+
+    def alpha(self, name: str) -> float | None:
+        """The alpha of a family or of one of its models; None for other policies."""
+        family = family_of(name)
+        return None if family is None else self.family_alpha(family)
+
+    def family_alpha(self, family: str) -> float:
+        if (given := self.method.given_alpha(family)) is not None:
+            return given
+        return self.config.alphas[0] if len(self.config.alphas) == 1 else cheapest(self.tuning(family).mean)
+
+    @cached_property
+    def policies(self) -> dict[str, Policy]:
+        return {name: self.method.policy(name, self.alpha(name)) for name in self.config.policies}
+
+    @cached_property
+    def outcomes(self) -> dict[str, Outcome]:
+        """Every policy on the testing sample."""
+        runs = [(policy, self.method.costed_on(name)) for name, policy in self.policies.items()]
+        outcomes = _simulate(runs, self.config.sample(Purpose.TESTING), "Testing")
+        return dict(zip(self.policies, outcomes, strict=True))
+
+    def cheapest_of(self, names: Sequence[str]) -> str:
+        return cheapest({name: self.outcomes[name].mean for name in names})
+
+    def models(self, family: str) -> list[str]:
+        """The family's fixed-plan models that the config lists."""
+        return [name for name in models_of(family) if name in self.config.policies]
+
+    @cached_property
+    def best_rule(self) -> str | None:
+        """The cheapest of the dissertation's decision rule models."""
+        models = [name for family in self.families for name in self.models(family)]
+        return self.method.given_best() or (self.cheapest_of(models) if models else None)
+
+    def compare(self, first: str, second: str) -> Comparison:
+        if (first, second) not in self._comparisons:
+            costs = self.outcomes[first].cost, self.outcomes[second].cost
+            self._comparisons[first, second] = compare(first, second, *costs)
+        return self._comparisons[first, second]
+
+    @cached_property
+    def comparisons(self) -> list[Comparison]:
+        """Chapter II's scheme: within each family, between the families' best, and against HMMS. Then
+        each rolling model against its fixed form, and each newer policy against the cheapest of all."""
+        names, pairs, champions = self.config.policies, [], []
+        for models in filter(None, map(self.models, self.families)):
+            pairs += [(models[0], other) for other in models[1:]]
+            champions.append(self.cheapest_of(models))
+        pairs += combinations(champions, 2)
+        if self.best_rule and HMMS in names:
+            pairs.append((self.best_rule, HMMS))
+        rolling = [name for name in names if kind_of(name) in ROLLING]
+        pairs += [(fixed, name) for name in rolling if (fixed := name.removesuffix("-rolling")) in names]
+        if newer := [name for name in names if name != HMMS and (name in rolling or not family_of(name))]:
+            rivals = [name for name in names if name in (self.best_rule, HMMS, *newer)]
+            leader = self.cheapest_of(rivals)
+            pairs += [(name, leader) for name in rivals if name != leader and (leader, name) not in pairs]
+        return [self.compare(*pair) for pair in dict.fromkeys(pairs)]
+
+    @cached_property
+    def cases(self) -> dict[bool, Case]:
+        """The paths on which HMMS gains most (True) and loses most (False) against the best rule."""
+        if self.best_rule is None or HMMS not in self.config.policies:
+            return {}
+        gap = self.outcomes[self.best_rule].cost - self.outcomes[HMMS].cost
+        replicates = {True: int(np.argmax(gap)), False: int(np.argmin(gap))}
+        for side in replicates:
+            if (given := self.method.given_replicate(favouring_hmms=side)) is not None:
+                replicates[side] = given
+        paths = self.config.sample(Purpose.TESTING).pick(list(replicates.values()))
+        runs = {name: (self.policies[name], self.method.costed_on(name)) for name in (self.best_rule, HMMS)}
+        return {
+            side: Case(
+                replicate,
+                dict(zip(runs, simulate(list(runs.values()), [path[:, None]], 1), strict=True)),
+                {name: trace(*run, path[:, None]) for name, run in runs.items()},
+            )
+            for (side, replicate), path in zip(replicates.items(), paths.T, strict=True)
+        }
+
+    @cached_property
+    def relaxed(self) -> "Experiment | None":
+        """Chapter V's last experiment: the best family's Type 3 at a lower service level, with its alpha
+        kept, on the same testing sample."""
+        level, family = self.config.relaxed_service_level, family_of(self.best_rule or "")
+        if level is None or family is None:
+            return None
+        config = replace(
+            self.config,
+            service_level=(level,),
+            relaxed_service_level=None,
+            alphas=(self.family_alpha(family),),
+            policies=(models_of(family)[2], HMMS),
+        )
+        return Experiment(config, self.method.at(config.problem))
+
+
+def compare_alphas(outcomes: dict[float, Outcome]) -> Comparison:
+    (first, first_outcome), (second, second_outcome) = outcomes.items()
+    return compare(f"alpha {first:g}", f"alpha {second:g}", first_outcome.cost, second_outcome.cost)
