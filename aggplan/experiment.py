@@ -18,7 +18,7 @@ from aggplan.policies.catalogue import ROLLING, family_of, kind_of, models_of
 from aggplan.problem import Problem
 from aggplan.progress import tracked
 from aggplan.simulation import Outcome, Policy, Trace, simulate, trace
-from aggplan.statistics import Comparison, compare
+from aggplan.statistics import Comparison, compare, same_policy
 
 HMMS = "HMMS"
 TUNING_MEMORY = 400_000_000  # bytes of path costs held at once while trying alphas
@@ -105,7 +105,11 @@ class Experiment:
     def best_rule(self) -> str | None:
         """The cheapest of the dissertation's decision rule models."""
         models = [name for family in self.families for name in self.models(family)]
-        return self.method.given_best() or (self.cheapest_of(models) if models else None)
+        given = self.method.given_best()
+        return given if given in models else self.cheapest_of(models) if models else None
+
+    def identical(self, first: str, second: str) -> bool:
+        return same_policy(self.outcomes[first].cost, self.outcomes[second].cost)
 
     def compare(self, first: str, second: str) -> Comparison:
         if (first, second) not in self._comparisons:

@@ -26,11 +26,18 @@ class SignedRanks:
     first_is_lower: bool
 
 
+def same_policy(first: Floats, second: Floats) -> bool:
+    noise = SAME_POLICY * abs(float(first.mean()))
+    return all(
+        abs(first[:paths] - second[:paths]).max() <= noise for paths in (100, None)
+    )  # a quick look first
+
+
 def wilcoxon(first: Floats, second: Floats) -> SignedRanks:
-    difference = first - second
-    size, scale = np.abs(difference), float(np.abs(first).mean())
-    if size.max() <= SAME_POLICY * scale:
+    if same_policy(first, second):
         return SignedRanks(0, 0.0, 0.0, 1.0, first_is_lower=False)
+    difference = first - second
+    size, scale = np.abs(difference), abs(float(first.mean()))
     # Non-negative floats order like their bits. With the sign as the last bit, a plain sort ranks the
     # differences, several times faster than argsort.
     keys = size.view(np.uint64) << np.uint64(1)

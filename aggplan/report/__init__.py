@@ -1,0 +1,1 @@
+"""Turns results into text, CSV, JSON, charts and HTML. Knows nothing of 1980."""

@@ -1,0 +1,47 @@
+"""What every chart shares. matplotlib is optional, and loads only when a chart is drawn."""
+
+import io
+import warnings
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from aggplan.errors import import_extra
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+IMAGE_FORMATS = ("png", "svg")
+# Okabe and Ito's palette, which stays distinct for colour-blind readers.
+COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
+MARKERS = "osD^vP"
+_STYLE = {
+    "svg.hashsalt": "aggplan",  # the same chart gives the same bytes
+    "svg.fonttype": "none",
+    "font.family": "sans-serif",
+    "text.parse_math": False,  # a user's $ is a dollar
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "grid.color": "#e3e7ec",
+    "legend.frameon": False,
+}
+
+
+def chart(draw: Callable[["Figure"], None], size: tuple[float, float], format: str = "svg") -> bytes:
+    styles = import_extra("matplotlib.style", "plot", "Drawing charts")
+    from matplotlib.figure import Figure
+
+    out = io.BytesIO()
+    with styles.context(["default", _STYLE]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # an SVG's text is set by its viewer
+        figure = Figure(figsize=size, layout="constrained")
+        draw(figure)
+        figure.savefig(
+            out, format=format, dpi=130, metadata={"Date": None, "Creator": None} if format == "svg" else {}
+        )
+    return out.getvalue()
+
+
+def group_thousands(axes: "Axes") -> None:
+    axes.yaxis.set_major_formatter(lambda value, _: f"{value:,.10g}")

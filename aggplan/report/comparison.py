@@ -1,0 +1,94 @@
+"""The fair comparison of an experiment's policies, for the terminal and for the report page."""
+
+from collections.abc import Mapping, Sequence
+
+from aggplan.config import Config
+from aggplan.report.numbers import amount, fixed, percent, probability
+from aggplan.report.sheet import Sheet
+from aggplan.report.summary import Data
+
+POLICY_NOTE = (
+    "+/-: 95% confidence interval of the mean. p95: 95th percentile of cost. service: periods that end "
+    "without a backlog. fill: demand met in its own period. closing: mean final inventory. "
+    "excess: mean cost above that of optimal, when optimal is among the policies."
+)
+TEST_NOTE = (
+    "difference: mean of first minus second on the same demand, with its 95% paired interval. "
+    "P: one-tailed Wilcoxon test (2.21), which names the winner at 0.05. Holm: P adjusted for all these tests."
+)
+
+
+def headline(config: Config) -> str:
+    demand, simulation = config.demand, config.simulation
+    beyond = f" (planned for {config.plan_beyond} more)" if config.plan_beyond else ""
+    return (
+        f"{config.name}: {demand.distribution} {demand.pattern.kind} demand, horizon {config.horizon}{beyond}, "
+        f"{simulation.replicates:,} replicates ({simulation.generator})"
+    )
+
+
+def interval(bounds: Sequence[float], like: float | None = None) -> str:
+    return " to ".join(amount(bound, like or max(map(abs, bounds))) for bound in bounds)
+
+
+def policy_sheet(edition: Data, beside: Mapping[str, Mapping[str, float]] | None = None) -> Sheet:
+    """`beside` adds columns of other editions' mean costs."""
+    policies, beside, rows = edition["policies"], beside or {}, []
+    size = max(policy["mean"] for policy in policies.values())
+    stock = max(abs(policy["closing_inventory"]) for policy in policies.values())
+    for name, policy in policies.items():
+        row = [name, *(amount(means[name]) for means in beside.values())]
+        row += [amount(value, size) for value in (policy["mean"], policy["interval"][1] - policy["mean"])]
+        row += ["" if policy["alpha"] is None else f"{policy['alpha']:g}", amount(policy["p95"], size)]
+        row += [percent(policy["service"]), percent(policy["fill_rate"])]
+        row.append(amount(policy["closing_inventory"], 10 * stock))
+        if excess := policy["excess_over_optimal"]:
+            row.append("-" if excess["share"] is None else percent(excess["share"]))
+        rows.append(row)
+    mean = "corrected" if beside else "mean cost"
+    header = ["policy", *beside, mean, "+/-", "alpha", "p95", "service", "fill", "closing", "excess"]
+    return Sheet("", header[: len(rows[0])], rows)
+
+
+def test_sheet(edition: Data) -> Sheet:
+    size = max(policy["mean"] for policy in edition["policies"].values())
+    rows = [
+        [
+            f"{test['first']} vs {test['second']}",
+            amount(test["difference"], size),
+            interval(test["interval"], size),
+            probability(test["p"]),
+            probability(test["p_holm"]),
+            test["winner"],
+        ]
+        for test in edition["comparisons"]
+    ]
+    return Sheet("", ["test", "difference", "95% interval", "P", "Holm", "winner"], rows, text_columns=(0, 5))
+
+
+def outcome_of(test: Data) -> str:
+    verdicts = {"tie": "a tie", "none": "no significant difference"}
+    verdict = verdicts.get(test["winner"], f"{test['winner']} wins")
+    return f"{verdict} (T = {fixed(test['T'], 1).removesuffix('.0')}, Z = {fixed(test['Z'], 2)})"
+
+
+def conclusions(edition: Data) -> list[str]:
+    winner, policies = edition["winner"], edition["policies"]
+    names = " = ".join([winner, *edition["tied_with_winner"]])
+    tie = ", a tie" if edition["tied_with_winner"] else ""
+    lines = [
+        f"Winner by mean cost: {names}{tie}, at {amount(policies[winner]['mean'])} "
+        f"with {percent(policies[winner]['service'])} service."
+    ]
+    if relaxed := edition.get("relaxed"):
+        test = relaxed["comparisons"][0]
+        lines.append(
+            f"At {relaxed['service_level']:.0%} service, {test['first']} costs "
+            f"{amount(relaxed['policies'][test['first']]['mean'])}; against HMMS, {outcome_of(test)}."
+        )
+    return lines + [
+        f"{name}: expected cost {amount(policy['expected_cost'])} over all planned periods by dynamic "
+        f"programming, grid error about {amount(policy['grid_error'], policy['expected_cost'])}."
+        for name, policy in policies.items()
+        if "expected_cost" in policy
+    ]

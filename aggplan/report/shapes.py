@@ -1,0 +1,128 @@
+"""The shapes of the dissertation's tables, filled from any experiment."""
+
+from collections.abc import Iterable, Mapping, Sequence
+
+import numpy as np
+
+from aggplan.arrays import Floats
+from aggplan.demand import Normal
+from aggplan.experiment import HMMS, Experiment
+from aggplan.method import Method
+from aggplan.report.table import Grid, Key, Table, Value
+from aggplan.statistics import Comparison
+
+
+def _by_period(columns: Mapping[str, Floats], prefix: str = "") -> dict[Key, Value]:
+    periods = range(len(next(iter(columns.values()))))
+    return {(f"{prefix}{t + 1}", name): float(values[t]) for t in periods for name, values in columns.items()}
+
+
+def _moments(columns: Mapping[str, tuple[float, float]]) -> dict[Key, Value]:
+    return {(row, name): pair[i] for i, row in enumerate(("mean", "sd")) for name, pair in columns.items()}
+
+
+def quadratic_plans(experiment: Experiment, family: str) -> Grid:
+    plans = {f"{a:g}": experiment.method.plan(family, a, linear=False) for a in experiment.config.alphas}
+    workforce = {name: plan.workforce for name, plan in plans.items() if plan.workforce is not None}
+    adjustment = {name: plan.adjustment for name, plan in plans.items()}
+    return Grid(_by_period(workforce, "workforce ") | _by_period(adjustment, "adjustment "))
+
+
+def tuning_costs(experiment: Experiment, family: str) -> Grid:
+    tuning = experiment.tuning(family)
+    return Grid(_moments({f"{alpha:g}": (mean, tuning.sd[alpha]) for alpha, mean in tuning.mean.items()}))
+
+
+def linear_plans(experiment: Experiment, families: Iterable[str]) -> Grid:
+    columns, captions = {}, {}
+    for family in families:
+        alpha = experiment.family_alpha(family)
+        plan = experiment.method.plan(family, alpha, linear=True)
+        columns[f"{family}-3 stock"] = np.maximum(plan.inventory, 0.0)
+        columns[f"{family}-3 backlog"] = np.maximum(-plan.inventory, 0.0)
+        columns[f"{family}-3 adjustment"] = plan.adjustment
+        captions["alpha", f"{family}-3 stock"] = f"{alpha:g}"
+    return Grid(_by_period(columns), captions)
+
+
+def policy_costs(columns: Mapping[str, tuple[Experiment, str]]) -> Grid:
+    """Mean and standard deviation on the testing sample. Each column is a policy of an experiment."""
+    moments, models, alphas = {}, {}, {}
+    for column, (experiment, name) in columns.items():
+        moments[column] = experiment.outcomes[name].mean, experiment.outcomes[name].sd
+        if name not in column.split():
+            models["model", column] = name
+        if (alpha := experiment.alpha(name)) is not None:
+            alphas["alpha", column] = f"{alpha:g}"
+    return Grid(_moments(moments), models or alphas)
+
+
+def tests(comparisons: Iterable[Comparison]) -> Grid:
+    cells: dict[Key, Value] = {}
+    for test in comparisons:
+        row, ranks = f"{test.first} vs {test.second}", test.ranks
+        cells |= {(row, "T"): ranks.t, (row, "Z"): ranks.z, (row, "P"): ranks.p, (row, "winner"): test.winner}
+    return Grid(cells)
+
+
+def breakdown(experiment: Experiment, favouring_hmms: bool) -> Grid:
+    case = experiment.cases[favouring_hmms]
+    least = min(outcome.mean for outcome in case.outcomes.values())
+    columns: dict[str, dict[str, Value]] = {
+        column: {
+            **outcome.components,
+            "total": outcome.mean,
+            "percent": 100 * outcome.mean / least if least else "-",
+        }
+        for column, outcome in zip(("best", HMMS), case.outcomes.values(), strict=True)
+    }
+    cells = {(row, column): columns[column][row] for row in columns[HMMS] for column in columns}
+    best = next(iter(case.outcomes))
+    return Grid(cells, {("model", "best"): best, ("replicate", "best"): str(case.replicate + 1)})
+
+
+def expected_exposure(method: Method, family: str, alpha: float) -> Floats:
+    """E Z_t, where Z_t is the weighted sum of demands that period t's chance constraint must cover."""
+    mean = method.problem.demand.mean
+    return np.convolve(method.rule(family, alpha).exposure, mean)[: len(mean)].astype(np.float64)
+
+
+def spreads(method: Method, family: str, alphas: Sequence[float]) -> Grid:
+    """What the chance constraints rest on: Dev_t under normal demand, otherwise the quantile of Z_t."""
+    demand = method.problem.demand
+
+    def column(alpha: float) -> Floats:
+        if isinstance(demand, Normal):
+            return demand.deviation(method.rule(family, alpha).exposure)
+        return method.exact_bounds(family, alpha).inventory + expected_exposure(method, family, alpha)
+
+    return Grid(_by_period({f"{alpha:g}": column(alpha) for alpha in alphas}))
+
+
+def unnumbered_tables(experiment: Experiment) -> dict[str, Table]:
+    """Every shape that applies to an experiment, by file name."""
+    config, method = experiment.config, experiment.method
+    grids: dict[str, tuple[str, Grid]] = {}
+    spread = (
+        "inventory standard deviations" if isinstance(method.problem.demand, Normal) else "demand quantiles"
+    )
+    for family in experiment.families:
+        grids[f"spreads_{family}"] = (
+            f"{family} {spread}, by period and alpha",
+            spreads(method, family, config.alphas),
+        )
+        grids[f"plans_{family}"] = f"{family}-1 optimal plans, by alpha", quadratic_plans(experiment, family)
+        if len(config.alphas) > 1:
+            grids[f"tuning_{family}"] = f"{family}-1 tuning costs, by alpha", tuning_costs(experiment, family)
+    if linear := [family for family in experiment.families if f"{family}-3" in config.policies]:
+        grids["linear_plans"] = "Type 3 optimal plans, by period", linear_plans(experiment, linear)
+    grids["costs"] = "Testing costs", policy_costs({name: (experiment, name) for name in config.policies})
+    if experiment.comparisons:
+        grids["tests"] = "Wilcoxon tests", tests(experiment.comparisons)
+    for side in experiment.cases:
+        name, title = ("case_hmms", "HMMS") if side else ("case_rule", "the best decision rule")
+        grids[name] = f"Costs on the replicate that most favours {title}", breakdown(experiment, side)
+    if relaxed := experiment.relaxed:
+        title = f"Type 3 optimal plan at service level {config.relaxed_service_level:g}"
+        grids["relaxed_plan"] = title, linear_plans(relaxed, relaxed.families)
+    return {name: Table(None, title, {"corrected": grid}) for name, (title, grid) in grids.items()}

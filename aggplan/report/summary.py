@@ -1,0 +1,116 @@
+"""An experiment's results as plain data: what summary.json holds, and what the other reports read."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+import osqp
+import scipy
+
+from aggplan.config import Config
+from aggplan.config.model import FORMAT
+from aggplan.experiment import Experiment
+from aggplan.policies.decision_rule import DecisionRule
+from aggplan.policies.optimal import Optimal
+from aggplan.report.numbers import rounded
+from aggplan.statistics import Comparison, holm, mean_interval
+from aggplan.version import __version__
+
+Data = dict[str, Any]
+YARDSTICK = "optimal"
+
+
+def versions() -> dict[str, str]:
+    return {"aggplan": __version__, **{module.__name__: module.__version__ for module in (np, scipy, osqp)}}
+
+
+def summary_of(config: Config, results: Data, files: Iterable[str]) -> Data:
+    """The whole of summary.json. The config keeps every digit, so that it can be run again."""
+    return {
+        "format": FORMAT,
+        "versions": versions(),
+        "config": config.to_dict(),
+        "notes": list(config.notes),
+        **{key: rounded(value) for key, value in results.items()},
+        "files": sorted(files),
+    }
+
+
+def edition_summary(experiment: Experiment) -> Data:
+    names = experiment.config.policies
+    winner = experiment.cheapest_of(names)
+    summary: Data = {
+        "winner": winner,
+        "tied_with_winner": [name for name in names if name != winner and experiment.identical(name, winner)],
+        "best_rule": experiment.best_rule,
+        "policies": {name: _policy(experiment, name) for name in names},
+        "comparisons": comparisons_summary(experiment.comparisons),
+    }
+    if len(experiment.config.alphas) > 1:
+        summary["tuning"] = {family: _tuning(experiment, family) for family in experiment.families}
+    if relaxed := experiment.relaxed:
+        summary["relaxed"] = {"service_level": relaxed.config.service_level[0], **edition_summary(relaxed)}
+    return summary
+
+
+def comparisons_summary(comparisons: Sequence[Comparison]) -> list[Data]:
+    adjusted = holm([test.ranks.p for test in comparisons])
+    return [
+        {
+            "first": test.first,
+            "second": test.second,
+            "difference": test.difference,
+            "interval": list(test.interval),
+            "T": test.ranks.t,
+            "Z": test.ranks.z,
+            "p": test.ranks.p,
+            "p_holm": p_holm,
+            "winner": test.winner,
+        }
+        for test, p_holm in zip(comparisons, adjusted, strict=True)
+    ]
+
+
+def _tuning(experiment: Experiment, family: str) -> Data:
+    tuning = experiment.tuning(family)
+    return {
+        "alphas": list(tuning.mean),
+        "mean": list(tuning.mean.values()),
+        "sd": list(tuning.sd.values()),
+        "comparisons": comparisons_summary([tuning.test] if tuning.test else []),
+    }
+
+
+def _policy(experiment: Experiment, name: str) -> Data:
+    outcome, policy = experiment.outcomes[name], experiment.policies[name]
+    summary: Data = {
+        "alpha": experiment.alpha(name),
+        "mean": outcome.mean,
+        "sd": outcome.sd,
+        "interval": list(mean_interval(outcome.mean, outcome.sd, len(outcome.cost))),
+        "p95": float(np.quantile(outcome.cost, 0.95)),
+        "service": outcome.service,
+        "fill_rate": outcome.fill_rate,
+        "closing_inventory": outcome.closing_inventory,
+        "excess_over_optimal": _excess(experiment, name),
+        "components": outcome.components,
+        "service_by_period": outcome.service_by_period.tolist(),
+        "workforce": outcome.workforce.tolist(),
+        "adjustment": policy.adjustment.tolist() if isinstance(policy, DecisionRule) else None,
+    }
+    if isinstance(policy, Optimal):
+        summary |= {"expected_cost": policy.expected_cost, "grid_error": float(f"{policy.grid_error:.3g}")}
+    return summary
+
+
+def _excess(experiment: Experiment, name: str) -> Data | None:
+    if YARDSTICK not in experiment.outcomes:
+        return None
+    optimal = experiment.outcomes[YARDSTICK]
+    excess = experiment.outcomes[name].cost - optimal.cost
+    mean = float(excess.mean())
+    return {
+        "mean": mean,
+        "interval": list(mean_interval(mean, float(excess.std(ddof=1)), len(excess))),
+        "share": mean / optimal.mean if optimal.mean else None,
+    }
