@@ -1,0 +1,156 @@
+"""Tables 2-49: for each number, its title, its scenario and its shape."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import partial
+
+from aggplan.dissertation.printed import published
+from aggplan.dissertation.replay import Conventions, Replay
+from aggplan.dissertation.scenarios import SCENARIOS, Scenario
+from aggplan.errors import InputError
+from aggplan.experiment import HMMS, Experiment
+from aggplan.method import Method
+from aggplan.report import shapes
+from aggplan.report.numbers import to_csv, to_json
+from aggplan.report.sheet import Sheet
+from aggplan.report.table import Grid, Key, Value
+
+TABLE_45_LEVELS = (0.95, 0.85, 0.75)
+
+
+class Edition:
+    """The five experiments, replayed under some conventions or, without any, corrected."""
+
+    def __init__(self, conventions: Conventions | None = None) -> None:
+        self._conventions = conventions
+        self._experiments: dict[str, Experiment] = {}
+        self._grids: dict[int, Grid] = {}
+
+    def __getitem__(self, name: str) -> Experiment:
+        if name not in self._experiments:
+            scenario = SCENARIOS[name]
+            method = Replay(scenario, self._conventions) if self._conventions else None
+            self._experiments[name] = Experiment(scenario.config, method)
+        return self._experiments[name]
+
+    def grid(self, number: int) -> Grid:
+        if number not in self._grids:
+            self._grids[number] = entry(number).build(self)
+        return self._grids[number]
+
+
+@dataclass(frozen=True)
+class Entry:
+    title: str
+    build: Callable[[Edition], Grid]
+
+
+def entry(number: int) -> Entry:
+    if number not in CATALOGUE:
+        raise InputError(
+            f"there is no Table {number} to compute; the tables are 2 to 49 (Table 1 lists the costs)"
+        )
+    return CATALOGUE[number]
+
+
+def listing(format: str) -> str:
+    rows = [(number, table.title) for number, table in CATALOGUE.items()]
+    if format == "json":
+        return to_json([{"table": number, "title": title} for number, title in rows])
+    if format == "csv":
+        return to_csv([("table", "title"), *rows])
+    sheet = Sheet("", ("table", "title"), [(str(number), title) for number, title in rows], text_columns=(1,))
+    return str(getattr(sheet, format)())
+
+
+def tables_of(scenario: Scenario) -> list[int]:
+    return sorted(number for number, _ in _entries(scenario))
+
+
+def _printed_tests(number: int, experiment: Experiment) -> Grid:
+    """Every edition tests the printed pairs, so that its rows can be read against the print's."""
+    rows = dict.fromkeys(row for row, _ in published().tables[number])
+    return shapes.tests(experiment.compare(*row.split(" vs ")) for row in rows)
+
+
+def _against_hmms(number: int, edition: Edition) -> Grid:
+    columns = {}
+    for scenario in SCENARIOS.values():
+        if scenario.against_hmms == number:
+            experiment = edition[scenario.name]
+            # The print found no winner between the families there, and shows both.
+            also = ["FBDRM-1"] if scenario.name == "exponential_trend" else []
+            for label in (*also, "best", HMMS):
+                name = label if label != "best" else str(experiment.best_rule)
+                columns[f"{scenario.pattern} {label}"] = experiment, name
+    return shapes.policy_costs(columns)
+
+
+def _stationary_quantiles(experiment: Experiment) -> Grid:
+    cells: dict[Key, Value] = {}
+    for level in TABLE_45_LEVELS:
+        problem = replace(experiment.config, horizon=2, service_level=(level,)).problem
+        for (period, alpha), value in shapes.spreads(
+            Method(problem), "DRM", experiment.config.alphas
+        ).cells.items():
+            cells[f"{level} {'1' if period == '1' else '2-10'}", alpha] = value
+    return Grid(cells)
+
+
+def _spreads(family: str, experiment: Experiment) -> Grid:
+    return shapes.spreads(experiment.method, family, experiment.config.alphas)
+
+
+def _model_costs(experiment: Experiment) -> Grid:
+    return shapes.policy_costs(
+        {name: (experiment, name) for name in experiment.config.policies if name != HMMS}
+    )
+
+
+def _linear_plans(experiment: Experiment | None) -> Grid:
+    assert experiment is not None
+    return shapes.linear_plans(experiment, experiment.families)
+
+
+def _entries(scenario: Scenario) -> Iterator[tuple[int, Entry]]:
+    def table(title: str, shape: Callable[[Experiment], Grid], demand: str = scenario.words) -> Entry:
+        return Entry(f"{title}, {demand} demand", lambda edition: shape(edition[scenario.name]))
+
+    for family, numbers in scenario.families.items():
+        yield (
+            numbers.plans,
+            table(f"{family}-1 plans by alpha", partial(shapes.quadratic_plans, family=family)),
+        )
+        yield numbers.tuning, table(f"{family}-1 costs by alpha", partial(shapes.tuning_costs, family=family))
+        if scenario.distribution == "normal":
+            yield (
+                numbers.spreads,
+                table(f"{family} Dev_t by period and alpha", partial(_spreads, family), "normal"),
+            )
+        elif scenario.pattern == "stationary":
+            yield (
+                numbers.spreads,
+                table("DRM quantiles by service level, period and alpha", _stationary_quantiles),
+            )
+        else:
+            yield (
+                numbers.spreads,
+                table(f"{family} 95% quantiles by period and alpha", partial(_spreads, family)),
+            )
+    yield scenario.linear_plans, table("Type 3 plans by period", _linear_plans)
+    yield scenario.costs, table("Costs of the decision rule models", _model_costs)
+    if scenario.tests:
+        yield scenario.tests, table("Wilcoxon tests between models", partial(_printed_tests, scenario.tests))
+    title = f"Cost of the best decision rule model and of HMMS, {scenario.distribution} demand"
+    yield scenario.against_hmms, Entry(title, partial(_against_hmms, scenario.against_hmms))
+    for side, (number, _) in scenario.cases.items():
+        title = f"Costs on the replicate that most favours {HMMS if side else 'the decision rule'}"
+        yield number, table(title, partial(shapes.breakdown, favouring_hmms=side))
+    if scenario.relaxed_plan:
+        yield (
+            scenario.relaxed_plan,
+            table("DRM-3 plan at 75% service", lambda run: _linear_plans(run.relaxed)),
+        )
+
+
+CATALOGUE = dict(sorted(dict(pair for s in SCENARIOS.values() for pair in _entries(s)).items()))

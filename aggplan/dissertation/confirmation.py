@@ -1,0 +1,103 @@
+"""The corrected conclusions tried again on a large fresh sample, so that none rests on 50 RANDU draws."""
+
+from dataclasses import dataclass, replace
+
+from aggplan.config.model import Simulation
+from aggplan.dissertation.replication import Replication
+from aggplan.dissertation.scenarios import SCENARIOS
+from aggplan.experiment import Experiment, compare_alphas
+from aggplan.method import Method, cheapest
+from aggplan.report.comparison import interval
+from aggplan.report.numbers import amount, to_csv
+from aggplan.report.sheet import Sheet
+from aggplan.statistics import Comparison
+
+FRESH = Simulation(replicates=100_000, generator="pcg64", seeds=(1980,))
+
+
+@dataclass(frozen=True)
+class Confirmation:
+    scenario: str
+    subject: str
+    on_fifty: str  # the corrected edition's winner
+    fresh: Comparison
+
+    @property
+    def cheaper(self) -> str:
+        """By the paired interval of the mean difference."""
+        low, high = self.fresh.interval
+        if self.fresh.winner == "tie":
+            return "tie"
+        return self.fresh.first if high < 0 else self.fresh.second if low > 0 else "none"
+
+    @property
+    def verdict(self) -> str:
+        if self.cheaper == self.on_fifty:
+            return "confirmed"
+        return (
+            "settled"
+            if self.on_fifty == "none"
+            else "not confirmed"
+            if self.cheaper == "none"
+            else "reversed"
+        )
+
+
+class _SameAlphas(Method):
+    """Keeps an experiment's alphas, so that the fresh sample tests the very same policies."""
+
+    def __init__(self, experiment: Experiment) -> None:
+        super().__init__(experiment.config.problem)
+        self._experiment = experiment
+
+    def given_alpha(self, family: str) -> float:
+        return self._experiment.family_alpha(family)
+
+
+def confirm(replication: Replication) -> list[Confirmation]:
+    found = []
+    for name in SCENARIOS:
+        small = replication.corrected[name]
+        large = Experiment(replace(small.config, simulation=FRESH), _SameAlphas(small))
+        for family in small.families:
+            chosen, means = small.family_alpha(family), large.tuning(family).mean
+            rival = cheapest({alpha: mean for alpha, mean in means.items() if alpha != chosen})
+            test = compare_alphas(large.tuning_outcomes(family, [chosen, rival]))
+            found.append(Confirmation(name, f"{family}-1, alpha {chosen:g} vs {rival:g}", test.first, test))
+        runs = [(small, large, "")]
+        if small.relaxed and large.relaxed:
+            runs.append((small.relaxed, large.relaxed, " at 75%"))
+        for fifty, fresh, suffix in runs:
+            found += [
+                Confirmation(
+                    name, f"{t.first}{suffix} vs {t.second}", t.winner, fresh.compare(t.first, t.second)
+                )
+                for t in fifty.comparisons
+            ]
+    return found
+
+
+def confirmation_sheet(found: list[Confirmation]) -> Sheet:
+    rows = [
+        [
+            *(SCENARIOS[c.scenario].words, c.subject, c.on_fifty),
+            *(amount(c.fresh.difference, 1000), interval(c.fresh.interval, 1000), c.cheaper, c.verdict),
+        ]
+        for c in found
+    ]
+    note = (
+        f"The corrected policies on {FRESH.replicates:,} fresh PCG64 replicates. difference: mean cost of the first "
+        "minus the second, with its 95% paired interval. Each alpha chosen on 50 replicates meets the strongest "
+        "other alpha. settled: 50 replicates showed no significant difference, and the large sample does."
+    )
+    header = ["demand", "comparison", "on 50", "difference", "95% interval", "cheaper", "verdict"]
+    return Sheet("", header, rows, [note], text_columns=(0, 1, 2, 5, 6))
+
+
+def confirmation_csv(found: list[Confirmation]) -> str:
+    header = ("scenario", "comparison", "winner_on_50", "difference", "low", "high", "cheaper", "verdict")
+    rows = [
+        (c.scenario, c.subject, c.on_fifty, c.fresh.difference, *c.fresh.interval, c.cheaper, c.verdict)
+        for c in found
+    ]
+    return to_csv([header, *rows])

@@ -1,0 +1,99 @@
+"""The Type 1 program in the dissertation's own variables (W, epsilon), as stated and as it was entered.
+
+Written apart from `aggplan.programs`, term by term from Appendix A, so that a printed plan can be costed
+and checked directly, and a slip in a single coefficient can be repeated.
+"""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import csc_matrix
+
+from aggplan.arrays import Floats
+from aggplan.dissertation.replay import Replay
+from aggplan.rules import lagged
+from aggplan.solver import Solver
+
+ROUNDING = 0.005  # plans are printed to two decimals
+TRANSPOSED_COEFFICIENT = 0.9245  # of epsilon_2 squared, which is c3 + 9 c7 = 0.9425
+
+
+@dataclass(frozen=True, eq=False)
+class Program:
+    """Minimise x'Hx/2 + g'x subject to A x >= lower. A's first rows are the chance constraints."""
+
+    hessian: Floats
+    gradient: Floats
+    constraints: Floats
+    lower: Floats
+
+    def solve(self) -> Floats:
+        unit = 100.0  # the solver wants numbers near 1
+        solver = Solver(csc_matrix(self.hessian), csc_matrix(self.constraints))
+        return unit * solver.solve(self.gradient / unit, self.lower / unit).x
+
+    def cost(self, plan: Floats) -> float:
+        return float(plan @ self.hessian @ plan / 2 + self.gradient @ plan)
+
+    def shortfalls(self, plan: Floats) -> Floats:
+        return self.lower - self.constraints @ plan
+
+    def broken_constraint(self, plan: Floats) -> str | None:
+        """The worst violation, if it is more than the rounding of the plan and of its bounds can explain."""
+        shortfalls, periods = self.shortfalls(plan), len(self.lower) // 2
+        beyond_rounding = shortfalls - ROUNDING * (abs(self.constraints).sum(axis=1) + 2)
+        worst = int(beyond_rounding.argmax())
+        if beyond_rounding[worst] <= 0:
+            return None
+        name = "chance" if worst < periods else "non-negativity"
+        return f"the plan breaks its period {worst % periods + 1} {name} constraint by {shortfalls[worst]:.2f} units"
+
+    def fault(self, plan: Floats) -> str | None:
+        """Proof that nothing which rounds to this plan is the optimum."""
+        if broken := self.broken_constraint(plan):
+            return broken
+        # The cost is convex, so its tangent bounds what un-rounding the plan could save.
+        doubt = ROUNDING * float(abs(self.hessian @ plan + self.gradient).sum())
+        saving = self.cost(plan) - self.cost(self.solve())
+        return f"a feasible plan costs {saving:,.1f} less on the same objective" if saving > doubt else None
+
+
+def program(replay: Replay, family: str, alpha: float, slips: Collection[str] = ()) -> Program:
+    problem, rule = replay.problem, replay.rule(family, alpha)
+    costs, quadratic, mean, periods = (
+        problem.costs,
+        problem.costs.quadratic,
+        problem.demand.mean,
+        problem.horizon,
+    )
+    identity, zeros, running_sum = np.eye(periods), np.zeros((periods, periods)), np.tri(periods)
+    unadjusted = problem.inventory + np.cumsum(rule.base - mean)  # expected inventory at epsilon = 0
+
+    in_objective = unadjusted
+    if "previous-mean" in slips:
+        in_objective = unadjusted + (1 - alpha) * (lagged(mean, 1, mean[0]) - mean[0])
+    squares = [  # weight, matrix, constant
+        (
+            quadratic.workforce_change,
+            [identity - np.eye(periods, k=-1), zeros],
+            -problem.workforce * identity[0],
+        ),
+        (quadratic.overtime, [-costs.productivity * identity, identity], rule.base),
+        (quadratic.inventory, [zeros, running_sum], in_objective - quadratic.target_inventory),
+    ]
+    hessian, gradient = np.zeros((2 * periods, 2 * periods)), np.repeat([costs.payroll, costs.unit], periods)
+    for weight, blocks, constant in squares:
+        matrix = np.hstack(blocks)
+        hessian += 2 * weight * matrix.T @ matrix
+        gradient += 2 * weight * matrix.T @ constant
+    if "transposed-digits" in slips:
+        hessian[periods + 1, periods + 1] = 2 * TRANSPOSED_COEFFICIENT
+
+    safety_stock = replay.bounds(family, 0.3 if "first-column" in slips else alpha).inventory
+    return Program(
+        hessian,
+        gradient,
+        np.block([[zeros, running_sum], [zeros, identity]]),
+        np.concatenate([safety_stock - unadjusted, rule.least_production(problem.demand) - rule.base]),
+    )

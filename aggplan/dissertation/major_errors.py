@@ -1,0 +1,122 @@
+"""The four errors that change the dissertation's conclusions, each shown by a computation that can fail."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from aggplan.demand.exponential_sum import ExponentialSum
+from aggplan.demand.streams import Purpose
+from aggplan.dissertation.catalogue import Edition
+from aggplan.dissertation.checks import substituted
+from aggplan.dissertation.entered_program import program
+from aggplan.dissertation.errata import causes
+from aggplan.dissertation.printed import matches
+from aggplan.dissertation.replay import Replay
+from aggplan.dissertation.replication import Replication
+from aggplan.dissertation.scenarios import SCENARIOS
+from aggplan.experiment import HMMS
+from aggplan.simulation import trace
+
+
+@dataclass(frozen=True)
+class MajorError:
+    title: str
+    account: str
+    holds: bool
+
+
+def major_errors(replication: Replication) -> list[MajorError]:
+    return [check(replication) for check in (_unit_cost, _quantiles, _one_model, _trend_adjustments)]
+
+
+def _unit_cost(replication: Replication) -> MajorError:
+    charged, stated = replication.conventions.hmms_unit_cost, SCENARIOS["normal_trend"].config.costs.unit
+    fair = Edition(replace(replication.conventions, hmms_unit_cost=stated))
+    tables, key = (35, 36, 37, 39), ("overtime and idle time", HMMS)
+    as_charged, as_stated = (
+        sum(matches(replication.printed.tables[n][key], edition.grid(n).cells[key], "money") for n in tables)
+        for edition in (replication.replay, fair)
+    )
+    before, after = (
+        edition["normal_trend"].compare("SBDRM-1", HMMS) for edition in (replication.replay, fair)
+    )
+    return MajorError(
+        "HMMS was charged $1 a unit too much",
+        f"Its production cost in Tables 35, 36, 37 and 39 comes back in {as_charged} of 4 tables with c5 = "
+        f"{charged}, and in {as_stated} with the stated {stated}. Under normal trend the extra dollar adds "
+        f"${after.difference - before.difference:,.0f} to a plan. Without it, the finding of no significant "
+        f"difference (replayed T = {before.ranks.t:g}) becomes a win for HMMS (T = {after.ranks.t:g}, "
+        f"Z = {after.ranks.z:.2f}).",
+        (as_charged, as_stated, before.winner, after.winner) == (4, 0, "none", HMMS),
+    )
+
+
+def _quantiles(replication: Replication) -> MajorError:
+    corrected = replication.corrected["exponential_trend"]
+    demand, weights = corrected.config.problem.demand, corrected.method.rule("FBDRM", 0.4).exposure[::-1]
+    printed, true = (
+        float(replication.printed[46, "6", "0.4"]),
+        replication.corrected.grid(46).cells["6", "0.4"],
+    )
+    probability = ExponentialSum(weights * demand.sd).cdf(printed - float(weights @ demand.lowest))
+    cost, printed_cost = corrected.outcomes["FBDRM-1"].mean, float(replication.printed[25, "mean", "FBDRM-1"])
+    return MajorError(
+        "The late quantiles of Tables 46-49 are far too high",
+        f"Table 46 gives {printed:,.2f} for period 6 at alpha 0.4. That is the {probability:.2%} point; the 95% "
+        f"point is {true:,.2f}. The plans built stock to cover it. Corrected, Type 1 under exponential trend "
+        f"costs {cost:,.0f}, not {printed_cost:,.0f}. HMMS still costs less, by a much smaller margin.",
+        probability > 0.999 and corrected.outcomes[HMMS].mean < cost < printed_cost,
+    )
+
+
+def _one_model(replication: Replication) -> MajorError:
+    gap = 0.0
+    for name in (name for name, scenario in SCENARIOS.items() if len(scenario.families) == 2):
+        method = replication.corrected[name].method
+        demand = SCENARIOS[name].config.sample(Purpose.TESTING).paths()
+        for alpha in (0.3, 0.4, 0.5, 0.6, 0.7):
+            pair = method.policy("SBDRM-1", alpha), method.policy("FBDRM-1", round(1 - alpha, 1))
+            sales_based, forecast_based = (
+                trace(policy, method.problem, demand).production for policy in pair
+            )
+            gap = max(gap, float(abs(sales_based - forecast_based).max()))
+    seasonal = Replay(SCENARIOS["normal_seasonal"], replication.conventions)
+    shortfall = max(
+        float(
+            program(seasonal, "SBDRM", alpha).shortfalls(replication.printed.column(10, f"{alpha:g}")).max()
+        )
+        for alpha in seasonal.scenario.config.alphas
+    )
+    same = gap < 0.001
+    return MajorError(
+        "The sales-based and forecast-based models are one model",
+        "SBDRM at alpha and FBDRM at 1 - alpha differ by a constant in each period, which the adjustment absorbs. "
+        f"Solved as stated, their production differs by {'under 0.001' if same else f'{gap:.3f}'} units on "
+        "every testing path. The printed wins of the sales-based models under normal demand come from Tables "
+        "3, 10 and 13, which are not the optima of their programs; Table 10 breaks its own chance constraints "
+        f"by up to {shortfall:.0f} units.",
+        same and shortfall > 1,
+    )
+
+
+def _trend_adjustments(replication: Replication) -> MajorError:
+    inputs = next(cause for cause in causes() if cause.id == "trend-adjustments").cells[0]["with"]["inputs"]
+    keys = [("mean", name) for name in ("FBDRM-1", "FBDRM-2", "SBDRM-1", "SBDRM-2")]
+    slipped = Edition(substituted(replication.conventions, inputs))
+    printed, plain, repeated = (
+        np.array([cells[key] for key in keys])
+        for cells in (
+            replication.printed.tables[14],
+            replication.replay.grid(14).cells,
+            slipped.grid(14).cells,
+        )
+    )
+    before, after = abs(printed - plain), abs(printed - repeated)
+    return MajorError(
+        "Table 14's Types 1 and 2 were run with the trend adjustments",
+        f"With the seasonal plans, their four means miss the print by {before.min():,.0f} to {before.max():,.0f}. "
+        f"With the adjustments of Tables 2 and 3 they miss it by {after.min():,.0f} to {after.max():,.0f}. The "
+        "slip made Types 1 and 2 look far dearer than Type 3 under seasonal demand. Corrected, the cheapest "
+        f"model there is {replication.corrected['normal_seasonal'].best_rule}.",
+        bool((after < before / 10).all()),
+    )

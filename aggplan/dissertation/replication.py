@@ -1,0 +1,61 @@
+"""The dissertation in its three editions, computed on demand."""
+
+from string import ascii_lowercase
+
+from aggplan.dissertation.catalogue import Edition, entry
+from aggplan.dissertation.checks import Checks
+from aggplan.dissertation.errata import Finding, examine
+from aggplan.dissertation.printed import published
+from aggplan.dissertation.replay import Conventions
+from aggplan.errors import InputError
+from aggplan.report.table import EDITIONS, Grid, Key, Table
+
+
+class Replication:
+    def __init__(self, conventions: Conventions | None = None) -> None:
+        self.printed, self.conventions = published(), conventions or Conventions()
+        self.replay, self.corrected = Edition(self.conventions), Edition()
+        self.computed = {"replay": self.replay, "corrected": self.corrected}
+        self._checks = Checks(self.printed, self.conventions)
+        self._findings: dict[int, dict[Key, Finding]] = {}
+
+    def findings(self, number: int) -> dict[Key, Finding]:
+        if number not in self._findings:
+            replayed = self.replay.grid(number).cells
+            self._findings[number] = {
+                key: examine((number, *key), replayed[key], self._checks)
+                for key in self.printed.tables[number]
+            }
+        return self._findings[number]
+
+    def grid(self, number: int, edition: str) -> Grid:
+        if edition != "published":
+            return self.computed[edition].grid(number)
+        # The replay takes its models and alphas from the print. Its replicate numbers are our own finding.
+        captions = {
+            key: text for key, text in self.replay.grid(number).captions.items() if key[0] != "replicate"
+        }
+        return Grid(dict(self.printed.tables[number]), captions)
+
+    def table(self, number: int, edition: str | None = None) -> Table:
+        title = entry(number).title
+        if edition is not None and edition not in EDITIONS:
+            raise InputError(f"unknown edition {edition!r}. Choose from: {', '.join(EDITIONS)}.")
+        grids = {name: self.grid(number, name) for name in ([edition] if edition else EDITIONS)}
+        if edition == "corrected":
+            return Table(number, title, grids)
+
+        findings = self.findings(number)
+        letters: dict[str, str] = {}
+        marks, footnotes = {}, []
+        for key, finding in findings.items():
+            if cause := finding.cause:
+                if cause.id not in letters:
+                    letters[cause.id] = ascii_lowercase[len(letters)]
+                    status = f"erratum, {cause.kind}" if cause.kind else "open"
+                    footnotes.append(
+                        f"[{letters[cause.id]}] Print and replay differ ({status}). {cause.title}."
+                    )
+                marks[key] = letters[cause.id]
+        annotations = {key: finding.to_dict() for key, finding in findings.items()}
+        return Table(number, title, grids, marks, tuple(footnotes), annotations)

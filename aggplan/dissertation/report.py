@@ -1,0 +1,112 @@
+"""The replication report: conclusions first, then the evidence, then every table and figure."""
+
+from collections import Counter
+from collections.abc import Mapping
+
+from aggplan.dissertation.confirmation import FRESH, Confirmation, confirmation_sheet
+from aggplan.dissertation.errata import causes
+from aggplan.dissertation.figures import title_of
+from aggplan.dissertation.printed import MATCH_RULE
+from aggplan.dissertation.prose import claims_sheet, hypotheses_sheet
+from aggplan.dissertation.scenarios import SCENARIOS
+from aggplan.dissertation.verification import Verification, cells_sheet
+from aggplan.experiment import HMMS
+from aggplan.report import page
+from aggplan.report.table import EDITIONS, Table
+
+SOURCE = (
+    "J. F. Affisco, An Investigation of Alternative Decision Rule Models for Production Planning Under "
+    "Chance-Constrained Sales, Ph.D. dissertation, City University of New York, 1980. We have only a "
+    "machine-read text, without the figures, so some of the smaller errors may belong to that text and not to "
+    "the dissertation. Its statement of the models is complete enough that most of it can be computed again "
+    "to the dollar."
+)
+SECTIONS = ("Conclusions", "Confirmation", "Errata", "Text results", "Tables", "Figures")
+
+
+def _section(name: str) -> str:
+    return page.anchor(name) + page.heading(name)
+
+
+def _against_hmms(confirmations: list[Confirmation]) -> list[str]:
+    return [
+        f"{SCENARIOS[c.scenario].words.capitalize()}, {c.subject}: {c.cheaper} is cheaper by "
+        f"{abs(c.fresh.difference):,.0f} +/- {c.fresh.interval[1] - c.fresh.difference:,.0f}."
+        if c.cheaper != "none"
+        else f"{SCENARIOS[c.scenario].words.capitalize()}, {c.subject}: no clear difference."
+        for c in confirmations
+        if c.fresh.second == HMMS
+    ]
+
+
+def _errata(verification: Verification) -> list[str]:
+    parts = [
+        page.paragraph(
+            f"A cell matches when the replay agrees with it: {MATCH_RULE}. It is an erratum when a check shows the "
+            "print to be at fault, either by re-enacting the slip or because the value fails on its own terms. "
+            "Otherwise it is open."
+        ),
+        verification.tables_sheet().html(),
+    ]
+    for cause in causes():
+        if cells := [cell for cell in verification.cells if cell.cause == cause.id]:
+            tables = ", ".join(map(str, sorted({cell.table for cell in cells})))
+            label = f"{f'Erratum, {cause.kind}' if cause.kind else 'Open'}. Tables: {tables}. Cells: {len(cells)}."
+            parts += [
+                page.heading(cause.title, 3),
+                page.paragraph(cause.explanation) if cause.explanation else "",
+            ]
+            parts.append(page.folded(label, cells_sheet(cells).html()))
+    return parts
+
+
+def report(
+    verification: Verification,
+    confirmations: list[Confirmation],
+    tables: Mapping[int, Table],
+    figures: Mapping[int, bytes],
+) -> str:
+    verdicts = ", ".join(f"{n} {verdict}" for verdict, n in Counter(c.verdict for c in confirmations).items())
+    parts = [
+        page.links((name, name) for name in SECTIONS),
+        _section("Conclusions"),
+        page.paragraph(f"{verification.headline} Four errors change the conclusions.", "lead"),
+        *(
+            []
+            if verification.ok
+            else [page.paragraph("These results drift from our snapshot: run aggplan verify.")]
+        ),
+        hypotheses_sheet(verification.claims).html(),
+        page.paragraph(
+            f"The corrected models against HMMS, by mean cost on {FRESH.replicates:,} fresh replicates:"
+        ),
+        page.bullets(_against_hmms(confirmations)),
+    ]
+    for number, error in enumerate(verification.major_errors, start=1):
+        parts += [page.heading(f"{number}. {error.title}", 3), page.paragraph(error.account)]
+    parts += [
+        page.heading("Source and editions", 3),
+        page.paragraph(SOURCE),
+        page.bullets(f"{name}: {meaning}." for name, meaning in EDITIONS.items()),
+        _section("Confirmation"),
+        page.paragraph(f"Each corrected conclusion was tried again on a large sample: {verdicts}."),
+        confirmation_sheet(confirmations).html(),
+        _section("Errata"),
+        *_errata(verification),
+        _section("Text results"),
+        claims_sheet(verification.claims).html(),
+        _section("Tables"),
+        page.links((f"table-{number}", str(number)) for number in tables),
+        *(
+            page.anchor(f"table-{n}") + table.sheet(explain_editions=False).html()
+            for n, table in tables.items()
+        ),
+        _section("Figures"),
+        page.paragraph(
+            "Drawn from our computation; the printed figures are missing from the available text."
+            if figures
+            else "The figures were skipped because matplotlib is not installed."
+        ),
+        *(page.image(svg, title_of(number)) for number, svg in figures.items()),
+    ]
+    return page.page("Affisco (1980), replayed and corrected", filter(None, parts))
