@@ -1,0 +1,25 @@
+"""Aggregate production planning under uncertain demand.
+
+The names in `__all__` are the public API. Everything in the submodules may change between releases.
+"""
+
+from aggplan.api import figure, load_config, plan, reproduce, run, sweep, table, verify
+from aggplan.errors import AggplanError, InputError, MissingExtraError, OutputError, SolverError
+from aggplan.version import __version__
+
+__all__ = [
+    "AggplanError",
+    "InputError",
+    "MissingExtraError",
+    "OutputError",
+    "SolverError",
+    "__version__",
+    "figure",
+    "load_config",
+    "plan",
+    "reproduce",
+    "run",
+    "sweep",
+    "table",
+    "verify",
+]

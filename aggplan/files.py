@@ -75,16 +75,18 @@ def write_files(folder: Path, files: Files) -> None:
 
 
 def replace_results(folder: Path, files: Files) -> None:
-    """Write a command's results, then remove those that its last run in this folder listed and this one
-    does not have, so that the tables of two problems never mix. Other files are left alone."""
-    try:
-        earlier = [
-            name for name in json.loads((folder / SUMMARY).read_bytes())["files"] if isinstance(name, str)
-        ]
-    except (OSError, ValueError, KeyError, TypeError):
-        earlier = []
+    """Write results, then remove the files that a replaced summary listed and the new one does not, so
+    that the tables of two problems never mix. Other files are left alone."""
+    summaries = [folder / name for name in files if Path(name).name == SUMMARY]
+    earlier = {summary.parent / name for summary in summaries for name in _listed_in(summary)}
     write_files(folder, files)
-    for name in earlier:
-        if name not in files and name == safe_name(name):
-            with contextlib.suppress(OSError):
-                (folder / name).unlink()
+    for path in earlier - {folder / name for name in files}:
+        with contextlib.suppress(OSError):
+            path.unlink()
+
+
+def _listed_in(summary: Path) -> list[str]:
+    try:
+        return [name for name in json.loads(summary.read_bytes())["files"] if name == safe_name(name)]
+    except (OSError, ValueError, KeyError, TypeError):
+        return []

@@ -1,0 +1,104 @@
+"""The public functions, one for each command.
+
+Each imports what it needs when called, so that `import aggplan` and `aggplan --help` stay instant.
+"""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from aggplan.config import Config, ConfigSource
+    from aggplan.dissertation.verification import Verification
+    from aggplan.report.table import Table
+    from aggplan.results import Result
+
+
+def load_config(config: ConfigSource, overrides: Mapping[str, object] | None = None) -> Config:
+    """Check a YAML file, a mapping or a Config. `overrides` sets dotted keys, as in {"demand.sd": 50}."""
+    from aggplan.config import load_config
+
+    return load_config(config, overrides)
+
+
+def run(config: ConfigSource, overrides: Mapping[str, object] | None = None) -> Result:
+    """Run one experiment. Nothing is written until you call `write` on the result."""
+    from aggplan.commands.run import run
+    from aggplan.config import Config
+
+    return run(config if isinstance(config, Config) and not overrides else load_config(config, overrides))
+
+
+def table(number: int, edition: str | None = None) -> Table:
+    """Compute one of Tables 2-49: "published", "replay", "corrected", or by default all three."""
+    from aggplan.dissertation.replication import Replication
+
+    return Replication().table(number, edition)
+
+
+def figure(number: int, edition: str | None = None, format: str = "png") -> bytes:
+    """Draw one of Figures 1-18 as "png" or "svg": "replay", "corrected", or by default both."""
+    from aggplan.dissertation.figures import figure
+    from aggplan.dissertation.replication import Replication
+
+    return figure(Replication(), number, format, edition)
+
+
+def reproduce() -> Result:
+    """All five experiments, the tables, the figures and the replication report."""
+    from aggplan.commands.reproduce import reproduce
+
+    return reproduce()
+
+
+def verify() -> Verification:
+    """Give every printed cell its status, and check our computed values against our snapshot."""
+    from aggplan.dissertation.verification import verify
+
+    return verify()
+
+
+def sweep(
+    config: ConfigSource,
+    vary: Mapping[str, Sequence[object]] | None = None,
+    *,
+    overrides: Mapping[str, object] | None = None,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    resume_in: str | os.PathLike[str] | None = None,
+) -> Result:
+    """Run an experiment over the grid of `vary`, added to the config's own `vary` block.
+
+    `scheduler` is the address of a Dask scheduler. With `resume_in`, finished cells are kept in that
+    folder and used again by a later sweep.
+    """
+    from aggplan.sweeps.sweep import Sweep
+
+    return Sweep(config, vary or {}, overrides or {}).run(jobs, scheduler, resume_in)
+
+
+def plan(
+    sales: str | os.PathLike[str],
+    costs: str | os.PathLike[str] | Mapping[str, object],
+    *,
+    horizon: int | None = None,
+    service_level: float | str | None = None,
+    backtest: int | None = None,
+    column: str | None = None,
+    period_column: str | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    date_order: str | None = None,
+    missing: str | None = None,
+    repeated: str | None = None,
+    season: int | None = None,
+) -> Result:
+    """Plan from a sales history or a forecast. The arguments are the options of `aggplan plan`."""
+    from aggplan.planning.options import ReadingOptions
+    from aggplan.planning.plan import plan
+
+    reading = ReadingOptions(column, period_column, sheet, encoding, decimal, date_order, missing, repeated)
+    return plan(sales, costs, horizon, service_level, backtest, season, reading)

@@ -1,0 +1,154 @@
+"""The command line. It only parses and prints; `aggplan.api` does the work."""
+
+import sys
+from pathlib import Path
+from typing import Any
+
+import click
+
+from aggplan import api
+from aggplan.cli.terminal import Commands, assignments, deliver, output_folder, say
+from aggplan.version import __version__
+
+PATH = click.Path(path_type=Path)
+set_option = click.option(
+    "--set", "settings", multiple=True, metavar="KEY=VALUE", help="Override a config key, as in demand.sd=50."
+)
+
+
+def out_option(default: str) -> Any:
+    return click.option(
+        "--out", type=PATH, metavar="DIR", help=f"Folder for the results.  [default: {default}]"
+    )
+
+
+@click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.version_option(__version__, prog_name="aggplan")
+def main() -> None:
+    """Plan production and workforce under uncertain demand, and reproduce Affisco (1980)."""
+
+
+@main.command()
+@click.argument("config", type=PATH)
+@out_option("results/NAME")
+@set_option
+def run(config: Path, out: Path | None, settings: tuple[str, ...]) -> None:
+    """Run the experiment in a YAML config."""
+    resolved = api.load_config(config, assignments("--set", settings))
+    folder = output_folder(out, resolved.name)
+    deliver(api.run(resolved), folder)
+
+
+@main.command()
+@click.argument("number", type=int, required=False)
+@click.option(
+    "--edition", type=click.Choice(["published", "replay", "corrected"]), help="[default: all three]"
+)
+@click.option("--format", type=click.Choice(["text", "csv", "markdown", "latex", "json"]), default="text")
+def table(number: int | None, edition: str | None, format: str) -> None:
+    """Compute one of Tables 2-49, or list them."""
+    if number is None:
+        from aggplan.dissertation.catalogue import listing
+
+        say(listing(format))
+    else:
+        say(api.table(number, edition).render(format))
+
+
+@main.command()
+@click.argument("number", type=int, required=False)
+@click.option("--edition", type=click.Choice(["replay", "corrected"]), help="[default: both]")
+@click.option("--format", type=click.Choice(["png", "svg"]), help="[default: the ending of --out, or png]")
+@click.option("--out", type=PATH, help="File or folder to write to.  [default: figure_NN.png]")
+def figure(number: int | None, edition: str | None, format: str | None, out: Path | None) -> None:
+    """Draw one of Figures 1-18, or list them."""
+    from aggplan.dissertation.figures import FIGURES, title_of
+    from aggplan.files import write_files
+
+    if number is None:
+        say("\n".join(map(title_of, FIGURES)))
+        return
+    if out is None or out.is_dir() or not out.suffix:
+        out = Path(out or "", f"figure_{number:02}.{format or 'png'}")
+    ending = out.suffix[1:].lower()
+    if format not in (None, ending):
+        raise click.UsageError(f"--format {format} does not fit the ending of {out}")
+    write_files(out.parent, {out.name: api.figure(number, edition, ending)})
+    say(f"Wrote {out}")
+
+
+@main.command()
+@out_option("results")
+def reproduce(out: Path | None) -> None:
+    """Write all experiments, tables, figures and the report."""
+    folder = output_folder(out)
+    deliver(api.reproduce(), folder)
+
+
+@main.command()
+@click.option("--format", type=click.Choice(["text", "json"]), default="text")
+@click.option("--detail", is_flag=True, help="List every cell that does not match, and the text's results.")
+@click.option(
+    "--table", "tables", type=click.IntRange(2, 49), multiple=True, help="List every cell of this table."
+)
+def verify(format: str, detail: bool, tables: tuple[int, ...]) -> None:
+    """Account for every printed cell; exit 1 on drift."""
+    verification = api.verify()
+    say(verification.render(format, detail, tables))
+    sys.exit(0 if verification.ok else 1)
+
+
+@main.command()
+@click.argument("config", type=PATH)
+@click.option(
+    "--vary", multiple=True, metavar="KEY=A,B,C", help="A config key and its values. Repeat for a grid."
+)
+@out_option("results/NAME_sweep")
+@set_option
+@click.option(
+    "--jobs", type=int, default=1, show_default=True, help="Worker processes; -1 for one on each core."
+)
+@click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler (cluster extra).")
+def sweep(
+    config: Path,
+    vary: tuple[str, ...],
+    out: Path | None,
+    settings: tuple[str, ...],
+    jobs: int,
+    scheduler: str | None,
+) -> None:
+    """Run an experiment over a grid of settings.
+
+    If it is stopped, the same command goes on from the cells that were finished.
+    """
+    from aggplan.sweeps.sweep import Sweep
+
+    grid = Sweep(config, assignments("--vary", vary, as_list=True), assignments("--set", settings))
+    folder = output_folder(out, f"{grid.name}_sweep")
+    deliver(grid.run(jobs, scheduler, folder), folder)
+
+
+@main.command()
+@click.argument("sales", metavar="FILE", type=PATH)
+@click.option("--costs", type=PATH, required=True, metavar="COSTS.yaml", help="Opening state and costs.")
+@click.option("--horizon", type=int, help="Periods to plan.  [default: 12, or all of a forecast]")
+@click.option("--service-level", metavar="U", help="Share of periods without a backlog.  [default: 0.95]")
+@out_option("results/FILE_plan")
+@click.option(
+    "--backtest", type=int, metavar="N", help="Periods to hold out; 0 skips it.  [default: up to 12]"
+)
+@click.option(
+    "--season", type=int, metavar="N", help="Periods in a cycle; 1 for none.  [default: from the dates]"
+)
+@click.option("--column", help="Name or number of the column that holds the sales.")
+@click.option("--period-column", help="Name or number of the column that holds the periods.")
+@click.option("--sheet", help="Worksheet of an xlsx file.")
+@click.option("--encoding", help="Text encoding, such as cp1251.")
+@click.option("--decimal", type=click.Choice(["point", "comma"]), help="The decimal mark.")
+@click.option("--date-order", type=click.Choice(["dmy", "mdy", "ymd"]), help="Order of day, month and year.")
+@click.option("--missing", type=click.Choice(["zero", "interpolate"]), help="Fill periods without a number.")
+@click.option("--repeated", type=click.Choice(["sum", "last"]), help="Combine rows of one period.")
+def plan(sales: Path, costs: Path, out: Path | None, **options: Any) -> None:
+    """Plan from your own sales history or forecast."""
+    folder = output_folder(out, f"{sales.stem}_plan")
+    deliver(api.plan(sales, costs, **options), folder)

@@ -1,0 +1,99 @@
+"""`aggplan run`: one experiment, with the replay where the config states a printed problem."""
+
+from collections.abc import Mapping
+
+from aggplan.config import Config
+from aggplan.dissertation.catalogue import tables_of
+from aggplan.dissertation.replication import Replication
+from aggplan.dissertation.scenarios import SCENARIOS, Scenario, differences, scenario_of
+from aggplan.experiment import HMMS, Experiment
+from aggplan.files import SUMMARY
+from aggplan.report import comparison, page
+from aggplan.report.numbers import to_json
+from aggplan.report.shapes import unnumbered_tables
+from aggplan.report.sheet import wrapped
+from aggplan.report.summary import Data, edition_summary, summary_of
+from aggplan.report.table import EDITIONS, Table
+from aggplan.results import Result
+
+
+def table_files(tables: Mapping[str, Table]) -> dict[str, str]:
+    suffixes = {"txt": "text", "csv": "csv"}
+    return {
+        f"{name}.{end}": table.render(form)
+        for name, table in tables.items()
+        for end, form in suffixes.items()
+    }
+
+
+def run(config: Config, replication: Replication | None = None) -> Result:
+    beside: dict[str, Mapping[str, float]] = {}
+    if scenario := scenario_of(config):
+        replication = replication or Replication()
+        editions = {
+            name: edition_summary(edition[scenario.name]) for name, edition in replication.computed.items()
+        }
+        tables = {f"table_{number:02}": replication.table(number) for number in tables_of(scenario)}
+        beside["published"] = _printed_means(scenario, replication)
+        beside["replay"] = {name: policy["mean"] for name, policy in editions["replay"]["policies"].items()}
+        remarks = [
+            _replayed_contest(editions["replay"]),
+            "published: as printed. replay: computed as in 1980. All other figures: the corrected method.",
+        ]
+    else:
+        experiment = Experiment(config)
+        editions, tables = {"corrected": edition_summary(experiment)}, unnumbered_tables(experiment)
+        remarks = [_why_no_replay(config)]
+
+    corrected, headline = editions["corrected"], comparison.headline(config)
+    sheets = [comparison.policy_sheet(corrected, beside), comparison.test_sheet(corrected)]
+    conclusions = [*comparison.conclusions(corrected), *remarks]
+    report = [
+        page.paragraph(headline),
+        page.paragraph(conclusions[0], "lead"),
+        page.bullets([*conclusions[1:], *config.notes]),
+        *(page.heading("Policies"), sheets[0].html(), page.paragraph(comparison.POLICY_NOTE, "note")),
+    ]
+    if sheets[1].rows:
+        report += [
+            page.heading("Differences"),
+            sheets[1].html(),
+            page.paragraph(comparison.TEST_NOTE, "note"),
+        ]
+    report += [
+        page.heading("Tables"),
+        page.bullets(f"{name}: {EDITIONS[name]}." for name in [*beside, "corrected"]),
+    ]
+    report += [table.sheet(explain_editions=False).html() for table in tables.values()]
+
+    files = table_files(tables) | {"report.html": page.page(config.name, report)}
+    summary = summary_of(config, {"editions": editions}, files)
+    text = "\n".join(
+        [wrapped(headline), "", *(s.text() for s in sheets if s.rows), *map(wrapped, conclusions)]
+    )
+    return Result(text + "\n", summary, files | {SUMMARY: to_json(summary)}, config.notes)
+
+
+def _printed_means(scenario: Scenario, replication: Replication) -> dict[str, float]:
+    printed = replication.printed
+    cells = {name: (scenario.costs, "mean", name) for name in scenario.config.policies}
+    cells[HMMS] = scenario.against_hmms, "mean", f"{scenario.pattern} {HMMS}"
+    return {name: float(printed[cell]) for name, cell in cells.items()}
+
+
+def _replayed_contest(replay: Data) -> str:
+    test = next(test for test in replay["comparisons"] if test["second"] == HMMS)
+    return f"In the replay, {test['first']} against HMMS: {comparison.outcome_of(test)}."
+
+
+def _why_no_replay(config: Config) -> str:
+    nearest = SCENARIOS.get(config.name)
+    change = (
+        f"differs from the printed {nearest.name} in {', '.join(differences(config, nearest))}"
+        if nearest
+        else ""
+    )
+    return (
+        f"Corrected edition only: this problem {change or 'is none of the five in the dissertation'}, "
+        "so the printed plans and table numbers do not apply."
+    )
