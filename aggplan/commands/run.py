@@ -67,7 +67,7 @@ def run(config: Config, replication: Replication | None = None) -> Result:
     report += [table.sheet(explain_editions=False).html() for table in tables.values()]
 
     files = table_files(tables) | {"report.html": page.page(config.name, report)}
-    summary = summary_of(config, {"editions": editions}, files)
+    summary = summary_of(config, {"editions": editions, "files": sorted(files)})
     text = "\n".join(
         [wrapped(headline), "", *(s.text() for s in sheets if s.rows), *map(wrapped, conclusions)]
     )

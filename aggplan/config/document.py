@@ -75,11 +75,13 @@ def with_override(document: Entry, key: str, value: Entry) -> Entry:
     return Entry(entries, document.where, document.overridden)
 
 
-def to_python(entry: Entry) -> object:
-    """Plain text, lists and dicts. Only for entries that the schema has accepted: aliases are expanded."""
+def as_text(entry: Entry) -> str:
+    """A value on one line. Only for entries that the schema has accepted, since aliases are expanded."""
     if isinstance(entry.value, dict):
-        return {key: to_python(item) for key, item in entry.value.items()}
-    return [to_python(item) for item in entry.value] if isinstance(entry.value, list) else entry.value
+        return "{" + ", ".join(f"{key}: {as_text(item)}" for key, item in entry.value.items()) + "}"
+    if isinstance(entry.value, list):
+        return "[" + ", ".join(map(as_text, entry.value)) + "]"
+    return "null" if entry.value is None else entry.value
 
 
 class _Reader:

@@ -73,6 +73,9 @@ def resolve(document: Entry, always_fit: bool = False) -> Config:
             f"Warning: {share:.1%} of demand draws are negative. They are kept and count as returns."
         )
 
+    if "vary" in top:
+        notes.append("The config's vary block is for `aggplan sweep`; this is its base case alone.")
+
     alphas = _list(top, "alphas", DEFAULT_ALPHAS, MAX_ALPHAS)
     policies = [item.choice((*FAMILIES, *NAMES)) for item in _list(top, "policies", DEFAULT_POLICIES, 100)]
     models = [model for key in policies for model in (models_of(key) if key in FAMILIES else [key])]

@@ -1,6 +1,6 @@
 """An experiment's results as plain data: what summary.json holds, and what the other reports read."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -24,7 +24,7 @@ def versions() -> dict[str, str]:
     return {"aggplan": __version__, **{module.__name__: module.__version__ for module in (np, scipy, osqp)}}
 
 
-def summary_of(config: Config, results: Data, files: Iterable[str]) -> Data:
+def summary_of(config: Config, results: Data) -> Data:
     """The whole of summary.json. The config keeps every digit, so that it can be run again."""
     return {
         "format": FORMAT,
@@ -32,7 +32,6 @@ def summary_of(config: Config, results: Data, files: Iterable[str]) -> Data:
         "config": config.to_dict(),
         "notes": list(config.notes),
         **{key: rounded(value) for key, value in results.items()},
-        "files": sorted(files),
     }
 
 

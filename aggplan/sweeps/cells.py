@@ -1,0 +1,61 @@
+"""One cell of a sweep: computing it, and keeping it so that a stopped sweep can go on."""
+
+import hashlib
+import json
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from aggplan.config import Config
+from aggplan.errors import AggplanError
+from aggplan.experiment import Experiment
+from aggplan.files import write_files
+from aggplan.progress import listening
+from aggplan.report.numbers import rounded, to_json
+from aggplan.report.summary import edition_summary, versions
+
+Cell = dict[str, Any]  # an edition's summary, or {"error": why}
+
+
+def compute(key: str, config: Config) -> tuple[str, Cell]:
+    try:
+        with listening(None):  # the sweep's own bar counts cells
+            summary = edition_summary(Experiment(config))
+        return key, json.loads(to_json(rounded(summary)))  # exactly what a resumed sweep would read back
+    except Exception as error:  # whatever went wrong, the other cells are still worth having
+        return key, failure(error)
+
+
+def failure(error: BaseException) -> Cell:
+    return {"error": str(error) if isinstance(error, AggplanError) else f"{type(error).__name__}: {error}"}
+
+
+@cache
+def _code_digest() -> str:
+    sources = sorted(Path(__file__).parent.parent.rglob("*.py"))
+    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()
+
+
+def key_of(config: Config) -> str:
+    """Changes with anything that could change the cell: its whole config, our code and the libraries."""
+    settings = {key: value for key, value in config.to_dict().items() if key != "name"}
+    return hashlib.sha256(json.dumps([settings, versions(), _code_digest()]).encode()).hexdigest()[:32]
+
+
+class Store:
+    """Finished cells, a file each. Without a folder it keeps nothing."""
+
+    def __init__(self, folder: Path | None) -> None:
+        self._folder = folder and folder / ".cells"
+
+    def load(self, key: str) -> Cell | None:
+        try:
+            saved = json.loads((self._folder / f"{key}.json").read_bytes()) if self._folder else {}
+            cell: Cell | None = saved["cell"] if saved["key"] == key else None
+        except (OSError, ValueError, KeyError, TypeError):
+            return None  # absent or damaged: compute it again
+        return cell
+
+    def save(self, key: str, cell: Cell) -> None:
+        if self._folder and "error" not in cell:
+            write_files(self._folder, {f"{key}.json": to_json({"key": key, "cell": cell})})

@@ -1,0 +1,150 @@
+"""`aggplan sweep`: builds the grid, runs its cells and lays out the results."""
+
+import math
+import os
+from collections.abc import Mapping
+from contextlib import closing
+from dataclasses import dataclass
+from itertools import product
+from pathlib import Path
+
+from aggplan.config import Config, ConfigSource
+from aggplan.config.document import Entry, as_text, from_python
+from aggplan.config.fields import Field
+from aggplan.config.model import FORMAT
+from aggplan.config.schema import document_of, overridden, resolve
+from aggplan.errors import InputError, MissingExtraError
+from aggplan.files import SUMMARY
+from aggplan.progress import tracked
+from aggplan.report.numbers import amount, percent, to_csv, to_json
+from aggplan.report.sheet import Sheet
+from aggplan.report.summary import Data, versions
+from aggplan.results import Result
+from aggplan.sweeps.cells import Cell, Store, key_of
+from aggplan.sweeps.chart import sweep_chart
+from aggplan.sweeps.workers import finished_cells
+
+MAX_CELLS = 10_000
+MOST_CELLS_SHOWN = 40
+COLUMNS = (
+    *("policy", "alpha", "mean", "mean_low", "mean_high", "sd", "p95", "service", "fill_rate"),
+    *("closing_inventory", "excess_over_optimal", "excess_low", "excess_high"),
+)
+
+
+@dataclass(frozen=True)
+class Point:
+    settings: dict[str, str]
+    config: Config
+    key: str
+
+    @property
+    def label(self) -> str:
+        return ", ".join(f"{key}={value}" for key, value in self.settings.items())
+
+
+class Sweep:
+    """Every cell's config is checked here, before any work. Cells share their seeds, and so their draws."""
+
+    def __init__(self, source: ConfigSource, vary: Mapping[str, object], overrides: Mapping[str, object]):
+        document = overridden(document_of(source), overrides)
+        entries = dict(document.value) if isinstance(document.value, dict) else {}
+        axes = _axes(entries.pop("vary", Entry(None, document.where)), vary, overrides)
+        document = Entry(entries, document.where)
+        self.points = []
+        for values in product(*axes.values()):
+            changes = dict(zip(axes, values, strict=True))
+            config = resolve(overridden(document, changes))
+            self.points.append(
+                Point({key: as_text(entry) for key, entry in changes.items()}, config, key_of(config))
+            )
+        self.name = self.points[0].config.name
+
+    def run(self, jobs: int, scheduler: str | None, folder: str | os.PathLike[str] | None) -> Result:
+        store = Store(None if folder is None else Path(folder))
+        configs = {point.key: point.config for point in self.points}
+        cells = {key: cell for key in configs if (cell := store.load(key))}
+        notes = [f"Resumed {len(cells)} of {len(configs)} cells from an earlier sweep."] if cells else []
+        waiting = {key: config for key, config in configs.items() if key not in cells}
+        with closing(finished_cells(waiting, jobs, scheduler)) as finished:
+            for key, cell in tracked(finished, "Sweeping", len(waiting)):
+                store.save(key, cell)
+                cells[key] = cell
+        return self._result(cells, notes)
+
+    def _result(self, cells: Mapping[str, Cell], notes: list[str]) -> Result:
+        done = [(point, cells[point.key]) for point in self.points if "error" not in cells[point.key]]
+        failed = [point for point in self.points if "error" in cells[point.key]]
+        notes += self._config_notes()
+        notes += [f"Failed: {point.label}: {cells[point.key]['error']}" for point in failed]
+        rows = [
+            [*point.settings.values(), name, *_figures(policy)]
+            for point, cell in done
+            for name, policy in cell["policies"].items()
+        ]
+        summary = {
+            "format": FORMAT,
+            "versions": versions(),
+            "cells": [
+                {"settings": point.settings, "config": point.config.to_dict(), **cells[point.key]}
+                for point in self.points
+            ],
+        }
+        keys = list(self.points[0].settings)
+        files: dict[str, str | bytes] = {}
+        if done:  # with nothing to show, leave earlier results as they are
+            files = {"sweep.csv": to_csv([[*keys, *COLUMNS], *rows]), SUMMARY: to_json(summary)}
+            try:
+                files["sweep.svg"] = sweep_chart(
+                    self.name, [(p.settings, p.config.horizon, c) for p, c in done]
+                )
+            except MissingExtraError as error:
+                notes.append(f"Skipped the chart. {error}")
+        title = f"{self.name}: {len(done)} of {len(self.points)} cells computed, by the corrected method"
+        more = [f"... and {len(done) - MOST_CELLS_SHOWN} more."] if len(done) > MOST_CELLS_SHOWN else []
+        shown = [[*point.settings.values(), *_winner(cell)] for point, cell in done[:MOST_CELLS_SHOWN]]
+        sheet = Sheet(title, [*keys, "cheapest", "mean cost", "service"], shown, more, range(len(keys) + 1))
+        return Result(sheet.text(), summary, files, tuple(notes), ok=not failed)
+
+    def _config_notes(self) -> list[str]:
+        """Each kind of note once, with the first cell that it applies to."""
+        kinds: dict[str, str] = {}
+        for point in self.points:
+            for note in point.config.notes:
+                kinds.setdefault(note.partition(":")[0], f"{note} (first at {point.label})")
+        return list(kinds.values())
+
+
+def _axes(
+    block: Entry, vary: Mapping[str, object], overrides: Mapping[str, object]
+) -> dict[str, list[Entry]]:
+    if not isinstance(block.value, dict | None):
+        Field("vary", block).fail("must be a block of 'key: [values]' lines")
+    if both := vary.keys() & overrides.keys():
+        raise InputError(f"{min(both)} is both set and varied")
+    lists = {key: entry for key, entry in (block.value or {}).items() if key not in overrides}
+    lists |= {key: from_python(values, f"vary {key}") for key, values in vary.items()}
+    if not lists:
+        raise InputError("nothing to vary. Give --vary KEY=A,B,C, or a vary block in the config.")
+    axes = {key: [item.entry for item in Field(key, entry).items(MAX_CELLS)] for key, entry in lists.items()}
+    if (size := math.prod(map(len, axes.values()))) > MAX_CELLS:
+        raise InputError(f"the grid has {size:,} cells; the limit is {MAX_CELLS:,}")
+    return axes
+
+
+def _figures(policy: Data) -> list[float | None]:
+    excess = policy["excess_over_optimal"]
+    return [
+        *(policy["alpha"], policy["mean"], *policy["interval"]),
+        *(policy[key] for key in ("sd", "p95", "service", "fill_rate", "closing_inventory")),
+        *([excess["mean"], *excess["interval"]] if excess else [None] * 3),
+    ]
+
+
+def _winner(cell: Cell) -> list[str]:
+    policy = cell["policies"][cell["winner"]]
+    return [
+        " = ".join([cell["winner"], *cell["tied_with_winner"]]),
+        amount(policy["mean"]),
+        percent(policy["service"]),
+    ]

@@ -1,0 +1,54 @@
+"""Runs cells in this process, on joblib's workers or on a Dask cluster, and yields each as it ends."""
+
+import warnings
+from collections.abc import Generator, Mapping
+from concurrent.futures import BrokenExecutor
+
+from aggplan.config import Config
+from aggplan.errors import InputError, import_extra
+from aggplan.sweeps.cells import Cell, compute, failure
+
+MAX_JOBS = 1024
+CONNECT_SECONDS = 10
+Finished = Generator[tuple[str, Cell], None, None]
+
+
+def finished_cells(configs: Mapping[str, Config], jobs: int, scheduler: str | None) -> Finished:
+    if jobs != -1 and not 1 <= jobs <= MAX_JOBS:
+        raise InputError(f"jobs must be from 1 to {MAX_JOBS}, or -1 for one on each core, not {jobs}")
+    if scheduler is not None:
+        return _on_dask(configs, scheduler)
+    if jobs == 1 or len(configs) < 2:
+        return (compute(*item) for item in configs.items())
+    return _on_joblib(configs, min(jobs, len(configs)))
+
+
+def _on_joblib(configs: Mapping[str, Config], jobs: int) -> Finished:
+    import joblib
+
+    waiting = set(configs)
+    parallel = joblib.Parallel(n_jobs=jobs, return_as="generator_unordered", batch_size=1)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", r"\d+ tasks ")  # joblib's remark on being stopped early
+        try:
+            for key, cell in parallel(joblib.delayed(compute)(*item) for item in configs.items()):
+                waiting.remove(key)
+                yield key, cell
+        except BrokenExecutor:
+            reason = "a worker process was killed, perhaps for lack of memory; run again with fewer jobs"
+            yield from ((key, {"error": reason}) for key in waiting)
+
+
+def _on_dask(configs: Mapping[str, Config], address: str) -> Finished:
+    distributed = import_extra("distributed", "cluster", "Running on a cluster")
+    try:
+        client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from error
+    with client:
+        keys = {client.submit(compute, *item, pure=False): item[0] for item in configs.items()}
+        for future in distributed.as_completed(keys, loop=client.loop):
+            try:
+                yield future.result()
+            except Exception as error:  # a lost worker, or one without aggplan
+                yield keys[future], failure(error)
