@@ -97,7 +97,7 @@ def plan(
     season: int | None = None,
 ) -> Result:
     """Plan from a sales history or a forecast. The arguments are the options of `aggplan plan`."""
-    from aggplan.planning.options import ReadingOptions
+    from aggplan.planning.reading import ReadingOptions
     from aggplan.planning.plan import plan
 
     reading = ReadingOptions(column, period_column, sheet, encoding, decimal, date_order, missing, repeated)

@@ -151,4 +151,4 @@ def sweep(
 def plan(sales: Path, costs: Path, out: Path | None, **options: Any) -> None:
     """Plan from your own sales history or forecast."""
     folder = output_folder(out, f"{sales.stem}_plan")
-    deliver(api.plan(sales, costs, **options), folder)
+    deliver(api.plan(sales, costs, **options), folder, inputs=(sales, costs))

@@ -31,8 +31,8 @@ class ProgressBar:
     def __call__(self, label: str, done: int, total: int) -> None:
         if time.monotonic() >= self._next_draw:
             self._next_draw = time.monotonic() + 0.1
-            bar = ("#" * (BAR_WIDTH * done // total)).ljust(BAR_WIDTH, "-")
-            _overwrite(f"{label} [{bar}] {done / total:.0%}")
+            bar = ("#" * (BAR_WIDTH * done // max(total, 1))).ljust(BAR_WIDTH, "-")
+            _overwrite(f"{label} [{bar}] {done / max(total, 1):.0%}")
 
 
 def _overwrite(line: str) -> None:
@@ -88,7 +88,10 @@ def output_folder(out: Path | None, name: str = "") -> Path:
     return folder
 
 
-def deliver(result: Result, folder: Path) -> None:
+def deliver(result: Result, folder: Path, inputs: Iterable[Path] = ()) -> None:
+    for path in inputs:
+        if path.resolve() in {(folder / name).resolve() for name in result.files}:
+            raise InputError(f"the results would overwrite {path}. Choose another folder with --out.")
     for note in result.notes:
         say(note, err=True)
     say(result.text)  # first, so that a full disk does not also cost the verdict

@@ -1,0 +1,1 @@
+"""From a user's own sales to a forecast, a recommended policy and a plan."""

@@ -1,0 +1,67 @@
+"""How each policy would have done on the last periods, forecasting and planning from the past alone."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from aggplan.arrays import Floats
+from aggplan.config import Config
+from aggplan.experiment import Experiment
+from aggplan.method import Method
+from aggplan.planning.factory import Factory
+from aggplan.planning.forecast import Forecast, forecast
+from aggplan.progress import tracked
+from aggplan.simulation import Outcome, simulate
+
+
+@dataclass(frozen=True, eq=False)
+class Backtest:
+    actual: Floats
+    predicted: Floats  # each made one period before
+    predicted_sd: Floats
+    outcomes: dict[str, Outcome]
+
+    @property
+    def error_ratio(self) -> float | None:
+        """Realised forecast error over the predicted spread, each as a root mean square. The model says 1."""
+        predicted = float(np.linalg.norm(self.predicted_sd))
+        return float(np.linalg.norm(self.actual - self.predicted)) / predicted if predicted else None
+
+
+@dataclass(frozen=True)
+class _Replanning:
+    """Solves each period's own problem from the actual state, and takes its first decision."""
+
+    name: str
+    alpha: float | None
+    configs: list[Config]
+
+    def decide(
+        self, period: int, inventory: Floats, workforce: Floats, past_demand: Floats
+    ) -> tuple[Floats, Floats]:
+        problem = replace(
+            self.configs[period].problem, inventory=inventory.item(), workforce=workforce.item()
+        )
+        return Method(problem).policy(self.name, self.alpha).decide(0, inventory, workforce, past_demand[:0])
+
+
+def backtest(history: Floats, held_out: int, periods: int, cycle: int, factory: Factory) -> Backtest:
+    """The forecast's form and alpha are chosen at the first origin. Its parameters are fitted at each."""
+    forecasts: list[Forecast] = []
+    for origin in tracked(range(len(history) - held_out, len(history)), "Backtest: forecasting", held_out):
+        forecasts.append(
+            forecast(history[:origin], periods, cycle, forecasts[-1].form if forecasts else None)
+        )
+    configs = [factory.config_for("backtest", one, periods) for one in forecasts]
+    first, actual = Experiment(configs[0]), history[-held_out:]
+
+    # Planned again each period, a rolling model is the same as its fixed form.
+    names = [name for name in first.config.policies if not name.endswith("-rolling")]
+    outcomes = {
+        name: simulate(
+            [(_Replanning(name, first.alpha(name), configs), first.config.problem)], [actual[:, None]], 1
+        )[0]
+        for name in tracked(names, "Backtest: planning", len(names))
+    }
+    predicted, predicted_sd = np.array([(one.mean[0], one.sd[0]) for one in forecasts]).T
+    return Backtest(actual, predicted, predicted_sd, outcomes)

@@ -1,0 +1,68 @@
+"""Fan charts of the forecast and of the plan."""
+
+from statistics import NormalDist
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from aggplan.arrays import Floats
+from aggplan.config import Config
+from aggplan.planning.forecast import Forecast
+from aggplan.planning.reading import Sales
+from aggplan.report.charts import COLOURS, chart, group_thousands
+from aggplan.simulation import Trace
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+FORECAST, PLAN = "Sales and their forecast", "Production, workforce and inventory, with their ranges"
+QUANTILES = (0.05, 0.25, 0.75, 0.95)
+HISTORY_SHOWN = 72
+
+
+def _fan(axes: "Axes", first: int, mean: Floats, quantiles: Floats) -> None:
+    periods = first + np.arange(len(mean))
+    axes.fill_between(
+        periods, quantiles[0], quantiles[3], color=COLOURS[0], alpha=0.15, lw=0, label="90% range"
+    )
+    axes.fill_between(
+        periods, quantiles[1], quantiles[2], color=COLOURS[0], alpha=0.3, lw=0, label="50% range"
+    )
+    axes.plot(periods, mean, color=COLOURS[0], marker="o", markersize=3, label="expected")
+    group_thousands(axes)
+
+
+def _label_periods(axes: "Axes", labels: list[str]) -> None:
+    step = -(-len(labels) // 12)
+    axes.set_xticks(range(0, len(labels), step), labels[::step], rotation=30, horizontalalignment="right")
+
+
+def plan_charts(
+    sales: Sales, forecast: Forecast, config: Config, paths: Trace, labels: list[str]
+) -> dict[str, bytes]:
+    def draw_forecast(figure: "Figure") -> None:
+        axes, mean, sd = figure.subplots(), forecast.mean[: config.horizon], forecast.sd[: config.horizon]
+        past = sales.values[-HISTORY_SHOWN:] if sales.spread is None else sales.values[:0]
+        if len(past):
+            axes.plot(past, color="#333333", linewidth=1.2, label="sales")
+        _fan(axes, len(past), mean, mean + np.outer([NormalDist().inv_cdf(q) for q in QUANTILES], sd))
+        _label_periods(axes, [*sales.labels(len(sales.values) - len(past), len(past)), *labels])
+        axes.set_ylabel("units a period")
+        figure.legend(loc="outside upper center", ncols=4)
+
+    def draw_plan(figure: "Figure") -> None:
+        panels = figure.subplots(3, 1, sharex=True)
+        series = {
+            "production (units)": paths.production,
+            "workforce (people)": paths.workforce,
+            "closing inventory (units)": paths.inventory,
+        }
+        for axes, (name, values) in zip(panels, series.items(), strict=True):
+            _fan(axes, 0, values.mean(axis=1), np.quantile(values, QUANTILES, axis=1))
+            axes.set_ylabel(name)
+        panels[2].axhline(0, color="#333333", linewidth=0.8)
+        _label_periods(panels[2], labels)
+        figure.legend(*panels[0].get_legend_handles_labels(), loc="outside upper center", ncols=3)
+
+    return {FORECAST: chart(draw_forecast, (9.5, 3.8)), PLAN: chart(draw_plan, (9.5, 7))}

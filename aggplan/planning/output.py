@@ -1,0 +1,233 @@
+"""A plan as the terminal shows it, and its files."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import yaml
+
+from aggplan.errors import MissingExtraError
+from aggplan.experiment import Experiment
+from aggplan.files import SUMMARY
+from aggplan.method import cheapest
+from aggplan.planning import charts
+from aggplan.planning.backtest import Backtest
+from aggplan.planning.forecast import Forecast
+from aggplan.planning.reading import Sales
+from aggplan.planning.recommendation import Recommendation
+from aggplan.report import comparison, page
+from aggplan.report.numbers import amount, fixed, percent, to_csv, to_json
+from aggplan.report.sheet import Sheet, wrapped
+from aggplan.report.summary import Data, edition_summary, summary_of
+from aggplan.results import Result
+from aggplan.simulation import COMPONENTS
+
+PEOPLE = ("workforce", "hires", "layoffs")
+PLAN_NOTE = (
+    "The first row is the decision. Later rows are averages over possible demand: plan again when each "
+    "period's sales are in. People are full-time equivalents; overtime is in units made."
+)
+
+
+@dataclass(frozen=True, eq=False)
+class PlanOutput:
+    sales: Sales
+    forecast: Forecast
+    experiment: Experiment
+    choice: Recommendation
+    backtest: Backtest | None
+
+    def result(self, notes: list[str]) -> Result:
+        config, expected = self.experiment.config, self.choice.expected
+        try:
+            images = charts.plan_charts(self.sales, self.forecast, config, self.choice.paths, self._labels)
+        except MissingExtraError as error:
+            images, notes = {}, [*notes, f"Skipped the report's charts. {error}"]
+        summary = summary_of(config, self._data()) | {"notes": notes}
+        rows = zip(self._labels, *(values.tolist() for values in expected.values()), strict=True)
+        files = {
+            "plan.csv": to_csv([("period", *expected), *rows]),
+            "problem.yaml": yaml.safe_dump(
+                config.to_dict(), sort_keys=False, default_flow_style=None, width=100
+            ),
+            "report.html": self._page(notes, images),
+            SUMMARY: to_json(summary),
+        }
+        parts = [wrapped(self._decision()), "", self._plan_sheet().text(), *map(wrapped, self._reasons()), ""]
+        parts += [self._policy_sheet().text(), wrapped(self._backtest_verdict())]
+        return Result("\n".join(parts) + "\n", summary, files, tuple(notes))
+
+    @cached_property
+    def _labels(self) -> list[str]:
+        first = len(self.sales.values) if self.sales.spread is None else 0
+        return self.sales.labels(first, self.experiment.config.horizon)
+
+    @cached_property
+    def _edition(self) -> Data:
+        return edition_summary(self.experiment)
+
+    @cached_property
+    def _next(self) -> dict[str, float]:
+        return {name: float(values[0]) for name, values in self.choice.expected.items()}
+
+    def _decision(self) -> str:
+        first = self._next
+        changes = [
+            f"{verb} {fixed(first[key], 1)}"
+            for verb, key in (("hire", "hires"), ("lay off", "layoffs"))
+            if first[key] >= 0.05
+        ]
+        if first["overtime"] > 0.001 * first["production"]:
+            changes.append(f"{amount(first['overtime'])} units on overtime")
+        return (
+            f"Next period ({self._labels[0]}): produce {amount(first['production'])} units with "
+            f"{fixed(first['workforce'], 1)} people ({', '.join(changes) or 'no change'})."
+        )
+
+    def _plan_sheet(self) -> Sheet:
+        expected = self.choice.expected
+        size = float(expected["demand"].max())
+        rows = [
+            [
+                label,
+                *(
+                    fixed(values[t], 1) if name in PEOPLE else amount(values[t], size)
+                    for name, values in expected.items()
+                ),
+            ]
+            for t, label in enumerate(self._labels)
+        ]
+        return Sheet("", ["period", *expected], rows, [PLAN_NOTE])
+
+    def _reasons(self) -> list[str]:
+        config, name = self.experiment.config, self.choice.policy
+        policy, level = self._edition["policies"][name], f"{100 * config.service_level[0]:g}%"
+        why = (
+            f"the cheapest that meets {level} service"
+            if self.choice.qualified
+            else f"the nearest to {level} service, which none meets"
+        )
+        lines = [
+            f"Policy: {name}, {why} (it achieves {percent(policy['service'])}).",
+            f"Expected cost of the {config.horizon} periods: {amount(policy['mean'])}; "
+            f"one time in 20 above {amount(policy['p95'])}.",
+        ]
+        lines += [
+            f"Saving over {baseline}: {amount(saving.difference, policy['mean'])} "
+            f"(95% interval {comparison.interval(saving.interval, policy['mean'])})."
+            for baseline, saving in self.choice.savings.items()
+            if baseline != name
+        ]
+        count = len(self.sales.values)
+        span = (
+            f", fitted to {count} periods from {self.sales.labels(0, 1)[0]}"
+            if self.sales.spread is None
+            else ""
+        )
+        return [*lines, f"Forecast: {self.forecast.description}{span}."]
+
+    def _policy_sheet(self) -> Sheet:
+        rows = []
+        for name, outcome in sorted(
+            self.experiment.outcomes.items(), key=lambda item: round(item[1].mean, 4)
+        ):
+            row = [name, amount(outcome.mean), percent(outcome.service)]
+            if self.backtest:
+                realised = self.backtest.outcomes[name.removesuffix("-rolling")]
+                row += [
+                    amount(realised.mean),
+                    percent(realised.service),
+                    amount(realised.closing_inventory, self._next["demand"]),
+                ]
+            rows.append(row)
+        header = ["policy", "expected cost", "service", "backtest cost", "service", "closing stock"]
+        return Sheet("", header[: len(rows[0])], rows)
+
+    def _backtest_verdict(self) -> str:
+        if self.backtest is None:
+            why = (
+                "a forecast file has no history"
+                if self.sales.spread is not None
+                else "no periods were held out"
+            )
+            return f"No backtest: {why}. The costs above hold only if the forecast and its spread are right."
+        outcomes, level = self.backtest.outcomes, self.experiment.config.service_level[0]
+        costs = {name: outcome.mean for name, outcome in outcomes.items()}
+        served = {name: cost for name, cost in costs.items() if outcomes[name].service >= level}
+        ratio = self.backtest.error_ratio
+        return " ".join(
+            [
+                f"Backtest on the last {len(self.backtest.actual)} periods, each planned from the past alone:",
+                f"{cheapest(costs)} cost least,",
+                f"and {cheapest(served)} least of those that met the service level."
+                if served
+                else "and none met the service level.",
+                *([] if ratio is None else [f"Forecast errors were {ratio:.2f} times the predicted spread."]),
+                "It is a single path, so small differences are luck.",
+            ]
+        )
+
+    def _data(self) -> Data:
+        tested, horizon = self.backtest, self.experiment.config.horizon
+        return {
+            "recommended": self.choice.policy,
+            "meets_service_level": self.choice.qualified,
+            "next_period": {"period": self._labels[0], **self._next},
+            "savings": {
+                name: {"mean": saving.difference, "interval": list(saving.interval)}
+                for name, saving in self.choice.savings.items()
+            },
+            "forecast": {
+                "method": self.forecast.description,
+                "periods": self._labels,
+                "mean": self.forecast.mean[:horizon].tolist(),
+                "sd": self.forecast.sd[:horizon].tolist(),
+            },
+            "backtest": tested
+            and {
+                "periods": self.sales.labels(len(self.sales.values) - len(tested.actual), len(tested.actual)),
+                "actual": tested.actual.tolist(),
+                "forecast": tested.predicted.tolist(),
+                "error_ratio": tested.error_ratio,
+                "policies": {
+                    name: {
+                        "cost": o.mean,
+                        "service": o.service,
+                        "fill_rate": o.fill_rate,
+                        "closing_inventory": o.closing_inventory,
+                    }
+                    for name, o in tested.outcomes.items()
+                },
+            },
+            "editions": {"corrected": self._edition},
+        }
+
+    def _cost_sheet(self) -> Sheet:
+        names = list(dict.fromkeys([self.choice.policy, *self.choice.savings]))
+        outcomes = [self.experiment.outcomes[name] for name in names]
+        size = outcomes[0].mean
+        labels = {
+            "overtime and idle time": "production, overtime and idle time",
+            "inventory": "holding and shortage",
+        }
+        rows = [
+            [labels.get(part, part), *(amount(o.components[part], size) for o in outcomes)]
+            for part in COMPONENTS
+        ]
+        return Sheet(
+            "", ["expected cost", *names], [*rows, ["total", *(amount(o.mean, size) for o in outcomes)]]
+        )
+
+    def _page(self, notes: list[str], images: dict[str, bytes]) -> str:
+        def image(name: str) -> str:
+            return page.image(images[name], name) if images else ""
+
+        *reasons, forecast = self._reasons()
+        parts = [
+            *(page.paragraph(self._decision(), "lead"), page.bullets(reasons)),
+            *(page.heading("How far to trust it"), page.bullets([self._backtest_verdict(), *notes])),
+            *(page.heading("Forecast"), page.paragraph(forecast), image(charts.FORECAST)),
+            *(page.heading("Plan"), image(charts.PLAN), self._plan_sheet().html()),
+            *(page.heading("Cost breakdown"), self._cost_sheet().html()),
+            *(page.heading("All policies"), self._policy_sheet().html()),
+        ]
+        return page.page(f"Production plan: {self.experiment.config.name}", filter(None, parts))
