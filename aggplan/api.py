@@ -97,8 +97,8 @@ def plan(
     season: int | None = None,
 ) -> Result:
     """Plan from a sales history or a forecast. The arguments are the options of `aggplan plan`."""
-    from aggplan.planning.reading import ReadingOptions
     from aggplan.planning.plan import plan
+    from aggplan.planning.reading import ReadingOptions
 
     reading = ReadingOptions(column, period_column, sheet, encoding, decimal, date_order, missing, repeated)
     return plan(sales, costs, horizon, service_level, backtest, season, reading)

@@ -62,7 +62,9 @@ class Experiment:
 
     def tuning(self, family: str) -> Tuning:
         if family not in self._tunings:
-            alphas, mean, sd = self.config.alphas, {}, {}
+            alphas = self.config.alphas
+            mean: dict[float, float] = {}
+            sd: dict[float, float] = {}
             batch = max(1, TUNING_MEMORY // (8 * self.config.simulation.replicates))
             leaders: dict[float, Outcome] = {}
             for start in range(0, len(alphas), batch):

@@ -7,13 +7,13 @@ from typing import TypeVar
 import numpy as np
 
 from aggplan.arrays import Floats
-from aggplan.errors import SolverError
 from aggplan.policies.catalogue import ROLLING, STANDALONE, family_of, kind_of
 from aggplan.policies.decision_rule import DecisionRule, Plan, WorkforceRule, adjustment_for
 from aggplan.problem import Problem
 from aggplan.programs import Bounds, QuadraticProgram, bounds_of, solve_linear_program
 from aggplan.rules import FAMILIES, Rule
 from aggplan.simulation import Policy
+from aggplan.solver import solving
 from aggplan.statistics import SAME_POLICY
 
 Key = TypeVar("Key")
@@ -57,13 +57,8 @@ class Method:
         """The optimum of the quadratic program (Types 1 and 2) or of the linear one (Type 3)."""
         key = family, alpha, linear
         if key not in self._plans:
-            try:
+            with solving(f"{family}-{3 if linear else 1} at alpha {alpha:g}"):
                 self._plans[key] = self._solve(*key)
-            except SolverError as error:
-                raise SolverError(
-                    f"{family}-{3 if linear else 1} at alpha {alpha:g}: {error}. Check for costs or demands "
-                    "that differ by many orders of magnitude, or shorten the horizon."
-                ) from error
         return self._plans[key]
 
     def followed_plan(self, family: str, alpha: float, linear: bool) -> Plan:

@@ -20,6 +20,7 @@ class Problem:
     costs: Costs
     inventory: float  # I_0; negative is a backlog
     workforce: float  # W_0
+    uncounted: int = 0  # last periods that are planned for, but neither simulated nor costed
 
     @property
     def horizon(self) -> int:
@@ -28,7 +29,8 @@ class Problem:
     @cached_property
     def scale(self) -> float:
         """A typical quantity. Solvers and tolerances work in this unit, so the user's does not matter."""
-        return float(np.mean(self.demand.mean + self.demand.sd)) or abs(self.inventory) or 1.0
+        without_demand = abs(self.inventory) + self.workforce * self.costs.productivity
+        return float(np.mean(self.demand.mean + self.demand.sd)) or without_demand or 1.0
 
     @cached_property
     def required_supply(self) -> Floats:

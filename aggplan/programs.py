@@ -106,20 +106,27 @@ def _within(inventory: Floats, bounds: Bounds) -> Floats:
 
 
 def solve_linear_program(problem: Problem, bounds: Bounds, offset: Floats | float = 0.0) -> Floats:
-    """The expected inventory that minimises holding and shortage cost, (1.33). Variables: x, backlog.
+    """The expected inventory that minimises holding and shortage cost, (1.33).
 
-    The costs fall on expected inventory plus `offset`.
+    The costs fall on expected inventory plus `offset`. The variables are the inventory above the least
+    feasible path, then the backlog. Counted from zero, stock that is left to run down makes a long chain
+    of binding constraints, on which OSQP often never converges.
     """
-    horizon, costs = problem.horizon, problem.costs
+    horizon, costs, t = problem.horizon, problem.costs, np.arange(problem.horizon)
+    least_change = bounds.production - problem.demand.mean
+    drift = np.cumsum(least_change)
+    least = drift + np.maximum.accumulate(np.maximum(bounds.inventory - drift, problem.inventory))
+    spare = np.diff(least, prepend=problem.inventory) - least_change
     # No backlog pays once it costs more than holding through the whole horizon. Capping the ratio there
     # leaves the optimum alone, keeps the program well scaled, and copes with free holding.
     ratio = min(costs.shortage / costs.holding if costs.holding else np.inf, horizon)
-    t = np.arange(horizon)
     backlog_rows = [(3 * horizon + t, t, 1.0), (3 * horizon + t, horizon + t, 1.0)]
     solver = Solver(
         sparse((2 * horizon, 2 * horizon), (t, t, 0.0)),
         sparse((4 * horizon, 2 * horizon), *_shared_constraints(horizon), *backlog_rows),
     )
-    lower = np.append(lower_bounds(problem, bounds, problem.inventory), -(offset + 0 * t) / problem.scale)
-    solution = solver.solve(np.repeat([1.0, 1.0 + ratio], horizon), lower)
-    return _within(solution.x[:horizon] * problem.scale, bounds)
+    backlog = np.maximum(-(least + offset), 0.0)
+    unit = float(backlog.max()) or problem.scale  # no optimum rises further than the deepest backlog
+    lower = np.concatenate([0 * t, -np.minimum(spare, unit), 0 * t, backlog]) / unit
+    above = solver.solve(np.repeat([1.0, 1.0 + ratio], horizon), lower).x[:horizon]
+    return _within(least + np.where(above > 1e-9, above, 0.0) * unit, bounds)

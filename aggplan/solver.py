@@ -2,6 +2,7 @@
 
 import contextlib
 import io
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,9 +20,12 @@ SETTINGS = {
     "eps_prim_inf": 1e-12,
     "eps_dual_inf": 1e-12,
     "polishing": True,
-    "max_iter": 400_000,
+    "max_iter": 50_000,
     "verbose": False,
 }
+# OSQP's adaptive step size can circle for ever on a nearly linear problem. A fixed one always converges,
+# in time, so these are tried in turn.
+FALLBACK_STEPS = (1.0, 100.0, 0.01, 10.0, 0.1, 1e4, 1e-4, 1e3, 1e-3)
 
 Entries = tuple[NDArray[np.intp], NDArray[np.intp], float]  # rows, columns, and the value at each
 
@@ -32,6 +36,16 @@ def sparse(shape: tuple[int, int], *entries: Entries) -> csc_matrix:
     columns = np.concatenate([entry[1] for entry in entries])
     values = np.repeat([entry[2] for entry in entries], [len(entry[0]) for entry in entries])
     return csc_matrix((values.astype(np.float64), (rows, columns)), shape=shape)
+
+
+@contextlib.contextmanager
+def solving(model: str) -> Iterator[None]:
+    """Name the model, and the remedy, in a solver's error."""
+    try:
+        yield
+    except SolverError as error:
+        remedy = "Check for costs of zero, and for costs or demands that differ by many orders of magnitude."
+        raise SolverError(f"{model}: {error}. {remedy}") from error
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,13 +67,28 @@ class Solver:
 
     def solve(self, linear: Floats, lower: Floats) -> Solution:
         if self._osqp is None:
-            self._osqp = osqp.OSQP(algebra="builtin")
-            upper = np.full(len(lower), np.inf)
-            self._osqp.setup(self.hessian, linear, self.constraints, lower, upper, **SETTINGS)
+            self._osqp = self._set_up(linear, lower)
         else:
             self._osqp.update(q=linear, l=lower)
+        try:
+            return self._checked(self._osqp, linear, lower)
+        except SolverError:
+            self._osqp = None
+            for rho in FALLBACK_STEPS:
+                with contextlib.suppress(SolverError):
+                    return self._checked(
+                        self._set_up(linear, lower, rho=rho, adaptive_rho=False), linear, lower
+                    )
+            raise
+
+    def _set_up(self, linear: Floats, lower: Floats, **settings: float) -> osqp.OSQP:
+        solver, upper = osqp.OSQP(algebra="builtin"), np.full(len(lower), np.inf)
+        solver.setup(self.hessian, linear, self.constraints, lower, upper, **SETTINGS, **settings)
+        return solver
+
+    def _checked(self, solver: osqp.OSQP, linear: Floats, lower: Floats) -> Solution:
         with contextlib.redirect_stdout(io.StringIO()):  # it reports on polishing despite verbose=False
-            result = self._osqp.solve(raise_error=False)
+            result = solver.solve(raise_error=False)
         if result.info.status_val == osqp.SolverStatus.OSQP_SIGINT:
             raise KeyboardInterrupt
         if result.info.status_val != osqp.SolverStatus.OSQP_SOLVED:

@@ -1,8 +1,9 @@
 """The command line. It only parses and prints; `aggplan.api` does the work."""
 
 import sys
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import click
 
@@ -10,13 +11,14 @@ from aggplan import api
 from aggplan.cli.terminal import Commands, assignments, deliver, output_folder, say
 from aggplan.version import __version__
 
+Command = TypeVar("Command", bound=Callable[..., None])
 PATH = click.Path(path_type=Path)
 set_option = click.option(
     "--set", "settings", multiple=True, metavar="KEY=VALUE", help="Override a config key, as in demand.sd=50."
 )
 
 
-def out_option(default: str) -> Any:
+def out_option(default: str) -> Callable[[Command], Command]:
     return click.option(
         "--out", type=PATH, metavar="DIR", help=f"Folder for the results.  [default: {default}]"
     )

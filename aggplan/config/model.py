@@ -66,6 +66,7 @@ class Config:
             costs=self.costs,
             inventory=self.inventory,
             workforce=self.workforce,
+            uncounted=self.plan_beyond,
         )
 
     def sample(self, purpose: Purpose) -> Sample:

@@ -12,7 +12,7 @@ from aggplan.demand.streams import Stream
 
 def upper_tail(z: Floats) -> Floats:
     """P(Z > z), from the standard library: importing scipy's version would slow every command."""
-    return np.array([math.erfc(value) / 2 for value in z / math.sqrt(2)])
+    return np.array([math.erfc(value) / 2 for value in (z / math.sqrt(2)).tolist()])
 
 
 class Normal(Distribution):
@@ -44,7 +44,8 @@ class Normal(Distribution):
         if sd == 0:
             return np.maximum(-gap, 0.0)
         z = gap / sd
-        return sd * np.exp(-z * z / 2) / math.sqrt(2 * math.pi) - gap * upper_tail(z)
+        density: Floats = np.exp(-z * z / 2) / math.sqrt(2 * math.pi)
+        return sd * density - gap * upper_tail(z)
 
     def negative_share(self) -> float:
         varying = self.sd > 0

@@ -50,7 +50,7 @@ class Finding:
     cause: Cause | None = None
     evidence: str | None = None
 
-    def to_dict(self) -> dict[str, str | None]:
+    def to_dict(self) -> dict[str, Any]:
         cause, kind = (self.cause.id, self.cause.kind) if self.cause else (None, None)
         return {"status": self.status, "cause": cause, "kind": kind, "evidence": self.evidence}
 

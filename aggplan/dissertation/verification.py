@@ -168,10 +168,7 @@ def _examine(replication: Replication) -> list[CellReport]:
             replication.printed.tables[number][key],
             replication.replay.grid(number).cells[key],
             replication.corrected.grid(number).cells[key],
-            finding.status,
-            finding.cause and finding.cause.id,
-            finding.cause and finding.cause.kind,
-            finding.evidence,
+            **finding.to_dict(),
         )
         for number in CATALOGUE
         for key, finding in replication.findings(number).items()

@@ -1,6 +1,7 @@
 """How each policy would have done on the last periods, forecasting and planning from the past alone."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -10,8 +11,15 @@ from aggplan.experiment import Experiment
 from aggplan.method import Method
 from aggplan.planning.factory import Factory
 from aggplan.planning.forecast import Forecast, forecast
+from aggplan.policies.optimal import Optimal
 from aggplan.progress import tracked
 from aggplan.simulation import Outcome, simulate
+
+# A solve for every held-out period adds up, and a grid of twice the step moves the cost very little.
+QUICKER = {
+    "optimal": partial(Optimal, coarseness=2),
+    "optimal-service": partial(Optimal, meet_service=True, coarseness=2),
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +50,12 @@ class _Replanning:
         problem = replace(
             self.configs[period].problem, inventory=inventory.item(), workforce=workforce.item()
         )
-        return Method(problem).policy(self.name, self.alpha).decide(0, inventory, workforce, past_demand[:0])
+        policy = (
+            QUICKER[self.name](problem)
+            if self.name in QUICKER
+            else Method(problem).policy(self.name, self.alpha)
+        )
+        return policy.decide(0, inventory, workforce, past_demand[:0])
 
 
 def backtest(history: Floats, held_out: int, periods: int, cycle: int, factory: Factory) -> Backtest:

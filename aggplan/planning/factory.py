@@ -31,8 +31,8 @@ class Factory:
     ):
         document = from_python(source, "costs") if isinstance(source, Mapping) else read_file(Path(source))
         top = Field("", document).block(KEYS)
-        required = [(top.block("initial", INITIAL_KEYS), INITIAL_KEYS)]
-        required.append((top.block("costs", (*LINEAR_COSTS, "quadratic")), LINEAR_COSTS))
+        initial, costs = top.block("initial", INITIAL_KEYS), top.block("costs", (*LINEAR_COSTS, "quadratic"))
+        required = [(initial, INITIAL_KEYS), (costs, LINEAR_COSTS)]
         if missing := [block.dotted(key) for block, keys in required for key in keys if key not in block]:
             raise InputError(
                 f"{document.where}: missing {', '.join(missing)}. A plan takes no default costs."

@@ -14,12 +14,12 @@ SHORTEST_HISTORY = 6
 COMFORTABLE_HISTORY = 24
 SPREAD_PATHS = 4000
 DOUBT = 0.01  # p-value below which the errors are called far from the assumptions
-TRENDS = {
+TRENDS: dict[str, dict[str, Any]] = {
     "no trend": {},
     "a damped trend": {"trend": "add", "damped_trend": True},
     "a linear trend": {"trend": "add"},
 }
-SEASONS = {
+SEASONS: dict[str, dict[str, Any]] = {
     "no season": {},
     "an additive season": {"seasonal": "add"},
     "a multiplicative season": {"seasonal": "mul", "error": "mul"},

@@ -18,7 +18,7 @@ CALIBRATION_DRAWS = 400_000
 
 @dataclass(frozen=True)
 class LinearRule:
-    """decision = on_forecasts . (S_t, S_{t+1}, ...) + on_workforce W_{t-1} + on_inventory I_{t-1} + constant"""
+    """A decision that is linear in the forecasts S_t, S_{t+1}, ..., in W_{t-1} and in I_{t-1}."""
 
     on_forecasts: tuple[float, ...]
     on_workforce: float
@@ -71,8 +71,9 @@ class Hmms:
 
 def hmms_at_service_level(problem: Problem) -> Hmms:
     """HMMS with its target inventory c8 moved until it meets the service level, on average over periods."""
-    paths = max(CALIBRATION_DRAWS // problem.horizon, 500)
-    demand = Sample(problem.demand, Pcg64(0, Purpose.CALIBRATION), paths).paths()
+    counted = problem.window(0, problem.horizon - problem.uncounted)
+    paths = max(CALIBRATION_DRAWS // counted.horizon, 500)
+    demand = Sample(counted.demand, Pcg64(0, Purpose.CALIBRATION), paths).paths()
 
     def with_target(target: float) -> Hmms:
         quadratic = replace(problem.costs.quadratic, target_inventory=target)
@@ -88,7 +89,7 @@ def hmms_at_service_level(problem: Problem) -> Hmms:
     for _ in range(4):
         stock = closing_stock(target)
         gain = np.maximum((closing_stock(target + step) - stock).mean(axis=1, keepdims=True) / step, 0.01)
-        shift = float(np.quantile(-stock / gain, problem.service_level.mean()))
+        shift = float(np.quantile(-stock / gain, counted.service_level.mean()))
         target += shift
         if abs(shift) < 1e-4 * problem.scale:
             break

@@ -14,6 +14,7 @@ from aggplan.policies.decision_rule import WorkforceRule
 from aggplan.problem import Problem
 from aggplan.programs import Bounds, QuadraticProgram, bounds_of, lower_bounds, solve_linear_program
 from aggplan.rules import FAMILIES
+from aggplan.solver import solving
 
 LOOK_AHEAD = 36  # periods in one re-plan at most; the paint factory's weights are down to 1e-4 by then
 SLACK = 1e-8
@@ -31,9 +32,10 @@ class RollingLinear:
     def __init__(self, problem: Problem, family: str, alpha: float) -> None:
         self._workforce_rule = WorkforceRule.minimising(problem.costs)
         self._supply = []
-        for window, bounds in _replans(problem, family, alpha):
+        for period, (window, bounds) in enumerate(_replans(problem, family, alpha), start=1):
             no_floor = replace(window, inventory=float(bounds.inventory[0]) - window.scale)
-            self._supply.append(float(solve_linear_program(no_floor, bounds)[0] + window.demand.mean[0]))
+            with solving(f"{family}-3-rolling in period {period}"):
+                self._supply.append(float(solve_linear_program(no_floor, bounds)[0] + window.demand.mean[0]))
 
     def decide(
         self, period: int, inventory: Floats, workforce: Floats, past_demand: Floats
@@ -117,7 +119,7 @@ class _Replan:
 
 class RollingQuadratic:
     def __init__(self, problem: Problem, family: str, alpha: float) -> None:
-        self._problem = problem
+        self._problem, self._family = problem, family
         self._replans = [
             _Replan(QuadraticProgram(window), bounds) for window, bounds in _replans(problem, family, alpha)
         ]
@@ -126,6 +128,7 @@ class RollingQuadratic:
         self, period: int, inventory: Floats, workforce: Floats, past_demand: Floats
     ) -> tuple[Floats, Floats]:
         states = np.array(np.broadcast_arrays(inventory, workforce))
-        closing, capacity = self._replans[period].first_step(states)
+        with solving(f"{self._family}-1-rolling in period {period + 1}"):
+            closing, capacity = self._replans[period].first_step(states)
         production = closing + self._problem.demand.mean[period] - inventory
         return production, capacity / self._problem.costs.productivity

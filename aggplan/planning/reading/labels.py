@@ -75,7 +75,7 @@ def read_label(text: str, order: str) -> Label | None:
         return _single_number(digits[0], bare=not word)
     if len(digits) == 2 and word in ("q", "w", "wk", "week", "kw"):
         year, number = (
-            digits if len(digits[0]) == 4 or plain[0].isdigit() and len(digits[1]) < 2 else digits[::-1]
+            digits if len(digits[0]) == 4 or (plain[0].isdigit() and len(digits[1]) < 2) else digits[::-1]
         )
         kind, most = ("quarter", 4) if word == "q" else ("week", 53)
         valid = 1 <= int(number) <= most and len(year) in (2, 4)
