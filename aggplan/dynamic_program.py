@@ -67,9 +67,7 @@ class Band:
         step, last = self.points[1] - self.points[0], len(self.points) - 1
         position = np.clip((at - self.points[0]) / step, 0, last)
         index = np.minimum(position.astype(np.intp), last - 1)
-        low, high = (
-            curve[index] + (position - index) * np.diff(curve)[index] for curve in (self.lower, self.upper)
-        )
+        low, high = (curve[index] + (position - index) * np.diff(curve)[index] for curve in (self.lower, self.upper))
         held: Floats = np.minimum(np.maximum(wanted, low), high)
         return held
 
@@ -80,15 +78,11 @@ class Stage:
     supply: Band  # by capacity: work overtime up to the lower curve, stand idle above the upper one
 
 
-def _thresholds(
-    values: Floats, axis: int, up: float, down: float
-) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+def _thresholds(values: Floats, axis: int, up: float, down: float) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
     """Between which indices to stay put on a convex function, when a step up costs `up` and a step down
     costs `down`. A move that gains no more than rounding error is not made."""
     slopes, noise = np.diff(values, axis=axis), 1e-12 * abs(float(values[0, 0]))
-    return np.count_nonzero(slopes < -up - noise, axis=axis), np.count_nonzero(
-        slopes <= down + noise, axis=axis
-    )
+    return np.count_nonzero(slopes < -up - noise, axis=axis), np.count_nonzero(slopes <= down + noise, axis=axis)
 
 
 def _expectation(problem: Problem, period: int, supplies: Floats, stocks: Floats, value: Floats) -> Floats:
@@ -106,24 +100,14 @@ def _expectation(problem: Problem, period: int, supplies: Floats, stocks: Floats
     return expected
 
 
-def solve(
-    problem: Problem, grid: Grid, step: float, least_supply: Floats | None
-) -> tuple[float, list[Stage]]:
+def solve(problem: Problem, grid: Grid, step: float, least_supply: Floats | None) -> tuple[float, list[Stage]]:
     """Backward induction: the expected cost, and each period's thresholds."""
     costs, demand = problem.costs, problem.demand
     rows = np.arange(int(np.ceil((grid.highest - grid.lowest) / step)) + 2)[:, None]
     columns = np.arange(int(np.ceil(grid.capacity / step)) + 1)
-    offsets, capacities, regular = (
-        step * rows[:, 0].astype(float),
-        step * columns.astype(float),
-        rows + columns,
-    )
-    payroll, hiring, layoff = (
-        step * c / costs.productivity for c in (costs.payroll, costs.hiring, costs.layoff)
-    )
-    unit, overtime, idle = (
-        step * c for c in (costs.unit, costs.overtime, costs.idle)
-    )  # all are for one step
+    offsets, capacities, regular = (step * rows[:, 0].astype(float), step * columns.astype(float), rows + columns)
+    payroll, hiring, layoff = (step * c / costs.productivity for c in (costs.payroll, costs.hiring, costs.layoff))
+    unit, overtime, idle = (step * c for c in (costs.unit, costs.overtime, costs.idle))  # all are for one step
     stages: list[Stage] = []
     stocks, value = offsets, np.zeros(regular.shape)
 
@@ -148,10 +132,7 @@ def solve(
         value -= unit * rows
 
         hire_up_to, lay_off_to = (index[:, None] for index in _thresholds(value, 1, hiring, layoff))
-        hired, cut = (
-            value[rows, hire_up_to] + hiring * hire_up_to,
-            value[rows, lay_off_to] - layoff * lay_off_to,
-        )
+        hired, cut = (value[rows, hire_up_to] + hiring * hire_up_to, value[rows, lay_off_to] - layoff * lay_off_to)
         np.subtract(hired, hiring * columns, out=value, where=columns < hire_up_to)
         np.add(cut, layoff * columns, out=value, where=columns > lay_off_to)
 

@@ -5,6 +5,7 @@ import json
 import os
 import re
 import secrets
+import sys
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -28,6 +29,8 @@ def read_limited(path: Path, limit: int) -> bytes:
 
 def safe_name(text: str) -> str:
     """A user's text as one harmless file name."""
+    encoding = sys.getfilesystemencoding()
+    text = text.encode(encoding, "replace").decode(encoding)
     name = re.sub(r"[^\w.-]+", "_", text).lstrip(".-")[:60].rstrip(".") or "unnamed"
     return f"_{name}" if _WINDOWS_DEVICES.fullmatch(name) else name
 
@@ -55,13 +58,9 @@ def write_files(folder: Path, files: Files) -> None:
                 raise OutputError(f"cannot write {target}: it is a folder. Earlier results are unchanged.")
             target.parent.mkdir(parents=True, exist_ok=True)
             staged[target] = target.with_name(f".{secrets.token_hex(6)}.partial")
-            staged[target].write_bytes(
-                content.encode("utf-8", "replace") if isinstance(content, str) else content
-            )
+            staged[target].write_bytes(content.encode("utf-8", "replace") if isinstance(content, str) else content)
     except OSError as error:
-        raise OutputError(
-            f"cannot write {target}: {error.strerror}. Earlier results are unchanged."
-        ) from error
+        raise OutputError(f"cannot write {target}: {error.strerror}. Earlier results are unchanged.") from error
     else:
         for target, temporary in staged.items():
             try:

@@ -6,7 +6,7 @@ fixed in advance costs no work per path.
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import Protocol
 
 import numpy as np
@@ -19,9 +19,7 @@ ROUNDING_NOISE = 1e-7  # of the problem's scale; a smaller backlog is none
 
 
 class Policy(Protocol):
-    def decide(
-        self, period: int, inventory: Floats, workforce: Floats, past_demand: Floats
-    ) -> tuple[Floats, Floats]:
+    def decide(self, period: int, inventory: Floats, workforce: Floats, past_demand: Floats) -> tuple[Floats, Floats]:
         """Production and workforce for a period, counted from 0, before its demand is known.
 
         `inventory` and `workforce` are last period's. `past_demand` has shape (period, paths).
@@ -62,15 +60,13 @@ class Outcome:
         return float(self.service_by_period.mean())
 
 
-def _positive(values: Floats) -> Floats:
-    return np.maximum(values, 0.0)
-
-
 def _periods(policy: Policy, problem: Problem, demand: Floats) -> Iterator[tuple[Floats, Floats, Floats]]:
     """Production, workforce and closing inventory, period by period. The first two are never negative."""
     inventory, workforce = np.array([float(problem.inventory)]), np.array([float(problem.workforce)])
+    zeros = np.zeros(demand.shape[1])  # numpy's maximum is twice as fast against an array as against 0
     for period, sales in enumerate(demand):
-        production, workforce = map(_positive, policy.decide(period, inventory, workforce, demand[:period]))
+        decisions = policy.decide(period, inventory, workforce, demand[:period])
+        production, workforce = (np.maximum(decision, zeros[: len(decision)]) for decision in decisions)
         inventory = inventory - sales
         inventory += production
         yield production, workforce, inventory
@@ -83,6 +79,11 @@ def trace(policy: Policy, problem: Problem, demand: Floats) -> Trace:
     return Trace(demand, *series)
 
 
+def _plus(total: Floats, values: Floats) -> Floats:
+    """Adds in place once the total has a value for each path."""
+    return np.add(total, values, out=total if len(total) > 1 else None)
+
+
 class _Tally:
     """Costs one policy on block after block of paths."""
 
@@ -93,32 +94,31 @@ class _Tally:
         self.stockouts, self.workforce = np.zeros(periods), np.zeros(periods)
         self.late = self.closing = 0.0
 
-    def add(self, demand: Floats, orders: Floats, start: int) -> None:
+    def add(self, demand: Floats, orders: Floats, sold: Floats, start: int) -> None:
+        """Each V-shaped cost needs one running sum of maxima; its two sides follow from the totals."""
         problem, costs, paths = self.problem, self.problem.costs, demand.shape[1]
         noise = ROUNDING_NOISE * problem.scale
-        produced, overtime, net_stock, backlogs = np.zeros((4, paths))
-        employed = hired = np.zeros(1)
+        busier, net_stock, owed, scratch = np.zeros((4, paths))
+        employed = larger_staff = np.zeros(1)
         previous = np.array([problem.workforce])
         for period, (production, workforce, inventory) in enumerate(_periods(self.policy, problem, demand)):
-            produced += production
-            overtime += _positive(production - costs.productivity * workforce)
-            employed = employed + workforce
-            hired = hired + _positive(workforce - previous)
+            busier += np.maximum(production, costs.productivity * workforce, out=scratch)
+            employed, larger_staff = (_plus(employed, workforce), _plus(larger_staff, np.maximum(workforce, previous)))
             previous = workforce
-            backlog = _positive(-inventory)
             net_stock += inventory
-            backlogs += backlog
-            self.stockouts[period] += np.count_nonzero(backlog > noise)
-            self.late += float(np.minimum(backlog, orders[period], out=backlog).sum())
+            short = np.flatnonzero(inventory < -noise)  # usually few, so the rest looks at them alone
+            backlog = -inventory[short]
+            owed[short] += backlog
+            self.stockouts[period] += len(short)
+            self.late += float(np.minimum(backlog, orders[period].take(short)).sum())
             self.workforce[period] += float(workforce.sum()) * (paths // len(workforce))
-        # Only one side of each V was summed; the other follows from the net total.
-        laid_off = hired - (workforce - problem.workforce)
-        idle = overtime - (produced - costs.productivity * employed)
+        produced, laid_off = sold + (inventory - problem.inventory), larger_staff - employed
+        overtime, idle = busier - costs.productivity * employed, busier - produced
         parts = (
             costs.payroll * employed,
-            costs.hiring * hired + costs.layoff * laid_off,
+            costs.hiring * (laid_off + (workforce - problem.workforce)) + costs.layoff * laid_off,
             costs.overtime * overtime + costs.idle * idle + costs.unit * produced,
-            costs.holding * net_stock + (costs.holding + costs.shortage) * backlogs,
+            costs.holding * (net_stock + owed) + costs.shortage * owed,
         )
         self.cost[start : start + paths] = parts[0] + parts[1] + parts[2] + parts[3]
         self.components += [float(part.sum()) * (paths // len(part)) for part in parts]
@@ -136,17 +136,16 @@ class _Tally:
         )
 
 
-def simulate(
-    runs: Sequence[tuple[Policy, Problem]], blocks: Iterable[Floats], replicates: int
-) -> list[Outcome]:
+def simulate(runs: Sequence[tuple[Policy, Problem]], blocks: Iterable[Floats], replicates: int) -> list[Outcome]:
     """Run each policy on the same demand and cost it by its problem. Blocks have shape (periods, paths)."""
     tallies: list[_Tally] = []
     start, ordered = 0, 0.0
     for demand in blocks:
         tallies = tallies or [_Tally(*run, len(demand), replicates) for run in runs]
-        orders = _positive(demand)  # returns are no part of the fill rate
+        sold = reduce(_plus, demand, np.zeros(1))  # in period order, so the block's shape cannot change it
+        orders = demand if demand.min() >= 0 else demand.clip(0)  # returns are no part of the fill rate
         for tally in tallies:
-            tally.add(demand, orders, start)
+            tally.add(demand, orders, sold, start)
         start += demand.shape[1]
-        ordered += float(orders.sum())
+        ordered += float((sold if orders is demand else orders).sum())
     return [tally.outcome(ordered) for tally in tallies]

@@ -76,9 +76,7 @@ class Solver:
             self._osqp = None
             for rho in FALLBACK_STEPS:
                 with contextlib.suppress(SolverError):
-                    return self._checked(
-                        self._set_up(linear, lower, rho=rho, adaptive_rho=False), linear, lower
-                    )
+                    return self._checked(self._set_up(linear, lower, rho=rho, adaptive_rho=False), linear, lower)
             raise
 
     def _set_up(self, linear: Floats, lower: Floats, **settings: float) -> osqp.OSQP:

@@ -28,9 +28,7 @@ class SignedRanks:
 
 def same_policy(first: Floats, second: Floats) -> bool:
     noise = SAME_POLICY * abs(float(first.mean()))
-    return all(
-        abs(first[:paths] - second[:paths]).max() <= noise for paths in (100, None)
-    )  # a quick look first
+    return all(abs(first[:paths] - second[:paths]).max() <= noise for paths in (100, None))  # a quick look first
 
 
 def wilcoxon(first: Floats, second: Floats) -> SignedRanks:

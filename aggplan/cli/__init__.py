@@ -19,9 +19,7 @@ set_option = click.option(
 
 
 def out_option(default: str) -> Callable[[Command], Command]:
-    return click.option(
-        "--out", type=PATH, metavar="DIR", help=f"Folder for the results.  [default: {default}]"
-    )
+    return click.option("--out", type=PATH, metavar="DIR", help=f"Folder for the results.  [default: {default}]")
 
 
 @click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
@@ -43,9 +41,7 @@ def run(config: Path, out: Path | None, settings: tuple[str, ...]) -> None:
 
 @main.command()
 @click.argument("number", type=int, required=False)
-@click.option(
-    "--edition", type=click.Choice(["published", "replay", "corrected"]), help="[default: all three]"
-)
+@click.option("--edition", type=click.Choice(["published", "replay", "corrected"]), help="[default: all three]")
 @click.option("--format", type=click.Choice(["text", "csv", "markdown", "latex", "json"]), default="text")
 def table(number: int | None, edition: str | None, format: str) -> None:
     """Compute one of Tables 2-49, or list them."""
@@ -90,9 +86,7 @@ def reproduce(out: Path | None) -> None:
 @main.command()
 @click.option("--format", type=click.Choice(["text", "json"]), default="text")
 @click.option("--detail", is_flag=True, help="List every cell that does not match, and the text's results.")
-@click.option(
-    "--table", "tables", type=click.IntRange(2, 49), multiple=True, help="List every cell of this table."
-)
+@click.option("--table", "tables", type=click.IntRange(2, 49), multiple=True, help="List every cell of this table.")
 def verify(format: str, detail: bool, tables: tuple[int, ...]) -> None:
     """Account for every printed cell; exit 1 on drift."""
     verification = api.verify()
@@ -102,22 +96,13 @@ def verify(format: str, detail: bool, tables: tuple[int, ...]) -> None:
 
 @main.command()
 @click.argument("config", type=PATH)
-@click.option(
-    "--vary", multiple=True, metavar="KEY=A,B,C", help="A config key and its values. Repeat for a grid."
-)
+@click.option("--vary", multiple=True, metavar="KEY=A,B,C", help="A config key and its values. Repeat for a grid.")
 @out_option("results/NAME_sweep")
 @set_option
-@click.option(
-    "--jobs", type=int, default=1, show_default=True, help="Worker processes; -1 for one on each core."
-)
+@click.option("--jobs", type=int, default=1, show_default=True, help="Worker processes; -1 for one on each core.")
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler (cluster extra).")
 def sweep(
-    config: Path,
-    vary: tuple[str, ...],
-    out: Path | None,
-    settings: tuple[str, ...],
-    jobs: int,
-    scheduler: str | None,
+    config: Path, vary: tuple[str, ...], out: Path | None, settings: tuple[str, ...], jobs: int, scheduler: str | None
 ) -> None:
     """Run an experiment over a grid of settings.
 
@@ -136,12 +121,8 @@ def sweep(
 @click.option("--horizon", type=int, help="Periods to plan.  [default: 12, or all of a forecast]")
 @click.option("--service-level", metavar="U", help="Share of periods without a backlog.  [default: 0.95]")
 @out_option("results/FILE_plan")
-@click.option(
-    "--backtest", type=int, metavar="N", help="Periods to hold out; 0 skips it.  [default: up to 12]"
-)
-@click.option(
-    "--season", type=int, metavar="N", help="Periods in a cycle; 1 for none.  [default: from the dates]"
-)
+@click.option("--backtest", type=int, metavar="N", help="Periods to hold out; 0 skips it.  [default: up to 12]")
+@click.option("--season", type=int, metavar="N", help="Periods in a cycle; 1 for none.  [default: from the dates]")
 @click.option("--column", help="Name or number of the column that holds the sales.")
 @click.option("--period-column", help="Name or number of the column that holds the periods.")
 @click.option("--sheet", help="Worksheet of an xlsx file.")

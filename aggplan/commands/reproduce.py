@@ -21,9 +21,7 @@ def reproduce() -> Result:
     verification, confirmations = verify(replication), confirm(replication)
     tables = {number: replication.table(number) for number in CATALOGUE}
     try:
-        figures = {
-            n: figure(replication, n, "svg") for n in tracked(FIGURES, "Drawing figures", len(FIGURES))
-        }
+        figures = {n: figure(replication, n, "svg") for n in tracked(FIGURES, "Drawing figures", len(FIGURES))}
     except MissingExtraError as error:
         figures = {}
         notes.append(f"Skipped Figures 1-18. {error}")
@@ -31,23 +29,14 @@ def reproduce() -> Result:
         notes.append("Warning: the results drift from our snapshot. See: aggplan verify")
 
     files: dict[str, str | bytes] = {
-        **{
-            f"{name}/{file}": content
-            for name, result in runs.items()
-            for file, content in result.files.items()
-        },
+        **{f"{name}/{file}": content for name, result in runs.items() for file, content in result.files.items()},
         **table_files({f"tables/table_{number:02}": table for number, table in tables.items()}),
         **{f"figures/figure_{number:02}.svg": svg for number, svg in figures.items()},
         "cells.csv": verification.cells_csv(),
         "confirmation.csv": confirmation_csv(confirmations),
         "report.html": report(verification, confirmations, tables, figures),
     }
-    contents = (
-        f"{len(runs)} experiments, {len(tables)} tables and {len(figures)} figures; start with report.html."
-    )
+    contents = f"{len(runs)} experiments, {len(tables)} tables and {len(figures)} figures; start with report.html."
     text = "\n".join([hypotheses_sheet(verification.claims).text(), wrapped(verification.headline), contents])
-    summary = {
-        "counts": verification.counts,
-        "experiments": {name: result.summary for name, result in runs.items()},
-    }
+    summary = {"counts": verification.counts, "experiments": {name: result.summary for name, result in runs.items()}}
     return Result(text + "\n", summary, files, tuple(notes), verification.ok)

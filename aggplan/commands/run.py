@@ -19,20 +19,14 @@ from aggplan.results import Result
 
 def table_files(tables: Mapping[str, Table]) -> dict[str, str]:
     suffixes = {"txt": "text", "csv": "csv"}
-    return {
-        f"{name}.{end}": table.render(form)
-        for name, table in tables.items()
-        for end, form in suffixes.items()
-    }
+    return {f"{name}.{end}": table.render(form) for name, table in tables.items() for end, form in suffixes.items()}
 
 
 def run(config: Config, replication: Replication | None = None) -> Result:
     beside: dict[str, Mapping[str, float]] = {}
     if scenario := scenario_of(config):
         replication = replication or Replication()
-        editions = {
-            name: edition_summary(edition[scenario.name]) for name, edition in replication.computed.items()
-        }
+        editions = {name: edition_summary(edition[scenario.name]) for name, edition in replication.computed.items()}
         tables = {f"table_{number:02}": replication.table(number) for number in tables_of(scenario)}
         beside["published"] = _printed_means(scenario, replication)
         beside["replay"] = {name: policy["mean"] for name, policy in editions["replay"]["policies"].items()}
@@ -55,22 +49,13 @@ def run(config: Config, replication: Replication | None = None) -> Result:
         *(page.heading("Policies"), sheets[0].html(), page.paragraph(comparison.POLICY_NOTE, "note")),
     ]
     if sheets[1].rows:
-        report += [
-            page.heading("Differences"),
-            sheets[1].html(),
-            page.paragraph(comparison.TEST_NOTE, "note"),
-        ]
-    report += [
-        page.heading("Tables"),
-        page.bullets(f"{name}: {EDITIONS[name]}." for name in [*beside, "corrected"]),
-    ]
+        report += [page.heading("Differences"), sheets[1].html(), page.paragraph(comparison.TEST_NOTE, "note")]
+    report += [page.heading("Tables"), page.bullets(f"{name}: {EDITIONS[name]}." for name in [*beside, "corrected"])]
     report += [table.sheet(explain_editions=False).html() for table in tables.values()]
 
     files = table_files(tables) | {"report.html": page.page(config.name, report)}
     summary = summary_of(config, {"editions": editions, "files": sorted(files)})
-    text = "\n".join(
-        [wrapped(headline), "", *(s.text() for s in sheets if s.rows), *map(wrapped, conclusions)]
-    )
+    text = "\n".join([wrapped(headline), "", *(s.text() for s in sheets if s.rows), *map(wrapped, conclusions)])
     return Result(text + "\n", summary, files | {SUMMARY: to_json(summary)}, config.notes)
 
 
@@ -88,11 +73,7 @@ def _replayed_contest(replay: Data) -> str:
 
 def _why_no_replay(config: Config) -> str:
     nearest = SCENARIOS.get(config.name)
-    change = (
-        f"differs from the printed {nearest.name} in {', '.join(differences(config, nearest))}"
-        if nearest
-        else ""
-    )
+    change = f"differs from the printed {nearest.name} in {', '.join(differences(config, nearest))}" if nearest else ""
     return (
         f"Corrected edition only: this problem {change or 'is none of the five in the dissertation'}, "
         "so the printed plans and table numbers do not apply."

@@ -30,22 +30,16 @@ class Entry:
 
 def read_file(path: Path) -> Entry:
     data = read_limited(path, MAX_BYTES)
-    if not data.startswith((b"\xff\xfe", b"\xfe\xff")):
-        if b"\0" in data:
-            raise InputError(
-                f"{path}: not a text file, or UTF-16 without a byte-order mark. Save it as UTF-8."
-            )
-        try:
-            data.decode("utf-8")
-        except UnicodeDecodeError as error:
-            line = data.count(b"\n", 0, error.start) + 1
-            raise InputError(f"{path}, line {line}: not UTF-8 text. Save the file as UTF-8.") from error
-    return _Reader(data, str(path), numbered=True).document()
+    # A byte of another code page does no harm in a comment. In a value, the reader refuses it.
+    text = data.decode("utf-16" if data.startswith((b"\xff\xfe", b"\xfe\xff")) else "utf-8-sig", "replace")
+    if "\0" in text:
+        raise InputError(f"{path}: not a text file, or UTF-16 without a byte-order mark. Save it as UTF-8.")
+    return _Reader(text, str(path), numbered=True).document()
 
 
 def read_value(text: str, where: str) -> Entry:
     """A value typed on the command line."""
-    return _Reader(text.encode("utf-8", "replace"), where, numbered=False).document()
+    return _Reader(text, where, numbered=False).document()
 
 
 def from_python(value: object, where: str, depth: int = 0) -> Entry:
@@ -85,8 +79,10 @@ def as_text(entry: Entry) -> str:
 
 
 class _Reader:
-    def __init__(self, data: bytes, name: str, numbered: bool) -> None:
-        self._events: Iterator[yaml.Event] = yaml.parse(data, Loader=LOADER)
+    def __init__(self, text: str, name: str, numbered: bool) -> None:
+        text = text.replace("\u00a0", " ")  # no-break spaces come with text pasted from a page
+        self._events: Iterator[yaml.Event] = yaml.parse(text.encode("utf-8", "replace"), Loader=LOADER)
+        self._tab_hint = " (indent with spaces, not tabs)" if re.search(r"^ *\t", text, re.MULTILINE) else ""
         self._name, self._numbered = name, numbered
         self._anchors: dict[str, Entry] = {}
 
@@ -97,7 +93,7 @@ class _Reader:
                 if isinstance(event, yaml.DocumentStartEvent):
                     documents.append(self._entry(next(self._events), 0))
         except yaml.MarkedYAMLError as error:
-            self._fail(error.problem_mark, f"not valid YAML: {error.problem}")
+            self._fail(error.problem_mark, f"not valid YAML: {error.problem}{self._tab_hint}")
         except yaml.YAMLError as error:
             self._fail(None, f"not valid YAML: {str(error).splitlines()[0]}")
         documents = [entry for entry in documents if entry.value is not None]
@@ -121,6 +117,8 @@ class _Reader:
                 self._fail(event.start_mark, f"the alias *{event.anchor} has no anchor before it")
             return self._anchors[event.anchor]
         if isinstance(event, yaml.ScalarEvent):
+            if "\ufffd" in event.value:
+                self._fail(event.start_mark, "not UTF-8 text. Save the file as UTF-8.")
             empty = not event.style and event.value in ("", "~", "null", "Null", "NULL")
             entry = Entry(None if empty else event.value, where)
         elif isinstance(event, yaml.SequenceStartEvent):
@@ -163,10 +161,6 @@ class _Reader:
             if not isinstance(key, yaml.ScalarEvent):
                 self._fail(key.start_mark, "a key must be a plain name")
             if key.value in entries:
-                self._fail(
-                    key.start_mark, f"'{key.value}' is given twice (first at {entries[key.value].where})"
-                )
-            entries[key.value] = Entry(
-                self._entry(next(self._events), depth).value, self._where(key.start_mark)
-            )
+                self._fail(key.start_mark, f"'{key.value}' is given twice (first at {entries[key.value].where})")
+            entries[key.value] = Entry(self._entry(next(self._events), depth).value, self._where(key.start_mark))
         return entries

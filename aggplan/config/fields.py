@@ -42,10 +42,10 @@ class Field:
 
     def choice(self, valid: Collection[str]) -> str:
         text = self.text()
-        for name in valid:
-            if name.lower() == text.lower():
-                return name
-        self.fail(f"cannot be {shortened(text)}. {suggestion(text, valid)}")
+        by_lower = {name.lower(): name for name in valid}
+        if text.lower() not in by_lower:
+            self.fail(f"cannot be {shortened(text)}. {suggestion(text, valid)}")
+        return by_lower[text.lower()]
 
     def flag(self) -> bool:
         return _FLAGS[self.choice(_FLAGS)]
@@ -128,9 +128,7 @@ class Block:
         return Field(self.dotted(name), Entry(str(default), self.field.entry.where))
 
     def block(self, name: str, valid: Collection[str]) -> "Block":
-        return Field(self.dotted(name), self.entries.get(name, Entry(None, self.field.entry.where))).block(
-            valid
-        )
+        return Field(self.dotted(name), self.entries.get(name, Entry(None, self.field.entry.where))).block(valid)
 
     def refuse(self, names: Collection[str], selector: str, chosen: str) -> None:
         """Refuse keys that the selector's value makes meaningless.

@@ -23,9 +23,7 @@ class DemandSpec:
     parameter: tuple[float, ...]  # sd or minimum: one value, or one a period
 
     def over(self, periods: int) -> Distribution:
-        return DISTRIBUTIONS[self.distribution](
-            self.pattern.means(periods), continued(self.parameter, periods)
-        )
+        return DISTRIBUTIONS[self.distribution](self.pattern.means(periods), continued(self.parameter, periods))
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """The keys of a config, their defaults and their limits."""
 
 import os
+import re
 from collections.abc import Mapping
 from dataclasses import asdict, fields, replace
 from pathlib import Path
@@ -62,16 +63,14 @@ def resolve(document: Entry, always_fit: bool = False) -> Config:
     if top.get("format", FORMAT).integer(1, 10**6) > FORMAT:
         top.get("format").fail(f"is newer than this aggplan reads ({FORMAT}). Upgrade aggplan.")
     name = top.get("name", "experiment").text()
-    if not 1 <= len(name) <= MAX_NAME or not name.isprintable():
+    if not 1 <= len(name) <= MAX_NAME or re.search(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]", name):
         top.get("name", name).fail(f"must be one line of 1 to {MAX_NAME} characters")
     horizon = top.get("horizon").integer(1, MAX_HORIZON)
     periods = horizon + top.get("plan_beyond", 0).integer(0, MAX_PLAN_BEYOND)
     demand = _demand(top, horizon, periods)
     costs, notes = _costs(top, demand.over(horizon), always_fit)
     if (share := demand.over(horizon).negative_share()) > NEGATIVE_DEMAND_WARNING:
-        notes.append(
-            f"Warning: {share:.1%} of demand draws are negative. They are kept and count as returns."
-        )
+        notes.append(f"Warning: {share:.1%} of demand draws are negative. They are kept and count as returns.")
 
     if "vary" in top:
         notes.append("The config's vary block is for `aggplan sweep`; this is its base case alone.")
@@ -129,9 +128,7 @@ def _demand(top: Block, horizon: int, periods: int) -> DemandSpec:
         block.get("growth").fail(f"takes demand past {LARGEST:g}. Lower it or shorten the horizon.")
 
     parameter = block.get(parameter_key)
-    spec = DemandSpec(
-        distribution, pattern, parameter.per_period({horizon, periods}, lambda f: f.number(low=0))
-    )
+    spec = DemandSpec(distribution, pattern, parameter.per_period({horizon, periods}, lambda f: f.number(low=0)))
     if (sd := spec.over(periods).sd).min() < 0:
         parameter.fail(f"is above the mean in period {(sd < 0).argmax() + 1}")
     return spec
@@ -148,9 +145,7 @@ def _costs(top: Block, demand: Distribution, always_fit: bool) -> tuple[Costs, l
     fitted = [name for name in QUADRATIC_COSTS if name not in given and (always_fit or costs != paint)]
     defaults = asdict(fit_quadratic(costs, demand) if fitted else paint.quadratic)
     values = {
-        name: given.get(name).number(-LARGEST if name.startswith("target") else 0)
-        if name in given
-        else defaults[name]
+        name: given.get(name).number(-LARGEST if name.startswith("target") else 0) if name in given else defaults[name]
         for name in QUADRATIC_COSTS
     }
     listed = ", ".join(f"{name} {values[name]:.4g}" for name in fitted if name != "target_per_demand")

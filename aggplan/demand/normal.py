@@ -42,10 +42,11 @@ class Normal(Distribution):
     def expected_shortage(self, period: int, supply: Floats) -> Floats:
         gap, sd = supply - float(self.mean[period]), float(self.sd[period])
         if sd == 0:
-            return np.maximum(-gap, 0.0)
+            return (-gap).clip(0)
         z = gap / sd
-        density: Floats = np.exp(-z * z / 2) / math.sqrt(2 * math.pi)
-        return sd * density - gap * upper_tail(z)
+        density = np.exp(-z * z / 2) / math.sqrt(2 * math.pi)
+        shortage: Floats = sd * density - gap * upper_tail(z)
+        return shortage
 
     def negative_share(self) -> float:
         varying = self.sd > 0

@@ -9,7 +9,9 @@ from aggplan.arrays import Floats
 from aggplan.demand.distribution import Distribution
 from aggplan.demand.streams import Generator
 
-BLOCK_SIZE = 8192
+# Paths in a block: enough to hide Python's cost for each step, and few enough to stay in the cache.
+LARGEST_BLOCK = 65_536
+DRAWS_IN_A_BLOCK = 8_000_000  # long horizons take fewer paths
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,7 +19,11 @@ class Sample:
     demand: Distribution
     generator: Generator
     replicates: int
-    block_size: int = BLOCK_SIZE
+    largest_block: int = LARGEST_BLOCK
+
+    @property
+    def block_size(self) -> int:
+        return min(self.largest_block, DRAWS_IN_A_BLOCK // len(self.demand.mean))
 
     @property
     def block_count(self) -> int:

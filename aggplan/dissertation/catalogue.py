@@ -47,9 +47,7 @@ class Entry:
 
 def entry(number: int) -> Entry:
     if number not in CATALOGUE:
-        raise InputError(
-            f"there is no Table {number} to compute; the tables are 2 to 49 (Table 1 lists the costs)"
-        )
+        raise InputError(f"there is no Table {number} to compute; the tables are 2 to 49 (Table 1 lists the costs)")
     return CATALOGUE[number]
 
 
@@ -90,9 +88,7 @@ def _stationary_quantiles(experiment: Experiment) -> Grid:
     cells: dict[Key, Value] = {}
     for level in TABLE_45_LEVELS:
         problem = replace(experiment.config, horizon=2, service_level=(level,)).problem
-        for (period, alpha), value in shapes.spreads(
-            Method(problem), "DRM", experiment.config.alphas
-        ).cells.items():
+        for (period, alpha), value in shapes.spreads(Method(problem), "DRM", experiment.config.alphas).cells.items():
             cells[f"{level} {'1' if period == '1' else '2-10'}", alpha] = value
     return Grid(cells)
 
@@ -102,9 +98,7 @@ def _spreads(family: str, experiment: Experiment) -> Grid:
 
 
 def _model_costs(experiment: Experiment) -> Grid:
-    return shapes.policy_costs(
-        {name: (experiment, name) for name in experiment.config.policies if name != HMMS}
-    )
+    return shapes.policy_costs({name: (experiment, name) for name in experiment.config.policies if name != HMMS})
 
 
 def _linear_plans(experiment: Experiment | None) -> Grid:
@@ -117,26 +111,14 @@ def _entries(scenario: Scenario) -> Iterator[tuple[int, Entry]]:
         return Entry(f"{title}, {demand} demand", lambda edition: shape(edition[scenario.name]))
 
     for family, numbers in scenario.families.items():
-        yield (
-            numbers.plans,
-            table(f"{family}-1 plans by alpha", partial(shapes.quadratic_plans, family=family)),
-        )
+        yield (numbers.plans, table(f"{family}-1 plans by alpha", partial(shapes.quadratic_plans, family=family)))
         yield numbers.tuning, table(f"{family}-1 costs by alpha", partial(shapes.tuning_costs, family=family))
         if scenario.distribution == "normal":
-            yield (
-                numbers.spreads,
-                table(f"{family} Dev_t by period and alpha", partial(_spreads, family), "normal"),
-            )
+            yield (numbers.spreads, table(f"{family} Dev_t by period and alpha", partial(_spreads, family), "normal"))
         elif scenario.pattern == "stationary":
-            yield (
-                numbers.spreads,
-                table("DRM quantiles by service level, period and alpha", _stationary_quantiles),
-            )
+            yield (numbers.spreads, table("DRM quantiles by service level, period and alpha", _stationary_quantiles))
         else:
-            yield (
-                numbers.spreads,
-                table(f"{family} 95% quantiles by period and alpha", partial(_spreads, family)),
-            )
+            yield (numbers.spreads, table(f"{family} 95% quantiles by period and alpha", partial(_spreads, family)))
     yield scenario.linear_plans, table("Type 3 plans by period", _linear_plans)
     yield scenario.costs, table("Costs of the decision rule models", _model_costs)
     if scenario.tests:
@@ -147,10 +129,7 @@ def _entries(scenario: Scenario) -> Iterator[tuple[int, Entry]]:
         title = f"Costs on the replicate that most favours {HMMS if side else 'the decision rule'}"
         yield number, table(title, partial(shapes.breakdown, favouring_hmms=side))
     if scenario.relaxed_plan:
-        yield (
-            scenario.relaxed_plan,
-            table("DRM-3 plan at 75% service", lambda run: _linear_plans(run.relaxed)),
-        )
+        yield (scenario.relaxed_plan, table("DRM-3 plan at 75% service", lambda run: _linear_plans(run.relaxed)))
 
 
 CATALOGUE = dict(sorted(dict(pair for s in SCENARIOS.values() for pair in _entries(s)).items()))

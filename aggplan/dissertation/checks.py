@@ -65,9 +65,7 @@ class Checks:
     def solve_with_slips(self, cell: Cell, slips: Sequence[str]) -> str | None:
         table, row, column = cell
         replay, family = self._replay(table)
-        plan = self._once(
-            (table, column, slips), lambda: program(replay, family, float(column), slips).solve()
-        )
+        plan = self._once((table, column, slips), lambda: program(replay, family, float(column), slips).solve())
         variable, period = row.split()
         return self._returns(cell, float(plan.reshape(2, -1)[int(variable == "adjustment"), int(period) - 1]))
 
@@ -105,9 +103,7 @@ class Checks:
 
     def plan_breaks_constraint(self, cell: Cell) -> str | None:
         table, _, column = cell
-        return program(*self._replay(table), float(column)).broken_constraint(
-            self.printed.column(table, column)
-        )
+        return program(*self._replay(table), float(column)).broken_constraint(self.printed.column(table, column))
 
     def plan_is_not_optimal(self, cell: Cell, restore: int = 0) -> str | None:
         """`restore` first raises that period's adjustment until the last constraint holds, so that a fault
@@ -141,9 +137,7 @@ class Checks:
         # An adjustment is the step between two stocks, so the stock before it counts too.
         for t in (period, max(period - column.endswith("adjustment"), 0)):
             if least[t] - stock[t] > 3 * ROUNDING:
-                return (
-                    f"the plan breaks its period {t + 1} chance constraint by {least[t] - stock[t]:.2f} units"
-                )
+                return f"the plan breaks its period {t + 1} chance constraint by {least[t] - stock[t]:.2f} units"
         return None
 
     def quantile_misses(self, cell: Cell) -> str | None:
@@ -167,11 +161,7 @@ class Checks:
 
     def _returns(self, cell: Cell, value: Value) -> str | None:
         unit = unit_of(*cell[1:])
-        return (
-            f"repeating the slip gives {shown(value, unit)}"
-            if matches(self.printed[cell], value, unit)
-            else None
-        )
+        return f"repeating the slip gives {shown(value, unit)}" if matches(self.printed[cell], value, unit) else None
 
     def _once(self, key: object, compute: Callable[[], Result]) -> Result:
         if repr(key) not in self._memory:
@@ -182,9 +172,7 @@ class Checks:
 
 RE_ENACTED, OWN_TERMS = "re-enacted", "fails on its own terms"
 KINDS = {
-    **dict.fromkeys(
-        ("solve_with_slips", "replay_with_inputs", "swap_bounds", "round_rates", "drop_digit"), RE_ENACTED
-    ),
+    **dict.fromkeys(("solve_with_slips", "replay_with_inputs", "swap_bounds", "round_rates", "drop_digit"), RE_ENACTED),
     **dict.fromkeys(
         ("plan_breaks_constraint", "plan_is_not_optimal", "linear_plan_fails", "quantile_misses"), OWN_TERMS
     ),

@@ -34,13 +34,7 @@ class Confirmation:
     def verdict(self) -> str:
         if self.cheaper == self.on_fifty:
             return "confirmed"
-        return (
-            "settled"
-            if self.on_fifty == "none"
-            else "not confirmed"
-            if self.cheaper == "none"
-            else "reversed"
-        )
+        return "settled" if self.on_fifty == "none" else "not confirmed" if self.cheaper == "none" else "reversed"
 
 
 class _SameAlphas(Method):
@@ -69,9 +63,7 @@ def confirm(replication: Replication) -> list[Confirmation]:
             runs.append((small.relaxed, large.relaxed, " at 75%"))
         for fifty, fresh, suffix in runs:
             found += [
-                Confirmation(
-                    name, f"{t.first}{suffix} vs {t.second}", t.winner, fresh.compare(t.first, t.second)
-                )
+                Confirmation(name, f"{t.first}{suffix} vs {t.second}", t.winner, fresh.compare(t.first, t.second))
                 for t in fifty.comparisons
             ]
     return found
@@ -97,7 +89,6 @@ def confirmation_sheet(found: list[Confirmation]) -> Sheet:
 def confirmation_csv(found: list[Confirmation]) -> str:
     header = ("scenario", "comparison", "winner_on_50", "difference", "low", "high", "cheaper", "verdict")
     rows = [
-        (c.scenario, c.subject, c.on_fifty, c.fresh.difference, *c.fresh.interval, c.cheaper, c.verdict)
-        for c in found
+        (c.scenario, c.subject, c.on_fifty, c.fresh.difference, *c.fresh.interval, c.cheaper, c.verdict) for c in found
     ]
     return to_csv([header, *rows])

@@ -61,12 +61,7 @@ class Program:
 
 def program(replay: Replay, family: str, alpha: float, slips: Collection[str] = ()) -> Program:
     problem, rule = replay.problem, replay.rule(family, alpha)
-    costs, quadratic, mean, periods = (
-        problem.costs,
-        problem.costs.quadratic,
-        problem.demand.mean,
-        problem.horizon,
-    )
+    costs, quadratic, mean, periods = (problem.costs, problem.costs.quadratic, problem.demand.mean, problem.horizon)
     identity, zeros, running_sum = np.eye(periods), np.zeros((periods, periods)), np.tri(periods)
     unadjusted = problem.inventory + np.cumsum(rule.base - mean)  # expected inventory at epsilon = 0
 
@@ -74,11 +69,7 @@ def program(replay: Replay, family: str, alpha: float, slips: Collection[str] = 
     if "previous-mean" in slips:
         in_objective = unadjusted + (1 - alpha) * (lagged(mean, 1, mean[0]) - mean[0])
     squares = [  # weight, matrix, constant
-        (
-            quadratic.workforce_change,
-            [identity - np.eye(periods, k=-1), zeros],
-            -problem.workforce * identity[0],
-        ),
+        (quadratic.workforce_change, [identity - np.eye(periods, k=-1), zeros], -problem.workforce * identity[0]),
         (quadratic.overtime, [-costs.productivity * identity, identity], rule.base),
         (quadratic.inventory, [zeros, running_sum], in_objective - quadratic.target_inventory),
     ]

@@ -14,9 +14,7 @@ if TYPE_CHECKING:
 
 SERIES = {"production": "units", "workforce": "workers", "inventory": "units at the end of the period"}
 FIGURES = dict(
-    enumerate(
-        ((s, side, series) for s in SCENARIOS.values() for side in s.cases for series in SERIES), start=1
-    )
+    enumerate(((s, side, series) for s in SCENARIOS.values() for side in s.cases for series in SERIES), start=1)
 )
 
 
@@ -44,9 +42,7 @@ def figure(replication: Replication, number: int, format: str, edition: str | No
         for axes, name in zip(panels, editions, strict=True):
             case = replication.computed[name][scenario.name].cases[side]
             for (policy, path), colour, marker in zip(case.traces.items(), COLOURS, MARKERS, strict=False):
-                axes.plot(
-                    periods, getattr(path, series), color=colour, marker=marker, markersize=4, label=policy
-                )
+                axes.plot(periods, getattr(path, series), color=colour, marker=marker, markersize=4, label=policy)
             if series == "production":
                 axes.plot(periods, path.demand, color="#555555", linestyle="--", label="demand")
             axes.set(title=f"{name}, replicate {case.replicate + 1}", xlabel="period", xticks=periods)

@@ -37,9 +37,7 @@ def _unit_cost(replication: Replication) -> MajorError:
         sum(matches(replication.printed.tables[n][key], edition.grid(n).cells[key], "money") for n in tables)
         for edition in (replication.replay, fair)
     )
-    before, after = (
-        edition["normal_trend"].compare("SBDRM-1", HMMS) for edition in (replication.replay, fair)
-    )
+    before, after = (edition["normal_trend"].compare("SBDRM-1", HMMS) for edition in (replication.replay, fair))
     return MajorError(
         "HMMS was charged $1 a unit too much",
         f"Its production cost in Tables 35, 36, 37 and 39 comes back in {as_charged} of 4 tables with c5 = "
@@ -54,10 +52,7 @@ def _unit_cost(replication: Replication) -> MajorError:
 def _quantiles(replication: Replication) -> MajorError:
     corrected = replication.corrected["exponential_trend"]
     demand, weights = corrected.config.problem.demand, corrected.method.rule("FBDRM", 0.4).exposure[::-1]
-    printed, true = (
-        float(replication.printed[46, "6", "0.4"]),
-        replication.corrected.grid(46).cells["6", "0.4"],
-    )
+    printed, true = (float(replication.printed[46, "6", "0.4"]), replication.corrected.grid(46).cells["6", "0.4"])
     probability = ExponentialSum(weights * demand.sd).cdf(printed - float(weights @ demand.lowest))
     cost, printed_cost = corrected.outcomes["FBDRM-1"].mean, float(replication.printed[25, "mean", "FBDRM-1"])
     return MajorError(
@@ -76,15 +71,11 @@ def _one_model(replication: Replication) -> MajorError:
         demand = SCENARIOS[name].config.sample(Purpose.TESTING).paths()
         for alpha in (0.3, 0.4, 0.5, 0.6, 0.7):
             pair = method.policy("SBDRM-1", alpha), method.policy("FBDRM-1", round(1 - alpha, 1))
-            sales_based, forecast_based = (
-                trace(policy, method.problem, demand).production for policy in pair
-            )
+            sales_based, forecast_based = (trace(policy, method.problem, demand).production for policy in pair)
             gap = max(gap, float(abs(sales_based - forecast_based).max()))
     seasonal = Replay(SCENARIOS["normal_seasonal"], replication.conventions)
     shortfall = max(
-        float(
-            program(seasonal, "SBDRM", alpha).shortfalls(replication.printed.column(10, f"{alpha:g}")).max()
-        )
+        float(program(seasonal, "SBDRM", alpha).shortfalls(replication.printed.column(10, f"{alpha:g}")).max())
         for alpha in seasonal.scenario.config.alphas
     )
     same = gap < 0.001
@@ -105,11 +96,7 @@ def _trend_adjustments(replication: Replication) -> MajorError:
     slipped = Edition(substituted(replication.conventions, inputs))
     printed, plain, repeated = (
         np.array([cells[key] for key in keys])
-        for cells in (
-            replication.printed.tables[14],
-            replication.replay.grid(14).cells,
-            slipped.grid(14).cells,
-        )
+        for cells in (replication.printed.tables[14], replication.replay.grid(14).cells, slipped.grid(14).cells)
     )
     before, after = abs(printed - plain), abs(printed - repeated)
     return MajorError(

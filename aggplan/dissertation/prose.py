@@ -13,14 +13,7 @@ from aggplan.report.table import Value, shown
 from aggplan.statistics import Comparison
 
 Measured = tuple[str, dict[str, Value]]  # what was measured, and its values by name
-_UNITS = {
-    "T": "T",
-    "Z": "Z",
-    "wins": "count",
-    "demand": "quantity",
-    "production": "quantity",
-    "stock": "quantity",
-}
+_UNITS = {"T": "T", "Z": "Z", "wins": "count", "demand": "quantity", "production": "quantity", "stock": "quantity"}
 
 
 @dataclass(frozen=True)
@@ -34,9 +27,7 @@ class Claim:
 
     @property
     def unit(self) -> str:
-        return (
-            "money" if self.quantity.startswith("margin") else _UNITS.get(self.quantity.split()[-1], "money")
-        )
+        return "money" if self.quantity.startswith("margin") else _UNITS.get(self.quantity.split()[-1], "money")
 
     @property
     def status(self) -> str:
@@ -94,9 +85,7 @@ def _relaxed(experiment: Experiment) -> Measured:
 
 def _hypothesis(experiment: Experiment) -> Measured:
     winner = experiment.compare(str(experiment.best_rule), HMMS).winner
-    finding = {HMMS: "HMMS cheaper", "none": "no difference", "tie": "no difference"}.get(
-        winner, "rule cheaper"
-    )
+    finding = {HMMS: "HMMS cheaper", "none": "no difference", "tie": "no difference"}.get(winner, "rule cheaper")
     return f"Hypothesis {SCENARIOS[experiment.config.name].hypothesis}", {"finding": finding}
 
 
@@ -116,8 +105,7 @@ def claims(replication: Replication) -> list[Claim]:
     for scenario, entries in read_yaml("prose.yaml").items():
         for entry in entries:
             (subject, replay), (_, corrected) = (
-                MEASURES[entry["measure"]](edition[scenario], *entry["of"])
-                for edition in replication.computed.values()
+                MEASURES[entry["measure"]](edition[scenario], *entry["of"]) for edition in replication.computed.values()
             )
             found += [
                 Claim(scenario, subject, quantity, printed, replay[quantity], corrected[quantity])
@@ -142,13 +130,7 @@ def claims_sheet(found: list[Claim]) -> Sheet:
 
 def hypotheses_sheet(found: list[Claim]) -> Sheet:
     rows = [
-        [
-            SCENARIOS[c.scenario].words,
-            c.subject.split()[-1],
-            str(c.published),
-            str(c.replay),
-            str(c.corrected),
-        ]
+        [SCENARIOS[c.scenario].words, c.subject.split()[-1], str(c.published), str(c.replay), str(c.corrected)]
         for c in found
         if c.quantity == "finding"
     ]

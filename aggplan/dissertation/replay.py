@@ -83,9 +83,7 @@ class Replay(Method):
         return self.conventions.workforce_rule
 
     def policy(self, name: str, alpha: float | None = None) -> Policy:
-        return (
-            Hmms(self.problem, self.conventions.hmms_rules) if name == HMMS else super().policy(name, alpha)
-        )
+        return Hmms(self.problem, self.conventions.hmms_rules) if name == HMMS else super().policy(name, alpha)
 
     def costed_on(self, name: str) -> Problem:
         if name != HMMS:

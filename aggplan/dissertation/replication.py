@@ -23,8 +23,7 @@ class Replication:
         if number not in self._findings:
             replayed = self.replay.grid(number).cells
             self._findings[number] = {
-                key: examine((number, *key), replayed[key], self._checks)
-                for key in self.printed.tables[number]
+                key: examine((number, *key), replayed[key], self._checks) for key in self.printed.tables[number]
             }
         return self._findings[number]
 
@@ -32,9 +31,7 @@ class Replication:
         if edition != "published":
             return self.computed[edition].grid(number)
         # The replay takes its models and alphas from the print. Its replicate numbers are our own finding.
-        captions = {
-            key: text for key, text in self.replay.grid(number).captions.items() if key[0] != "replicate"
-        }
+        captions = {key: text for key, text in self.replay.grid(number).captions.items() if key[0] != "replicate"}
         return Grid(dict(self.printed.tables[number]), captions)
 
     def table(self, number: int, edition: str | None = None) -> Table:
@@ -53,9 +50,7 @@ class Replication:
                 if cause.id not in letters:
                     letters[cause.id] = ascii_lowercase[len(letters)]
                     status = f"erratum, {cause.kind}" if cause.kind else "open"
-                    footnotes.append(
-                        f"[{letters[cause.id]}] Print and replay differ ({status}). {cause.title}."
-                    )
+                    footnotes.append(f"[{letters[cause.id]}] Print and replay differ ({status}). {cause.title}.")
                 marks[key] = letters[cause.id]
         annotations = {key: finding.to_dict() for key, finding in findings.items()}
         return Table(number, title, grids, marks, tuple(footnotes), annotations)

@@ -52,10 +52,7 @@ def _errata(verification: Verification) -> list[str]:
         if cells := [cell for cell in verification.cells if cell.cause == cause.id]:
             tables = ", ".join(map(str, sorted({cell.table for cell in cells})))
             label = f"{f'Erratum, {cause.kind}' if cause.kind else 'Open'}. Tables: {tables}. Cells: {len(cells)}."
-            parts += [
-                page.heading(cause.title, 3),
-                page.paragraph(cause.explanation) if cause.explanation else "",
-            ]
+            parts += [page.heading(cause.title, 3), page.paragraph(cause.explanation) if cause.explanation else ""]
             parts.append(page.folded(label, cells_sheet(cells).html()))
     return parts
 
@@ -71,15 +68,9 @@ def report(
         page.links((name, name) for name in SECTIONS),
         _section("Conclusions"),
         page.paragraph(f"{verification.headline} Four errors change the conclusions.", "lead"),
-        *(
-            []
-            if verification.ok
-            else [page.paragraph("These results drift from our snapshot: run aggplan verify.")]
-        ),
+        *([] if verification.ok else [page.paragraph("These results drift from our snapshot: run aggplan verify.")]),
         hypotheses_sheet(verification.claims).html(),
-        page.paragraph(
-            f"The corrected models against HMMS, by mean cost on {FRESH.replicates:,} fresh replicates:"
-        ),
+        page.paragraph(f"The corrected models against HMMS, by mean cost on {FRESH.replicates:,} fresh replicates:"),
         page.bullets(_against_hmms(confirmations)),
     ]
     for number, error in enumerate(verification.major_errors, start=1):
@@ -97,10 +88,7 @@ def report(
         claims_sheet(verification.claims).html(),
         _section("Tables"),
         page.links((f"table-{number}", str(number)) for number in tables),
-        *(
-            page.anchor(f"table-{n}") + table.sheet(explain_editions=False).html()
-            for n, table in tables.items()
-        ),
+        *(page.anchor(f"table-{n}") + table.sheet(explain_editions=False).html() for n, table in tables.items()),
         _section("Figures"),
         page.paragraph(
             "Drawn from our computation; the printed figures are missing from the available text."

@@ -45,16 +45,10 @@ class Scenario:
             {
                 "name": self.name,
                 "horizon": self.horizon,
-                "demand": {"distribution": self.distribution, "pattern": self.pattern}
-                | _MEANS[self.pattern]
-                | spread,
+                "demand": {"distribution": self.distribution, "pattern": self.pattern} | _MEANS[self.pattern] | spread,
                 "relaxed_service_level": 0.75 if self.relaxed_plan else None,
                 "policies": [*self.families, "HMMS"],
-                "simulation": {
-                    "generator": "randu",
-                    "tuning_seed": self.seeds[0],
-                    "testing_seed": self.seeds[1],
-                },
+                "simulation": {"generator": "randu", "tuning_seed": self.seeds[0], "testing_seed": self.seeds[1]},
             }
         )
 

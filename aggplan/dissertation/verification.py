@@ -95,9 +95,7 @@ class Verification:
         rows = [[str(number), *map(str, counts.values())] for number, counts in self._by_table().items()]
         third = len(rows) // 3  # three abreast, to fit a screen
         abreast = [rows[i] + rows[i + third] + rows[i + 2 * third] for i in range(third)]
-        labelled = [
-            [f"Table {cell}" if i % 4 == 0 else cell for i, cell in enumerate(row)] for row in abreast
-        ]
+        labelled = [[f"Table {cell}" if i % 4 == 0 else cell for i, cell in enumerate(row)] for row in abreast]
         return Sheet("Printed cells by table", ["", *STATUSES] * 3, labelled, text_columns=(0, 4, 8))
 
     def causes_sheet(self) -> Sheet:
@@ -105,18 +103,10 @@ class Verification:
         for cause in (*causes(), UNEXPLAINED):
             if tables := [cell.table for cell in self.cells if cell.cause == cause.id]:
                 rows.append(
-                    [
-                        cause.id,
-                        cause.kind or "open",
-                        str(len(tables)),
-                        ", ".join(map(str, sorted(set(tables)))),
-                    ]
+                    [cause.id, cause.kind or "open", str(len(tables)), ", ".join(map(str, sorted(set(tables))))]
                 )
         return Sheet(
-            "Cells that do not match, by cause",
-            ["cause", "kind", "cells", "tables"],
-            rows,
-            text_columns=(0, 1, 3),
+            "Cells that do not match, by cause", ["cause", "kind", "cells", "tables"], rows, text_columns=(0, 1, 3)
         )
 
     def cells_csv(self) -> str:
@@ -176,9 +166,7 @@ def _examine(replication: Replication) -> list[CellReport]:
 
 
 def _pins(cells: list[CellReport], found: list[Claim]) -> Pins:
-    pins: Pins = {
-        (str(c.table), c.row, c.column): (c.status, c.cause or "", c.replay, c.corrected) for c in cells
-    }
+    pins: Pins = {(str(c.table), c.row, c.column): (c.status, c.cause or "", c.replay, c.corrected) for c in cells}
     return pins | {(c.scenario, c.subject, c.quantity): (c.status, "", c.replay, c.corrected) for c in found}
 
 
@@ -193,9 +181,7 @@ def _drift(now: Pins) -> list[str]:
         (line["source"], line["row"], line["column"]): tuple(parsed(line[name]) for name in PINNED)
         for line in read_csv(SNAPSHOT)
     }
-    drift = [
-        f"{key} is in only one of the snapshot and the results" for key in sorted(pinned.keys() ^ now.keys())
-    ]
+    drift = [f"{key} is in only one of the snapshot and the results" for key in sorted(pinned.keys() ^ now.keys())]
     for key in (key for key in now if key in pinned):
         place = f"{'Table ' if key[0].isdigit() else ''}{', '.join(key)}"
         drift += [
@@ -210,9 +196,7 @@ def verify(replication: Replication | None = None) -> Verification:
     replication = replication or Replication()
     cells, found, errors = _examine(replication), claims(replication), major_errors(replication)
     used = {cell.cause for cell in cells}
-    drift = [
-        f"The check of erratum '{c.id}' holds for no cell" for c in causes() if c.check and c.id not in used
-    ]
+    drift = [f"The check of erratum '{c.id}' holds for no cell" for c in causes() if c.check and c.id not in used]
     drift += [f"No longer shown: {error.title}" for error in errors if not error.holds]
     return Verification(cells, found, errors, drift + _drift(_pins(cells, found)))
 
@@ -220,6 +204,4 @@ def verify(replication: Replication | None = None) -> Verification:
 if __name__ == "__main__":
     fresh = Replication()
     lines = [(*key, *values) for key, values in _pins(_examine(fresh), claims(fresh)).items()]
-    write_files(
-        Path(__file__).parent / "data", {SNAPSHOT: to_csv([("source", "row", "column", *PINNED), *lines])}
-    )
+    write_files(Path(__file__).parent / "data", {SNAPSHOT: to_csv([("source", "row", "column", *PINNED), *lines])})

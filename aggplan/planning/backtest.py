@@ -44,17 +44,9 @@ class _Replanning:
     alpha: float | None
     configs: list[Config]
 
-    def decide(
-        self, period: int, inventory: Floats, workforce: Floats, past_demand: Floats
-    ) -> tuple[Floats, Floats]:
-        problem = replace(
-            self.configs[period].problem, inventory=inventory.item(), workforce=workforce.item()
-        )
-        policy = (
-            QUICKER[self.name](problem)
-            if self.name in QUICKER
-            else Method(problem).policy(self.name, self.alpha)
-        )
+    def decide(self, period: int, inventory: Floats, workforce: Floats, past_demand: Floats) -> tuple[Floats, Floats]:
+        problem = replace(self.configs[period].problem, inventory=inventory.item(), workforce=workforce.item())
+        policy = QUICKER[self.name](problem) if self.name in QUICKER else Method(problem).policy(self.name, self.alpha)
         return policy.decide(0, inventory, workforce, past_demand[:0])
 
 
@@ -62,18 +54,14 @@ def backtest(history: Floats, held_out: int, periods: int, cycle: int, factory: 
     """The forecast's form and alpha are chosen at the first origin. Its parameters are fitted at each."""
     forecasts: list[Forecast] = []
     for origin in tracked(range(len(history) - held_out, len(history)), "Backtest: forecasting", held_out):
-        forecasts.append(
-            forecast(history[:origin], periods, cycle, forecasts[-1].form if forecasts else None)
-        )
+        forecasts.append(forecast(history[:origin], periods, cycle, forecasts[-1].form if forecasts else None))
     configs = [factory.config_for("backtest", one, periods) for one in forecasts]
     first, actual = Experiment(configs[0]), history[-held_out:]
 
     # Planned again each period, a rolling model is the same as its fixed form.
     names = [name for name in first.config.policies if not name.endswith("-rolling")]
     outcomes = {
-        name: simulate(
-            [(_Replanning(name, first.alpha(name), configs), first.config.problem)], [actual[:, None]], 1
-        )[0]
+        name: simulate([(_Replanning(name, first.alpha(name), configs), first.config.problem)], [actual[:, None]], 1)[0]
         for name in tracked(names, "Backtest: planning", len(names))
     }
     predicted, predicted_sd = np.array([(one.mean[0], one.sd[0]) for one in forecasts]).T

@@ -23,12 +23,8 @@ HISTORY_SHOWN = 72
 
 def _fan(axes: "Axes", first: int, mean: Floats, quantiles: Floats) -> None:
     periods = first + np.arange(len(mean))
-    axes.fill_between(
-        periods, quantiles[0], quantiles[3], color=COLOURS[0], alpha=0.15, lw=0, label="90% range"
-    )
-    axes.fill_between(
-        periods, quantiles[1], quantiles[2], color=COLOURS[0], alpha=0.3, lw=0, label="50% range"
-    )
+    axes.fill_between(periods, quantiles[0], quantiles[3], color=COLOURS[0], alpha=0.15, lw=0, label="90% range")
+    axes.fill_between(periods, quantiles[1], quantiles[2], color=COLOURS[0], alpha=0.3, lw=0, label="50% range")
     axes.plot(periods, mean, color=COLOURS[0], marker="o", markersize=3, label="expected")
     group_thousands(axes)
 
@@ -38,9 +34,7 @@ def _label_periods(axes: "Axes", labels: list[str]) -> None:
     axes.set_xticks(range(0, len(labels), step), labels[::step], rotation=30, horizontalalignment="right")
 
 
-def plan_charts(
-    sales: Sales, forecast: Forecast, config: Config, paths: Trace, labels: list[str]
-) -> dict[str, bytes]:
+def plan_charts(sales: Sales, forecast: Forecast, config: Config, paths: Trace, labels: list[str]) -> dict[str, bytes]:
     def draw_forecast(figure: "Figure") -> None:
         axes, mean, sd = figure.subplots(), forecast.mean[: config.horizon], forecast.sd[: config.horizon]
         past = sales.values[-HISTORY_SHOWN:] if sales.spread is None else sales.values[:0]

@@ -11,32 +11,19 @@ from aggplan.config.schema import DEFAULT_SERVICE_LEVEL, INITIAL_KEYS, KEYS, LIN
 from aggplan.errors import InputError
 from aggplan.planning.forecast import Forecast
 
-POLICIES = (
-    "optimal",
-    "optimal-service",
-    "HMMS",
-    "HMMS-service",
-    "FBDRM",
-    "FBDRM-1-rolling",
-    "level",
-    "chase",
-)
+POLICIES = ("optimal", "optimal-service", "HMMS", "HMMS-service", "FBDRM", "FBDRM-1-rolling", "level", "chase")
 REPLICATES = 20_000
 USED_KEYS = ("format", "initial", "costs", "service_level")
 
 
 class Factory:
-    def __init__(
-        self, source: str | os.PathLike[str] | Mapping[str, object], service_level: float | str | None
-    ):
+    def __init__(self, source: str | os.PathLike[str] | Mapping[str, object], service_level: float | str | None):
         document = from_python(source, "costs") if isinstance(source, Mapping) else read_file(Path(source))
         top = Field("", document).block(KEYS)
         initial, costs = top.block("initial", INITIAL_KEYS), top.block("costs", (*LINEAR_COSTS, "quadratic"))
         required = [(initial, INITIAL_KEYS), (costs, LINEAR_COSTS)]
         if missing := [block.dotted(key) for block, keys in required for key in keys if key not in block]:
-            raise InputError(
-                f"{document.where}: missing {', '.join(missing)}. A plan takes no default costs."
-            )
+            raise InputError(f"{document.where}: missing {', '.join(missing)}. A plan takes no default costs.")
 
         level = top.get("service_level", DEFAULT_SERVICE_LEVEL)
         if service_level is not None:
@@ -44,9 +31,7 @@ class Factory:
         self.service_level = level.probability()
         self._document = Entry({key: top.entries[key] for key in USED_KEYS if key in top}, document.where)
         unused = [key for key in top.entries if key not in USED_KEYS]
-        self.notes = (
-            [f"A plan does not use these keys of the costs file: {', '.join(unused)}."] if unused else []
-        )
+        self.notes = [f"A plan does not use these keys of the costs file: {', '.join(unused)}."] if unused else []
         self.config("check", [1.0], [1.0], 1)  # so that a bad cost is refused before the slow work
 
     def config_for(self, name: str, forecast: Forecast, horizon: int) -> Config:

@@ -42,9 +42,7 @@ class Form:
         return 3 + (1 + len(TRENDS[self.trend]) if TRENDS[self.trend] else 0) + self.cycle * self.seasonal
 
     def __str__(self) -> str:
-        return f"a level, {self.trend} and {self.season}" + (
-            f" of {self.cycle} periods" if self.seasonal else ""
-        )
+        return f"a level, {self.trend} and {self.season}" + (f" of {self.cycle} periods" if self.seasonal else "")
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,9 +62,7 @@ def forecast(history: Floats, periods: int, cycle: int, form: Form | None = None
             "You can give your own forecast instead, with columns period, mean and sd."
         )
     if np.ptp(history) == 0:
-        return Forecast(
-            np.full(periods, max(history[0], 0.0)), np.zeros(periods), "a constant, as sales never varied"
-        )
+        return Forecast(np.full(periods, max(history[0], 0.0)), np.zeros(periods), "a constant, as sales never varied")
     unit = float(np.abs(history).mean())  # the optimiser works best near 1
     forms = [Form(trend, season, cycle) for season in SEASONS for trend in TRENDS]
     forms = [form] if form and _supports(history, form) else [one for one in forms if _supports(history, one)]
@@ -74,9 +70,7 @@ def forecast(history: Floats, periods: int, cycle: int, form: Form | None = None
         warnings.simplefilter("ignore")  # a form that converges badly loses on AICc
         fits = {one: fit for one in forms if (fit := _fit(history / unit, one)) is not None}
         if not fits:
-            raise SolverError(
-                "no forecasting model could be fitted. Give your own forecast: period, mean, sd."
-            )
+            raise SolverError("no forecasting model could be fitted. Give your own forecast: period, mean, sd.")
         best = min(fits, key=lambda one: _aicc(fits[one].llf, one.parameters, len(history)))
         fit = fits[best]
         errors = np.asarray(fit.resid)
@@ -121,13 +115,9 @@ def cautions(history: Floats, fitted: Forecast, cycle: int) -> list[str]:
     found = []
     if len(history) < max(COMFORTABLE_HISTORY, 2 * cycle):
         season = " and too short to show a season" if len(history) < 2 * cycle else ""
-        found.append(
-            f"Warning: {len(history)} periods is a short history{season}; treat the forecast with care."
-        )
+        found.append(f"Warning: {len(history)} periods is a short history{season}; treat the forecast with care.")
     elif len(history) < 4 * cycle:
-        found.append(
-            f"Warning: {len(history)} periods is a short history for judging a season (under 4 cycles)."
-        )
+        found.append(f"Warning: {len(history)} periods is a short history for judging a season (under 4 cycles).")
     if fitted.errors is None or len(history) < 12 or fitted.errors.std() < 1e-6:
         return found
     from scipy.stats import shapiro
@@ -137,7 +127,5 @@ def cautions(history: Floats, fitted: Forecast, cycle: int) -> list[str]:
         found.append(f"Warning: past forecast errors are far from normal (Shapiro-Wilk p = {p:.1g}).")
     lags = min(max(cycle, 10), len(history) // 4)
     if (p := acorr_ljungbox(fitted.errors, lags=[lags])["lb_pvalue"].iloc[0]) < DOUBT:
-        found.append(
-            f"Warning: past forecast errors are correlated (Ljung-Box p = {p:.1g}); trust the backtest more."
-        )
+        found.append(f"Warning: past forecast errors are correlated (Ljung-Box p = {p:.1g}); trust the backtest more.")
     return found

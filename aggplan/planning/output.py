@@ -46,9 +46,7 @@ class PlanOutput:
         rows = zip(self._labels, *(values.tolist() for values in expected.values()), strict=True)
         files = {
             "plan.csv": to_csv([("period", *expected), *rows]),
-            "problem.yaml": yaml.safe_dump(
-                config.to_dict(), sort_keys=False, default_flow_style=None, width=100
-            ),
+            "problem.yaml": yaml.safe_dump(config.to_dict(), sort_keys=False, default_flow_style=None, width=100),
             "report.html": self._page(notes, images),
             SUMMARY: to_json(summary),
         }
@@ -118,18 +116,12 @@ class PlanOutput:
             if baseline != name
         ]
         count = len(self.sales.values)
-        span = (
-            f", fitted to {count} periods from {self.sales.labels(0, 1)[0]}"
-            if self.sales.spread is None
-            else ""
-        )
+        span = f", fitted to {count} periods from {self.sales.labels(0, 1)[0]}" if self.sales.spread is None else ""
         return [*lines, f"Forecast: {self.forecast.description}{span}."]
 
     def _policy_sheet(self) -> Sheet:
         rows = []
-        for name, outcome in sorted(
-            self.experiment.outcomes.items(), key=lambda item: round(item[1].mean, 4)
-        ):
+        for name, outcome in sorted(self.experiment.outcomes.items(), key=lambda item: round(item[1].mean, 4)):
             row = [name, amount(outcome.mean), percent(outcome.service)]
             if self.backtest:
                 realised = self.backtest.outcomes[name.removesuffix("-rolling")]
@@ -144,11 +136,7 @@ class PlanOutput:
 
     def _backtest_verdict(self) -> str:
         if self.backtest is None:
-            why = (
-                "a forecast file has no history"
-                if self.sales.spread is not None
-                else "no periods were held out"
-            )
+            why = "a forecast file has no history" if self.sales.spread is not None else "no periods were held out"
             return f"No backtest: {why}. The costs above hold only if the forecast and its spread are right."
         outcomes, level = self.backtest.outcomes, self.experiment.config.service_level[0]
         costs = {name: outcome.mean for name, outcome in outcomes.items()}
@@ -205,17 +193,9 @@ class PlanOutput:
         names = list(dict.fromkeys([self.choice.policy, *self.choice.savings]))
         outcomes = [self.experiment.outcomes[name] for name in names]
         size = outcomes[0].mean
-        labels = {
-            "overtime and idle time": "production, overtime and idle time",
-            "inventory": "holding and shortage",
-        }
-        rows = [
-            [labels.get(part, part), *(amount(o.components[part], size) for o in outcomes)]
-            for part in COMPONENTS
-        ]
-        return Sheet(
-            "", ["expected cost", *names], [*rows, ["total", *(amount(o.mean, size) for o in outcomes)]]
-        )
+        labels = {"overtime and idle time": "production, overtime and idle time", "inventory": "holding and shortage"}
+        rows = [[labels.get(part, part), *(amount(o.components[part], size) for o in outcomes)] for part in COMPONENTS]
+        return Sheet("", ["expected cost", *names], [*rows, ["total", *(amount(o.mean, size) for o in outcomes)]])
 
     def _page(self, notes: list[str], images: dict[str, bytes]) -> str:
         def image(name: str) -> str:

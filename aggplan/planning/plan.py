@@ -40,19 +40,14 @@ def plan(
     reading: ReadingOptions,
 ) -> Result:
     horizon = _whole("--horizon", horizon, 1, MAX_HORIZON)
-    held_out, season = (
-        _whole("--backtest", held_out, 0, MAX_BACKTEST),
-        _whole("--season", season, 1, MAX_SEASON),
-    )
+    held_out, season = (_whole("--backtest", held_out, 0, MAX_BACKTEST), _whole("--season", season, 1, MAX_SEASON))
     factory, sales = Factory(costs, service_level), read_sales(Path(path), reading)
     notes, tested = [*sales.notes, *factory.notes], None
 
     if sales.spread is not None:
         horizon = horizon or min(len(sales.values), MAX_HORIZON)
         if horizon > len(sales.values):
-            raise InputError(
-                f"{path}: the forecast has {len(sales.values)} periods, fewer than --horizon {horizon}"
-            )
+            raise InputError(f"{path}: the forecast has {len(sales.values)} periods, fewer than --horizon {horizon}")
         if held_out:
             raise InputError(f"{path} is a forecast; --backtest needs a sales history")
         periods = horizon + PLAN_BEYOND
@@ -65,9 +60,7 @@ def plan(
         if season is None and cycle == 1:
             notes.append("The periods are not dates, so no season was tried; --season 12 tries a yearly one.")
         if held_out:
-            tested = backtest(
-                sales.values, held_out, min(horizon, DEFAULT_HORIZON) + PLAN_BEYOND, cycle, factory
-            )
+            tested = backtest(sales.values, held_out, min(horizon, DEFAULT_HORIZON) + PLAN_BEYOND, cycle, factory)
             if (tested.error_ratio or 0) > SURPRISING_ERROR:
                 notes.append(
                     f"Warning: in the backtest, forecast errors were {tested.error_ratio:.1f} times the predicted "

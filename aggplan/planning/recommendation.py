@@ -30,9 +30,7 @@ def recommend(experiment: Experiment) -> Recommendation:
     # A policy that meets the level exactly falls short of it in half of all samples.
     allowance = 3 * math.sqrt(level * (1 - level) / (config.simulation.replicates * config.horizon))
     qualified = [name for name, outcome in outcomes.items() if outcome.service >= level - allowance]
-    policy = (
-        experiment.cheapest_of(qualified) if qualified else max(outcomes, key=lambda n: outcomes[n].service)
-    )
+    policy = experiment.cheapest_of(qualified) if qualified else max(outcomes, key=lambda n: outcomes[n].service)
 
     problem = config.problem
     paths = trace(experiment.policies[policy], problem, config.sample(Purpose.TESTING).paths())
@@ -45,8 +43,7 @@ def recommend(experiment: Experiment) -> Recommendation:
         "hires": change.clip(0).mean(axis=1),
         "layoffs": (-change).clip(0).mean(axis=1),
         "overtime": (paths.production - problem.costs.productivity * paths.workforce).clip(0).mean(axis=1),
-        "inventory": problem.inventory
-        + np.cumsum(production - demand),  # so that the columns balance exactly
+        "inventory": problem.inventory + np.cumsum(production - demand),  # so that the columns balance exactly
     }
     expected = {
         name: np.where(abs(values) < 1e-9 * abs(paths.workforce).max(), 0.0, values)

@@ -17,9 +17,7 @@ class Level:
         self._production = np.array([np.max(needed / np.arange(1, problem.horizon + 1))])
         self._workforce = self._production / problem.costs.productivity
 
-    def decide(
-        self, period: int, inventory: Floats, workforce: Floats, past_demand: Floats
-    ) -> tuple[Floats, Floats]:
+    def decide(self, period: int, inventory: Floats, workforce: Floats, past_demand: Floats) -> tuple[Floats, Floats]:
         return self._production, self._workforce
 
 
@@ -29,8 +27,6 @@ class Chase:
     def __init__(self, problem: Problem) -> None:
         self._supply, self._productivity = problem.required_supply, problem.costs.productivity
 
-    def decide(
-        self, period: int, inventory: Floats, workforce: Floats, past_demand: Floats
-    ) -> tuple[Floats, Floats]:
+    def decide(self, period: int, inventory: Floats, workforce: Floats, past_demand: Floats) -> tuple[Floats, Floats]:
         production = float(self._supply[period]) - inventory
         return production, production / self._productivity

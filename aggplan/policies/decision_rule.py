@@ -54,9 +54,7 @@ class DecisionRule:
         self._feedback = rule.feedback
         self._constant = rule.base + adjustment - rule.response(mean)
 
-    def decide(
-        self, period: int, inventory: Floats, workforce: Floats, past_demand: Floats
-    ) -> tuple[Floats, Floats]:
+    def decide(self, period: int, inventory: Floats, workforce: Floats, past_demand: Floats) -> tuple[Floats, Floats]:
         production = self._constant[period : period + 1]
         for weight, sales in zip(self._feedback, past_demand[::-1], strict=False):
             production = weight * sales + production

@@ -13,7 +13,8 @@ from aggplan.programs import QuadraticProgram
 from aggplan.simulation import trace
 
 LONG_HORIZON = 96  # the paint factory's weights fall below 1e-10 by then
-CALIBRATION_DRAWS = 400_000
+CALIBRATION_DRAWS = 200_000
+CALIBRATION_ROUNDS = 6
 
 
 @dataclass(frozen=True)
@@ -55,18 +56,16 @@ def derive_rules(problem: Problem) -> tuple[LinearRule, LinearRule]:
 class Hmms:
     def __init__(self, problem: Problem, rules: tuple[LinearRule, LinearRule] | None = None) -> None:
         self.rules = rules or derive_rules(problem)
-        self._constants = [
-            np.correlate(problem.outlook, rule.on_forecasts) + rule.constant for rule in self.rules
-        ]
+        self._constants = [np.correlate(problem.outlook, rule.on_forecasts) + rule.constant for rule in self.rules]
 
-    def decide(
-        self, period: int, inventory: Floats, workforce: Floats, past_demand: Floats
-    ) -> tuple[Floats, Floats]:
-        production, staff = (
-            rule.on_inventory * inventory + (rule.on_workforce * workforce + constants[period])
-            for rule, constants in zip(self.rules, self._constants, strict=True)
-        )
-        return production, staff
+    def decide(self, period: int, inventory: Floats, workforce: Floats, past_demand: Floats) -> tuple[Floats, Floats]:
+        decisions = []
+        for rule, constants in zip(self.rules, self._constants, strict=True):
+            decision = rule.on_inventory * inventory
+            decision += rule.on_workforce * workforce
+            decision += constants[period]
+            decisions.append(decision)
+        return decisions[0], decisions[1]
 
 
 def hmms_at_service_level(problem: Problem) -> Hmms:
@@ -86,11 +85,12 @@ def hmms_at_service_level(problem: Problem) -> Hmms:
     # avoids a backlog, and we want a quantile of those. It takes a few rounds because the floor of
     # zero on production and workforce bends the line.
     target, step = problem.costs.quadratic.target_inventory, 0.1 * problem.scale
-    for _ in range(4):
-        stock = closing_stock(target)
-        gain = np.maximum((closing_stock(target + step) - stock).mean(axis=1, keepdims=True) / step, 0.01)
+    stock = closing_stock(target)
+    gain = np.maximum((closing_stock(target + step) - stock).mean(axis=1, keepdims=True) / step, 0.01)
+    for _ in range(CALIBRATION_ROUNDS):
         shift = float(np.quantile(-stock / gain, counted.service_level.mean()))
         target += shift
-        if abs(shift) < 1e-4 * problem.scale:
+        if abs(shift) < 1e-3 * problem.scale:
             break
+        stock = closing_stock(target)
     return with_target(target)

@@ -30,9 +30,7 @@ class Optimal:
         """How far the expected cost moves when the step is doubled: an estimate of its error."""
         return abs(self._solve(self.grid, 2 * self._coarseness)[0] - self.expected_cost)
 
-    def decide(
-        self, period: int, inventory: Floats, workforce: Floats, past_demand: Floats
-    ) -> tuple[Floats, Floats]:
+    def decide(self, period: int, inventory: Floats, workforce: Floats, past_demand: Floats) -> tuple[Floats, Floats]:
         stage, productivity = self._stages[period], self._problem.costs.productivity
         capacity = stage.capacity.clip(workforce * productivity, at=inventory)
         supply = stage.supply.clip(inventory + capacity, at=capacity)
@@ -59,7 +57,5 @@ class Optimal:
             )
             if not (below or above or understaffed):
                 return grid
-            grid = Grid(
-                grid.lowest - below * margin, grid.highest + above * margin, grid.capacity * 1.5**understaffed
-            )
+            grid = Grid(grid.lowest - below * margin, grid.highest + above * margin, grid.capacity * 1.5**understaffed)
         raise SolverError("optimal: stock or workforce grows without bound. Check for costs of zero.")

@@ -37,9 +37,7 @@ class RollingLinear:
             with solving(f"{family}-3-rolling in period {period}"):
                 self._supply.append(float(solve_linear_program(no_floor, bounds)[0] + window.demand.mean[0]))
 
-    def decide(
-        self, period: int, inventory: Floats, workforce: Floats, past_demand: Floats
-    ) -> tuple[Floats, Floats]:
+    def decide(self, period: int, inventory: Floats, workforce: Floats, past_demand: Floats) -> tuple[Floats, Floats]:
         production = np.maximum(self._supply[period] - inventory, 0.0)
         return production, self._workforce_rule(production, workforce)
 
@@ -107,9 +105,7 @@ class _Replan:
         system = np.block([[solver.hessian.toarray(), -held.T], [held, np.zeros((len(held), len(held)))]])
         slopes = np.linalg.lstsq(system, np.vstack([-linear_slope, lower_slope[binding]]), rcond=None)[0]
 
-        slacks = np.column_stack(
-            [np.where(binding, 0, slack.clip(0)), constraints @ slopes[:size] - lower_slope]
-        )
+        slacks = np.column_stack([np.where(binding, 0, slack.clip(0)), constraints @ slopes[:size] - lower_slope])
         multipliers = np.column_stack([solution.multipliers[binding], slopes[size:]])
         first = [0, problem.horizon]
         # A binding slack must stay zero from both sides; it does unless the constraints are dependent.
@@ -124,9 +120,7 @@ class RollingQuadratic:
             _Replan(QuadraticProgram(window), bounds) for window, bounds in _replans(problem, family, alpha)
         ]
 
-    def decide(
-        self, period: int, inventory: Floats, workforce: Floats, past_demand: Floats
-    ) -> tuple[Floats, Floats]:
+    def decide(self, period: int, inventory: Floats, workforce: Floats, past_demand: Floats) -> tuple[Floats, Floats]:
         states = np.array(np.broadcast_arrays(inventory, workforce))
         with solving(f"{self._family}-1-rolling in period {period + 1}"):
             closing, capacity = self._replans[period].first_step(states)

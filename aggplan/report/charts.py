@@ -37,9 +37,7 @@ def chart(draw: Callable[["Figure"], None], size: tuple[float, float], format: s
         warnings.filterwarnings("ignore", "Glyph .* missing")  # an SVG's text is set by its viewer
         figure = Figure(figsize=size, layout="constrained")
         draw(figure)
-        figure.savefig(
-            out, format=format, dpi=130, metadata={"Date": None, "Creator": None} if format == "svg" else {}
-        )
+        figure.savefig(out, format=format, dpi=130, metadata={"Date": None, "Creator": None} if format == "svg" else {})
     return out.getvalue()
 
 

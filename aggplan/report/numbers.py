@@ -54,10 +54,6 @@ def to_csv(rows: Iterable[Iterable[object]]) -> str:
 def _csv_cell(value: object) -> object:
     if isinstance(value, float):
         return repr(stable(value)).removesuffix(".0")
-    if (
-        isinstance(value, str)
-        and value.lstrip().startswith(tuple("=+-@"))
-        and not _PLAIN_NUMBER.fullmatch(value)
-    ):
+    if isinstance(value, str) and value.lstrip().startswith(tuple("=+-@")) and not _PLAIN_NUMBER.fullmatch(value):
         return f"'{value}"  # or a spreadsheet would run it as a formula
     return value

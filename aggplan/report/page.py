@@ -51,11 +51,7 @@ def anchor(name: str) -> str:
 
 
 def links(targets: Iterable[tuple[str, str]]) -> str:
-    return (
-        "<nav>"
-        + " ".join(f'<a href="#{escape(name)}">{escape(text)}</a>' for name, text in targets)
-        + "</nav>"
-    )
+    return "<nav>" + " ".join(f'<a href="#{escape(name)}">{escape(text)}</a>' for name, text in targets) + "</nav>"
 
 
 def image(svg: bytes, description: str) -> str:

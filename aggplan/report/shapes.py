@@ -69,11 +69,7 @@ def breakdown(experiment: Experiment, favouring_hmms: bool) -> Grid:
     case = experiment.cases[favouring_hmms]
     least = min(outcome.mean for outcome in case.outcomes.values())
     columns: dict[str, dict[str, Value]] = {
-        column: {
-            **outcome.components,
-            "total": outcome.mean,
-            "percent": 100 * outcome.mean / least if least else "-",
-        }
+        column: {**outcome.components, "total": outcome.mean, "percent": 100 * outcome.mean / least if least else "-"}
         for column, outcome in zip(("best", HMMS), case.outcomes.values(), strict=True)
     }
     cells = {(row, column): columns[column][row] for row in columns[HMMS] for column in columns}
@@ -103,14 +99,9 @@ def unnumbered_tables(experiment: Experiment) -> dict[str, Table]:
     """Every shape that applies to an experiment, by file name."""
     config, method = experiment.config, experiment.method
     grids: dict[str, tuple[str, Grid]] = {}
-    spread = (
-        "inventory standard deviations" if isinstance(method.problem.demand, Normal) else "demand quantiles"
-    )
+    spread = "inventory standard deviations" if isinstance(method.problem.demand, Normal) else "demand quantiles"
     for family in experiment.families:
-        grids[f"spreads_{family}"] = (
-            f"{family} {spread}, by period and alpha",
-            spreads(method, family, config.alphas),
-        )
+        grids[f"spreads_{family}"] = (f"{family} {spread}, by period and alpha", spreads(method, family, config.alphas))
         grids[f"plans_{family}"] = f"{family}-1 optimal plans, by alpha", quadratic_plans(experiment, family)
         if len(config.alphas) > 1:
             grids[f"tuning_{family}"] = f"{family}-1 tuning costs, by alpha", tuning_costs(experiment, family)

@@ -17,9 +17,7 @@ _LATEX = {
 
 
 def wrapped(text: str, indent: str = "  ") -> str:
-    return textwrap.fill(
-        text, WIDTH, subsequent_indent=indent, break_long_words=False, break_on_hyphens=False
-    )
+    return textwrap.fill(text, WIDTH, subsequent_indent=indent, break_long_words=False, break_on_hyphens=False)
 
 
 def _latex(text: str) -> str:
@@ -39,7 +37,9 @@ class Sheet:
     text_columns: Sequence[int] = (0,)  # aligned left; the others hold numbers
 
     def text(self) -> str:
-        body = self._tabulated(self.header, self.rows, "simple")
+        # The header goes in as a row, because tabulate would pad it and widen the table.
+        rule = ["-" * max(map(len, column)) for column in zip(self.header, *self.rows, strict=True)]
+        body = self._tabulated((), [self.header, rule, *self.rows], "plain")
         parts = [wrapped(self.title), body, "\n".join(map(wrapped, self.notes))]
         return "\n\n".join(filter(None, parts)) + "\n"
 

@@ -78,9 +78,7 @@ class Table:
         for edition, grid in self.editions.items():
             captions = dict.fromkeys(row for row, _ in grid.captions)
             block = [[row, *(grid.captions.get((row, column), "") for column in columns)] for row in captions]
-            block += [
-                [row, *(self._shown(edition, (row, column)) for column in columns)] for row in grid.rows
-            ]
+            block += [[row, *(self._shown(edition, (row, column)) for column in columns)] for row in grid.rows]
             rows += [["" if index else edition, *row] for index, row in enumerate(block)]
         notes = [f"{edition}: {EDITIONS[edition]}." for edition in self.editions if explain_editions]
         title = self.title if self.number is None else f"Table {self.number}. {self.title}"
@@ -121,6 +119,4 @@ class Table:
             for key in self._first.cells
         ]
         editions = {edition: EDITIONS[edition] for edition in self.editions}
-        return to_json(
-            {"table": self.number, "title": self.title, "editions": editions, "cells": rounded(cells)}
-        )
+        return to_json({"table": self.number, "title": self.title, "editions": editions, "cells": rounded(cells)})

@@ -19,16 +19,12 @@ def sweep_chart(name: str, points: Sequence[Point]) -> bytes:
     key, *others = points[0][0]
     groups: dict[str, list[Point]] = {}
     for point in points:
-        groups.setdefault(", ".join(f"{other} = {_short(point[0][other])}" for other in others), []).append(
-            point
-        )
+        groups.setdefault(", ".join(f"{other} = {_short(point[0][other])}" for other in others), []).append(point)
     policies = list(dict.fromkeys(policy for _, _, cell in points for policy in cell["policies"]))
     shown = list(groups.items())[:MOST_ROWS]
 
     def draw(figure: "Figure") -> None:
-        figure.suptitle(
-            name + (f" (first {MOST_ROWS} of {len(groups)} rows)" if len(groups) > MOST_ROWS else "")
-        )
+        figure.suptitle(name + (f" (first {MOST_ROWS} of {len(groups)} rows)" if len(groups) > MOST_ROWS else ""))
         rows = figure.subplots(len(shown), 2, sharey="row", squeeze=False)
         for (by_setting, by_service), (title, group) in zip(rows, shown, strict=True):
             _draw_row(by_setting, by_service, key, group, policies)
@@ -44,9 +40,7 @@ def _short(text: str) -> str:
     return text if len(text) <= 24 else f"{text[:11]}...{text[-10:]}"
 
 
-def _draw_row(
-    by_setting: "Axes", by_service: "Axes", key: str, group: list[Point], policies: list[str]
-) -> None:
+def _draw_row(by_setting: "Axes", by_service: "Axes", key: str, group: list[Point], policies: list[str]) -> None:
     values = [settings[key] for settings, _, _ in group]
     try:
         positions = [float(value) for value in values]
@@ -64,8 +58,6 @@ def _draw_row(
             colour, marker = COLOURS[index % len(COLOURS)], MARKERS[index % len(MARKERS)]
             style = "-" if index < len(COLOURS) else "--"
             for axes, x in ((by_setting, setting), (by_service, service)):
-                axes.plot(
-                    x, cost, style, color=colour, marker=marker, markersize=4, linewidth=1.2, label=name
-                )
+                axes.plot(x, cost, style, color=colour, marker=marker, markersize=4, linewidth=1.2, label=name)
     by_service.set_xlabel("service achieved (% of periods without a backlog)")
     group_thousands(by_setting)

@@ -55,9 +55,7 @@ class Sweep:
         for values in product(*axes.values()):
             changes = dict(zip(axes, values, strict=True))
             config = resolve(overridden(document, changes))
-            self.points.append(
-                Point({key: as_text(entry) for key, entry in changes.items()}, config, key_of(config))
-            )
+            self.points.append(Point({key: as_text(entry) for key, entry in changes.items()}, config, key_of(config)))
         self.name = self.points[0].config.name
 
     def run(self, jobs: int, scheduler: str | None, folder: str | os.PathLike[str] | None) -> Result:
@@ -95,9 +93,7 @@ class Sweep:
         if done:  # with nothing to show, leave earlier results as they are
             files = {"sweep.csv": to_csv([[*keys, *COLUMNS], *rows]), SUMMARY: to_json(summary)}
             try:
-                files["sweep.svg"] = sweep_chart(
-                    self.name, [(p.settings, p.config.horizon, c) for p, c in done]
-                )
+                files["sweep.svg"] = sweep_chart(self.name, [(p.settings, p.config.horizon, c) for p, c in done])
             except MissingExtraError as error:
                 notes.append(f"Skipped the chart. {error}")
         title = f"{self.name}: {len(done)} of {len(self.points)} cells computed, by the corrected method"
@@ -115,9 +111,7 @@ class Sweep:
         return list(kinds.values())
 
 
-def _axes(
-    block: Entry, vary: Mapping[str, object], overrides: Mapping[str, object]
-) -> dict[str, list[Entry]]:
+def _axes(block: Entry, vary: Mapping[str, object], overrides: Mapping[str, object]) -> dict[str, list[Entry]]:
     if not isinstance(block.value, dict | None):
         Field("vary", block).fail("must be a block of 'key: [values]' lines")
     if both := vary.keys() & overrides.keys():
@@ -143,8 +137,4 @@ def _figures(policy: Data) -> list[float | None]:
 
 def _winner(cell: Cell) -> list[str]:
     policy = cell["policies"][cell["winner"]]
-    return [
-        " = ".join([cell["winner"], *cell["tied_with_winner"]]),
-        amount(policy["mean"]),
-        percent(policy["service"]),
-    ]
+    return [" = ".join([cell["winner"], *cell["tied_with_winner"]]), amount(policy["mean"]), percent(policy["service"])]

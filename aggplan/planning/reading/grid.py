@@ -26,7 +26,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_INVISIBLE = re.compile("[\u200b-\u200f\ufeff\x1a]")
+# Invisible marks go, and full-width digits and letters become plain ones.
+_PLAIN = dict.fromkeys([*range(0x200B, 0x2010), 0xFEFF, 0x1A]) | {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 
 
 @dataclass(frozen=True, slots=True)
@@ -55,13 +56,9 @@ def read_grids(path: Path, options: ReadingOptions) -> dict[str, Grid]:
     """The file's sheets that hold anything, by name. A text file has one."""
     data = read_limited(path, MAX_BYTES)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(
-            f"{path}: an old .xls or a password-protected workbook. Save it as plain xlsx or CSV."
-        )
+        raise InputError(f"{path}: an old .xls or a password-protected workbook. Save it as plain xlsx or CSV.")
     try:
-        grids = (
-            _workbook(data, options.sheet) if data.startswith(b"PK\x03\x04") else {"": _text(data, options)}
-        )
+        grids = _workbook(data, options.sheet) if data.startswith(b"PK\x03\x04") else {"": _text(data, options)}
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
     return {name: grid for name, grid in grids.items() if any(cell.text for row in grid.rows for cell in row)}
@@ -79,9 +76,7 @@ def _decode(data: bytes, encoding: str | None) -> tuple[str, tuple[str, ...]]:
         if encoding:
             raise InputError(f"not valid {encoding} text. Name its encoding with --encoding.") from error
     # Digits and separators are the same in every Windows code page, so at worst a heading looks odd.
-    return data.decode("cp1252", "replace"), (
-        "The file is not UTF-8; read it as Windows-1252 (see --encoding).",
-    )
+    return data.decode("cp1252", "replace"), ("The file is not UTF-8; read it as Windows-1252 (see --encoding).",)
 
 
 def _text(data: bytes, options: ReadingOptions) -> Grid:
@@ -91,13 +86,9 @@ def _text(data: bytes, options: ReadingOptions) -> Grid:
     if declared := re.match(r'\ufeff?"?sep=(.)"?(?=[\r\n])', text):  # Excel's own hint
         delimiter, text = declared[1], text[declared.end() :]
     else:
-        lines = [
-            re.sub(r'"[^"]*"', "0", line) for line in text[:200_000].splitlines() if re.search(r"\d", line)
-        ]
+        lines = [re.sub(r'"[^"]*"', "0", line) for line in text[:200_000].splitlines() if re.search(r"\d", line)]
         # A comma comes last because it may be a decimal mark in a file split by any of the others.
-        delimiter = next(
-            (mark for mark in "\t;|" if 2 * sum(mark in line for line in lines) >= len(lines) > 0), ","
-        )
+        delimiter = next((mark for mark in "\t;|" if 2 * sum(mark in line for line in lines) >= len(lines) > 0), ",")
         if delimiter == "," and options.decimal == "comma" and "," not in text.lstrip().partition("\n")[0]:
             delimiter = ";"  # a single column
     reader = csv.reader(io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True)
@@ -132,7 +123,7 @@ def _cell(value: object, row: int, column: int) -> Cell:
         return Cell(value.isoformat()[:10], row, column)
     if isinstance(value, int | float) and not isinstance(value, bool):
         return Cell(str(value).removesuffix(".0"), row, column, float(value))
-    return Cell("" if value is None else " ".join(_INVISIBLE.sub("", str(value)).split()), row, column)
+    return Cell("" if value is None else " ".join(str(value).translate(_PLAIN).split()), row, column)
 
 
 def _cells(records: Iterable[Sequence[object]]) -> Rows:

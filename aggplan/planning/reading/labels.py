@@ -22,9 +22,7 @@ _MONTH_NAMES = (
     "december dezember decembre diciembre dicembre dezembro",
 )
 _TIME = re.compile(r"(?<=\d)[t ]\d{1,2}:\d\d.*")
-_FILLER = re.compile(
-    r"(?<=\d)(st|nd|rd|th)\b|\b(de|of)\b|\b(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?,"
-)
+_FILLER = re.compile(r"(?<=\d)(st|nd|rd|th)\b|\b(de|of)\b|\b(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?,")
 _COUNTERS = ("", "p", "t", "m", "w", "wk", "period", "month", "week", "monat", "mois", "mes", "periode")
 _EXCEL_EPOCH = datetime.date(1899, 12, 30)
 
@@ -39,9 +37,7 @@ class Label(NamedTuple):
 
 @lru_cache(maxsize=1000)
 def _month(word: str) -> int | None:
-    months = [
-        n for n, names in enumerate(_MONTH_NAMES, start=1) if f" {word}" in f" {names}" and len(word) > 2
-    ]
+    months = [n for n, names in enumerate(_MONTH_NAMES, start=1) if f" {word}" in f" {names}" and len(word) > 2]
     return months[0] if len(months) == 1 else None
 
 
@@ -51,11 +47,7 @@ def _dated(year: str, month: int | str, day: int | str = 0) -> Label | None:
     except ValueError:
         return None
     plausible = len(year) < 3 or 1800 <= int(year) <= 2200
-    return (
-        Label("month", int(year), int(month), int(day), len(year))
-        if plausible and day not in ("0", "00")
-        else None
-    )
+    return Label("month", int(year), int(month), int(day), len(year)) if plausible and day not in ("0", "00") else None
 
 
 @lru_cache(maxsize=50_000)
@@ -74,9 +66,7 @@ def read_label(text: str, order: str) -> Label | None:
     if len(digits) == 1 and word in _COUNTERS:
         return _single_number(digits[0], bare=not word)
     if len(digits) == 2 and word in ("q", "w", "wk", "week", "kw"):
-        year, number = (
-            digits if len(digits[0]) == 4 or (plain[0].isdigit() and len(digits[1]) < 2) else digits[::-1]
-        )
+        year, number = digits if len(digits[0]) == 4 or (plain[0].isdigit() and len(digits[1]) < 2) else digits[::-1]
         kind, most = ("quarter", 4) if word == "q" else ("week", 53)
         valid = 1 <= int(number) <= most and len(year) in (2, 4)
         return Label(kind, int(year), int(number), year_digits=len(year)) if valid else None

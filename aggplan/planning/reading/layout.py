@@ -13,9 +13,8 @@ from aggplan.planning.reading.numbers import is_number
 from aggplan.planning.reading.options import DATE_ORDERS, ReadingOptions
 
 SCANNED = 150  # rows and columns looked at to tell the layout
-_TOTAL = re.compile(
-    r"\b((sub|grand)?tota+l[es]?|sum|summe|gesamt\w*|somme|suma|average|avg|mean|ytd)\b", re.I
-)
+_TOTAL = re.compile(r"\b((sub|grand)?tota+l[es]?|sum|summe|gesamt\w*|somme|suma|average|avg|mean|ytd)\b", re.I)
+_UNIT = re.compile(r"|-+|\(.*\)|\[.*\]|units?|pcs", re.I)  # a row of these sits under the headings
 _YEAR = re.compile(r"(18|19|20|21)\d\d")
 
 
@@ -34,11 +33,7 @@ class Layout:
 
 
 def _label(cell: Cell) -> Label | None:
-    return (
-        next(filter(None, (read_label(cell.text, order) for order in DATE_ORDERS)), None)
-        if cell.text
-        else None
-    )
+    return next(filter(None, (read_label(cell.text, order) for order in DATE_ORDERS)), None) if cell.text else None
 
 
 def _period_score(cells: Sequence[Cell]) -> float:
@@ -47,9 +42,7 @@ def _period_score(cells: Sequence[Cell]) -> float:
     months = [12 * label.year + label.number for _, label in labelled]
     in_sequence = sum(abs(after - before) == 1 for before, after in pairwise(months))
     spelled = sum(not is_number(cell) for cell, _ in labelled)
-    return max(
-        spelled if spelled > 1 else 0, 0.8 * in_sequence if in_sequence >= 0.6 * (len(months) - 1) else 0
-    )
+    return max(spelled if spelled > 1 else 0, 0.8 * in_sequence if in_sequence >= 0.6 * (len(months) - 1) else 0)
 
 
 def _best_column(rows: Rows) -> tuple[float, int]:
@@ -69,9 +62,7 @@ def named(wanted: str, names: Sequence[str], option: str) -> int:
     if wanted.isdecimal() and 1 <= int(wanted[:9]) <= len(names):
         return int(wanted) - 1
     listed = ", ".join(map(shortened, filter(None, names[:20])))
-    raise InputError(
-        f"{option} {wanted!r} names {len(found)} columns. Give a column's number, or one of: {listed}"
-    )
+    raise InputError(f"{option} {wanted!r} names {len(found)} columns. Give a column's number, or one of: {listed}")
 
 
 def find_layout(rows: Rows, options: ReadingOptions) -> Layout:
@@ -79,9 +70,7 @@ def find_layout(rows: Rows, options: ReadingOptions) -> Layout:
     if options.period_column:
         wanted = options.period_column.strip().casefold()
         header = next((row for row in rows[:SCANNED] if wanted in [c.text.casefold() for c in row]), rows[0])
-        return _by_periods(
-            rows, named(options.period_column, [cell.text for cell in header], "--period-column")
-        )
+        return _by_periods(rows, named(options.period_column, [cell.text for cell in header], "--period-column"))
     turned = [list(column) for column in zip(*rows, strict=True)]
     (down, column), (across, row) = _best_column(rows), _best_column(turned)
     single = sum(any(map(is_number, cells[:SCANNED])) for cells in turned[:SCANNED]) == 1
@@ -113,6 +102,8 @@ def _by_periods(rows: Rows, at: int) -> Layout:
         del rows[start - 1]
         start, data = start - 1, [index - 1 for index in data]
     header = rows[start - 1] if start else [replace(cell, text="") for cell in rows[0]]
+    if start > 1 and all(_UNIT.fullmatch(cell.text) for cell in header):
+        header = rows[start - 2]
     if any(is_number(cell) and not _YEAR.fullmatch(cell.text) for cell in header):
         body.append(header)  # a period with a bad label, not a header; reading its label will say so
     for index, row in enumerate(rows[start:], start=start):
@@ -146,30 +137,20 @@ def _joined_with_years(layout: Layout) -> Layout:
     """Months or quarters without years take them from a year column, or from years as column headings."""
     labels = [_label(cell) for cell in layout.periods]
     quarters = all(re.fullmatch(r"[qQ][1-4]", cell.text) for cell in layout.periods)
-    if not quarters and not all(
-        label and label.kind in ("name", "count") and label.number <= 12 for label in labels
-    ):
+    if not quarters and not all(label and label.kind in ("name", "count") and label.number <= 12 for label in labels):
         return layout
     years = [column for column in layout.columns if _YEAR.fullmatch(column.name)]
     others = [column for column in layout.columns if column not in years and not _TOTAL.search(column.name)]
     if years and not any(is_number(cell) for column in others for cell in column.cells):
-        periods = [
-            replace(cell, text=f"{year.name} {cell.text}") for year in years for cell in layout.periods
-        ]
+        periods = [replace(cell, text=f"{year.name} {cell.text}") for year in years for cell in layout.periods]
         return Layout(periods, [Column("", 2, [cell for year in years for cell in year.cells])], layout.notes)
     for column in layout.columns:
         texts = [cell.text for cell in column.cells]
         filled = [int(text) for text in texts if _YEAR.fullmatch(text)]
-        if (
-            _YEAR.fullmatch(texts[0])
-            and len(filled) == len(list(filter(None, texts)))
-            and _like_years(filled)
-        ):
+        if _YEAR.fullmatch(texts[0]) and len(filled) == len(list(filter(None, texts))) and _like_years(filled):
             for index in range(1, len(texts)):
                 texts[index] = texts[index] or texts[index - 1]  # a year written only beside its first month
-            periods = [
-                replace(c, text=f"{year} {c.text}") for year, c in zip(texts, layout.periods, strict=True)
-            ]
+            periods = [replace(c, text=f"{year} {c.text}") for year, c in zip(texts, layout.periods, strict=True)]
             return Layout(periods, [other for other in layout.columns if other is not column], layout.notes)
     return layout
 
@@ -187,9 +168,7 @@ def _without_periods(rows: Rows, turned: Rows) -> Layout:
     above = [row for row in rows[: filled[0]] if any(cell.text for cell in row)]
     header = above[-1] if above else [replace(cell, text="") for cell in rows[0]]
     end = max(index for index, row in enumerate(rows) if any(cell.text for cell in row))
-    columns = [
-        Column(c.text, i + 1, [row[i] for row in rows[filled[0] : end + 1]]) for i, c in enumerate(header)
-    ]
+    columns = [Column(c.text, i + 1, [row[i] for row in rows[filled[0] : end + 1]]) for i, c in enumerate(header)]
     _refuse_spilled_cells(header, columns)
     for column in columns:
         texts = [cell for cell in column.cells if cell.text]

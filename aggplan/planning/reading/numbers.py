@@ -11,9 +11,7 @@ _DRESSING = re.compile(r"^['=]|\"|[$€£¥]")  # spreadsheets' text markers, an
 
 
 def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
-    grouped = (
-        rf"[1-9]\d{{0,2}}(?:[{thousands} '\u2019]\d{{3}})+|[1-9]\d?(?:[{thousands}]\d\d)+[{thousands}]\d{{3}}"
-    )
+    grouped = rf"[1-9]\d{{0,2}}(?:[{thousands} '\u2019]\d{{3}})+|[1-9]\d?(?:[{thousands}]\d\d)+[{thousands}]\d{{3}}"
     return re.compile(rf"([+-]?) ?({grouped}|\d*)(?:[{decimal}](\d*))?([eE][+-]?\d{{1,2}})?", re.ASCII)
 
 
@@ -60,9 +58,7 @@ def decimal_mark(cells: Sequence[Cell], delimiter: str | None) -> tuple[str, lis
             f"{doubtful.place}: is {doubtful.text!r} {value_of(doubtful, 'point'):g} or "
             f"{value_of(doubtful, 'comma'):g}? Say --decimal point or --decimal comma."
         )
-    return mark, [
-        f"Read {doubtful.text!r} ({doubtful.place}) as {value_of(doubtful, mark):g}; --decimal changes that."
-    ]
+    return mark, [f"Read {doubtful.text!r} ({doubtful.place}) as {value_of(doubtful, mark):g}; --decimal changes that."]
 
 
 def read_number(cell: Cell, decimal: str, may_be_missing: bool) -> float | None:

@@ -66,10 +66,7 @@ def _read(grid: Grid, options: ReadingOptions) -> Sales:
         decimal, remarks = decimal_mark([cell for column in columns for cell in column.cells], grid.delimiter)
         notes += remarks
     numbers = np.array(
-        [
-            [read_number(cell, decimal, options.missing is not None) for cell in column.cells]
-            for column in columns
-        ],
+        [[read_number(cell, decimal, options.missing is not None) for cell in column.cells] for column in columns],
         dtype=np.float64,
     )  # NaN where there is none
 
@@ -78,9 +75,7 @@ def _read(grid: Grid, options: ReadingOptions) -> Sales:
         notes.append(f"Left out {cells[-1].place}, which is the total of the others.")
         numbers, cells, periods = numbers[:, :-1], cells[:-1], periods[:-1]
     timeline = (
-        read_timeline(periods, options.date_order)
-        if periods
-        else Timeline("count", (*range(1, len(cells) + 1),))
+        read_timeline(periods, options.date_order) if periods else Timeline("count", (*range(1, len(cells) + 1),))
     )
     start, series = _in_order(timeline, numbers, cells, options, notes)
 
@@ -155,7 +150,7 @@ def _in_order(
 ) -> tuple[int, Floats]:
     """The first position, and the numbers with exactly one column for each period from there on."""
     positions = np.array(timeline.positions)
-    filled = np.flatnonzero(~np.isnan(numbers[0]))
+    filled = np.flatnonzero(~np.isnan(numbers).all(axis=0))
     if not len(filled):
         raise InputError(f"found no numbers from {cells[0].place} on")
     start, stop = int(positions[filled].min()), int(positions[filled].max()) + 1
@@ -163,9 +158,7 @@ def _in_order(
         ends = f"{timeline.label(start)} to {timeline.label(stop - 1)}"
         raise InputError(f"the periods run from {ends}, more than the limit of {MAX_PERIODS:,}")
     if outside := [c for c, position in zip(cells, positions, strict=True) if not start <= position < stop]:
-        notes.append(
-            f"Left out {len(outside)} periods without a number at the start or end, from {outside[0].place}."
-        )
+        notes.append(f"Left out {len(outside)} periods without a number at the start or end, from {outside[0].place}.")
 
     series = np.full((len(numbers), stop - start), np.nan)
     seen: dict[int, Cell] = {}
@@ -182,9 +175,7 @@ def _in_order(
         series[:, position - start], seen[position] = values, cells[index]
     if len(seen) < len(filled):
         check = " Check that the first and last periods are complete." if options.repeated == "sum" else ""
-        notes.append(
-            f"Combined {len(filled)} rows into {len(seen)} periods (--repeated {options.repeated}).{check}"
-        )
+        notes.append(f"Combined {len(filled)} rows into {len(seen)} periods (--repeated {options.repeated}).{check}")
 
     for row in series:
         gaps = np.isnan(row)
@@ -195,9 +186,7 @@ def _in_order(
             raise InputError(f"{place}: a number for {timeline.label(gap)} is missing. {_FILL_ADVICE}")
         if gaps.any():
             known = np.flatnonzero(~gaps)
-            row[gaps] = (
-                0.0 if options.missing == "zero" else np.interp(np.flatnonzero(gaps), known, row[known])
-            )
+            row[gaps] = 0.0 if options.missing == "zero" else np.interp(np.flatnonzero(gaps), known, row[known])
             first = timeline.label(start + int(gaps.argmax()))
             notes.append(f"Filled {gaps.sum()} missing periods, from {first} (--missing {options.missing}).")
     return start, series

@@ -47,9 +47,7 @@ def read_timeline(cells: Sequence[Cell], order: str | None) -> Timeline:
     read_so_far = 0
     for candidate in [order] if order else DATE_ORDERS:
         labels = [read_label(cell.text, candidate) for cell in cells]
-        usable = [
-            label is not None and labels[0] is not None and label.kind == labels[0].kind for label in labels
-        ]
+        usable = [label is not None and labels[0] is not None and label.kind == labels[0].kind for label in labels]
         if all(usable):
             readings[candidate] = _with_centuries([label for label in labels if label])
         else:
@@ -79,9 +77,7 @@ def _with_centuries(labels: list[Label]) -> list[Label]:
     if any(label.year_digits == 1 for label in labels):
         return labels  # years counted from the start, as in 1-01
     return [
-        label._replace(year=label.year + (1900 if label.year >= 50 else 2000))
-        if label.year_digits == 2
-        else label
+        label._replace(year=label.year + (1900 if label.year >= 50 else 2000)) if label.year_digits == 2 else label
         for label in labels
     ]
 
@@ -105,12 +101,8 @@ def _timeline(labels: list[Label]) -> Timeline:
     if kind == "quarter":
         return Timeline(kind, tuple(4 * label.year + label.number - 1 for label in labels))
     if kind == "week":
-        firsts = [
-            datetime.date.fromisocalendar(max(label.year, 1), 1, 1).toordinal() // 7 for label in labels
-        ]
-        return Timeline(
-            kind, tuple(first + number - 1 for first, number in zip(firsts, numbers, strict=True))
-        )
+        firsts = [datetime.date.fromisocalendar(max(label.year, 1), 1, 1).toordinal() // 7 for label in labels]
+        return Timeline(kind, tuple(first + number - 1 for first, number in zip(firsts, numbers, strict=True)))
     if kind == "name":
         moves = [(after - before) % 12 for before, after in pairwise(numbers)]
         backwards = moves.count(11) > moves.count(1)
