@@ -1,0 +1,50 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
+STUDIES := $(basename $(notdir $(wildcard configs/studies/*.yaml)))
+
+.PHONY: results test check-results studies snapshot bench
+
+# The main job: every experiment, table and figure, and the report.
+results: .venv/main
+	$(BIN)/aggplan reproduce --out results
+
+test: .venv/dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/aggplan verify
+	$(BIN)/pytest -q -n auto
+
+# Fails when results/ is not exactly what `make` writes.
+check-results: .venv/main
+	rm -rf build/results
+	$(BIN)/aggplan reproduce --out build/results > /dev/null
+	diff -rq build/results results || { echo "results/ is stale: run make, and commit it"; exit 1; }
+
+studies: .venv/main
+	set -e; for study in $(STUDIES); do \
+		$(BIN)/aggplan sweep configs/studies/$$study.yaml --jobs -1 --out build/studies/$$study; \
+		cp build/studies/$$study/sweep.csv docs/studies/$$study.csv; \
+		cp build/studies/$$study/sweep.svg docs/studies/$$study.svg; \
+	done
+
+# Pins today's computed values for `aggplan verify`. Only after a deliberate change; read the diff.
+snapshot: .venv/main
+	$(BIN)/python -m aggplan.dissertation.verification
+
+# Its own environment, with aggplan installed as a user has it, and the peers that only it needs.
+bench:
+	$(PYTHON) -m venv .venv-bench
+	.venv-bench/bin/python $(INSTALL) ".[plan]" --requirement benchmarks/requirements.txt
+	.venv-bench/bin/python $(INSTALL) --no-deps stockpyl==1.0.2
+	.venv-bench/bin/python benchmarks/run.py
+
+.venv/main: pyproject.toml constraints.txt
+	$(PYTHON) -m venv .venv
+	$(BIN)/python $(INSTALL) --editable ".[plan]"
+	touch $@
+
+.venv/dev: .venv/main
+	$(BIN)/python $(INSTALL) --editable ".[plan,cluster,dev]"
+	touch $@

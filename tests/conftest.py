@@ -1,0 +1,27 @@
+import pytest
+from click.testing import CliRunner
+from hypothesis import settings
+
+from aggplan.cli import main
+from aggplan.dissertation.replication import Replication
+from aggplan.dissertation.verification import verify
+
+settings.register_profile("quick", derandomize=True, max_examples=30, deadline=None, database=None)
+settings.load_profile("quick")
+
+
+@pytest.fixture(scope="session")
+def replication():
+    return Replication()
+
+
+@pytest.fixture(scope="session")
+def verification(replication):
+    return verify(replication)
+
+
+@pytest.fixture
+def cli(tmp_path, monkeypatch):
+    """Runs a command in an empty folder. An exception that escapes fails the test."""
+    monkeypatch.chdir(tmp_path)
+    return lambda *arguments: CliRunner().invoke(main, list(map(str, arguments)), catch_exceptions=False)
