@@ -1,0 +1,192 @@
+"""Measures each piece of work beside its floor or peer, and prints the table of docs/performance.md.
+
+Run it with `make bench`, on Linux. Name rows to run only those: `python benchmarks/run.py start_up`.
+"""
+
+import shutil
+import sys
+import tempfile
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from peers import inventory_optimum_in_stockpyl, type_1_in_cvxpy
+from timing import Command, medians
+
+import aggplan
+from aggplan.demand.streams import Purpose
+from aggplan.method import Method
+from aggplan.policies.optimal import Optimal
+from aggplan.report.sheet import Sheet
+from aggplan.simulation import simulate
+
+ROOT = Path(__file__).parent.parent
+TREND, SEASONAL = (str(ROOT / "configs" / f"normal_{pattern}.yaml") for pattern in ("trend", "seasonal"))
+IMPORTS = "import numpy, scipy.sparse, osqp, click, yaml, tabulate"
+FRESH = "simulation.generator=pcg64"
+Rows = Iterator[list[str]]
+scratch = tempfile.TemporaryDirectory()
+
+
+def python(code: str) -> Command:
+    return Command((sys.executable, "-c", code))
+
+
+def cli(*arguments: str, one_core: bool = False) -> Command:
+    return Command((str(Path(sys.executable).with_name("aggplan")), *arguments), one_core)
+
+
+def run(config: str, *settings: str) -> Command:
+    return cli("run", config, "--out", scratch.name, *(f"--set={setting}" for setting in settings))
+
+
+def seconds(value: float) -> str:
+    return f"{value:.2f} s" if value >= 0.1 else f"{1000 * value:.1f} ms"
+
+
+def verdict(met: bool) -> str:
+    return "met" if met else "MISSED"
+
+
+def at_most(work: str, beside: str, ours: float, theirs: float, goal: float | None) -> list[str]:
+    outcome = [f"at most {goal:g}x", verdict(ours <= goal * theirs)] if goal else ["none", ""]
+    return [work, seconds(ours), beside, seconds(theirs), f"{ours / theirs:.2f}x", *outcome]
+
+
+def faster(work: str, beside: str, ours: float, theirs: float, goal: float) -> list[str]:
+    outcome = [f"{theirs / ours:.2f}x faster", f"at least {goal:g}x", verdict(theirs >= goal * ours)]
+    return [work, seconds(ours), beside, seconds(theirs), *outcome]
+
+
+def under(work: str, value: float, goal: float, unit: str) -> list[str]:
+    return [work, f"{value:.4g} {unit}", "", "", "", f"under {goal:g} {unit}", verdict(value < goal)]
+
+
+def start_up() -> Rows:
+    goals = {("--help",): 0.4, ("table", "34"): 1.6, ("verify",): 4.0}
+    floor, *taken = medians(python(IMPORTS), *(cli(*arguments) for arguments in goals), rounds=11)
+    for (arguments, goal), ours in zip(goals.items(), taken, strict=True):
+        yield at_most(f"aggplan {' '.join(arguments)}", "the imports", ours, floor, goal)
+
+
+def simulation() -> Rows:
+    config = aggplan.load_config(TREND, {"simulation": {"replicates": 10**6}})
+    blocks, method = list(config.sample(Purpose.TESTING).blocks()), Method(config.problem)
+    for name, alpha in (("FBDRM-1", 0.6), ("HMMS", None)):
+        runs = [(method.policy(name, alpha), config.problem)]
+        ours, floor = medians(
+            partial(simulate, runs, blocks, 10**6),
+            lambda: np.random.default_rng(0).standard_normal((10**6, 10)),
+            rounds=15,
+        )
+        yield at_most(f"Simulate and cost {name}, 10^6 x 10", "drawing the normals", ours, floor, 0.6)
+
+
+def large_run() -> Rows:
+    floor = python(f"{IMPORTS}; numpy.random.default_rng(0).standard_normal((2 * 10**6, 10))")
+    ours = run(TREND, FRESH, "simulation.replicates=2e6", "policies=[FBDRM-1, HMMS]", "alphas=[0.6]")
+    our_time, floor_time = medians(ours, floor, rounds=7)
+    yield at_most("run, two policies, 2 million paths", "imports and one sample", our_time, floor_time, 2.5)
+
+
+def quadratic_programs() -> Rows:
+    config = aggplan.load_config(TREND)
+
+    def ours() -> list[object]:
+        method = Method(config.problem)
+        return [method.plan("FBDRM", alpha, linear=False).workforce for alpha in config.alphas]
+
+    for parametrised, beside in ((False, "CVXPY, built for each alpha"), (True, "CVXPY, parametrised")):
+
+        def theirs(parametrised: bool = parametrised) -> object:
+            return type_1_in_cvxpy(config.problem, config.alphas, parametrised)
+
+        np.testing.assert_allclose(np.array(ours()), np.array(theirs()), rtol=1e-6)
+        our_time, their_time = medians(ours, theirs, rounds=31)
+        yield faster("Type 1 QP, seven alphas", beside, our_time, their_time, 5)
+
+
+def dynamic_program() -> Rows:
+    free_labour = {f"costs.{name}": 0 for name in ("payroll", "hiring", "layoff", "overtime", "idle")}
+    problem, costs = aggplan.load_config(TREND, free_labour).problem, []
+
+    def solve_with_error_estimate() -> tuple[float, float]:
+        policy = Optimal(problem)
+        return policy.expected_cost, policy.grid_error
+
+    (ours,) = medians(solve_with_error_estimate, rounds=7)
+    (theirs,) = medians(lambda: costs.append(inventory_optimum_in_stockpyl(problem)), rounds=1)
+    yield faster("optimal, labour free", "stockpyl", ours, theirs, 100)
+    cost = Optimal(problem).expected_cost
+    gap = abs(cost / costs[0] - 1)
+    yield [
+        "Its cost",
+        f"{cost:,.0f}",
+        "stockpyl",
+        f"{costs[0]:,.0f}",
+        f"{gap:.3%} apart",
+        "0.02%",
+        verdict(gap <= 2e-4),
+    ]
+
+
+def horizon() -> Rows:
+    demands: dict[str, tuple[dict[str, object], float | None]] = {
+        "normal": ({"pattern": "seasonal", "mean": [500, 625, 550, 500], "sd": 100}, 12),
+        "exponential seasonal": (
+            {"distribution": "exponential", "pattern": "seasonal", "mean": [500, 625, 550, 500], "minimum": 100},
+            None,
+        ),
+        "exponential trend": (
+            {"distribution": "exponential", "pattern": "trend", "mean": 500, "growth": 0.001, "minimum": 100},
+            None,
+        ),
+    }
+
+    def experiment(demand: dict[str, object], periods: int) -> Callable[[], object]:
+        return lambda: aggplan.run({"horizon": periods, "demand": demand})
+
+    for name, (demand, goal) in demands.items():
+        long, short = medians(experiment(demand, 1200), experiment(demand, 120), rounds=5 if goal else 1)
+        yield at_most(f"Horizon 1,200, {name}", "horizon 120", long, short, goal)
+
+
+def replicates() -> Rows:
+    many, few = (run(TREND, FRESH, f"simulation.replicates={count}") for count in (10**7, 10**6))
+    long, short = medians(many, few, rounds=3)
+    yield at_most("10^7 replicates, seven policies", "10^6 replicates", long, short, 12)
+    yield under("Its peak memory", many.peak_megabytes(), 1500, "MB")
+
+
+def sweep() -> Rows:
+    folder = Path(scratch.name, "sweep")
+    grid = ("--vary=service_level=0.8,0.85,0.9,0.95", "--vary=demand.sd=60,80,100,120")
+    arguments = ("sweep", SEASONAL, *grid, f"--set={FRESH}", "--set=simulation.replicates=1e6", f"--out={folder}")
+
+    def afresh(jobs: int) -> None:
+        shutil.rmtree(folder, ignore_errors=True)  # or it would resume
+        cli(*arguments, f"--jobs={jobs}", one_core=jobs == 1)()
+
+    two, one = medians(lambda: afresh(2), lambda: afresh(1), rounds=3)
+    yield faster("Sweep of 16 cells, two cores", "one core", two, one, 1.7)
+
+
+def plan() -> Rows:
+    sales, costs = ROOT / "examples" / "synthetic_sales.csv", ROOT / "examples" / "costs.yaml"
+    command = cli("plan", str(sales), f"--costs={costs}", f"--out={scratch.name}")
+    yield under("plan with backtest, 60 months", medians(command, rounds=3)[0], 10, "s")
+    yield under("Its peak memory", command.peak_megabytes(), 500, "MB")
+
+
+BENCHMARKS = (start_up, simulation, large_run, quadratic_programs, dynamic_program, horizon, replicates, sweep, plan)
+
+if __name__ == "__main__":
+    rows: list[list[str]] = []
+    with scratch:
+        for benchmark in BENCHMARKS:
+            if benchmark.__name__ in sys.argv[1:] or len(sys.argv) == 1:
+                print(f"Measuring {benchmark.__name__}", file=sys.stderr)
+                rows += benchmark()
+    header = ["Work", "Measured", "Beside", "Measured", "Ratio", "Goal", ""]
+    print(Sheet("", header, rows, text_columns=(0, 2, 5, 6)).markdown())
