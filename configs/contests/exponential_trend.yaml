@@ -1,0 +1,7 @@
+# Every kind of policy on the dissertation's exponential trend problem.
+# Costs and the opening state are the paint factory's.
+name: contest_exponential_trend
+horizon: 6
+demand: {distribution: exponential, pattern: trend, mean: 500, growth: 0.05, round_means: true, minimum: 100}
+policies: [optimal, optimal-service, HMMS, HMMS-service, FBDRM, FBDRM-1-rolling, FBDRM-3-rolling, level, chase]
+simulation: {replicates: 100000, seed: 1}
