@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+import yaml
 from helpers import ROOT, TREND, config, configs
 from hypothesis import given
 from scipy import stats
@@ -137,3 +138,8 @@ def test_own_linear_costs_get_a_least_squares_quadratic():
 @pytest.mark.parametrize("path", sorted(ROOT.glob("configs/**/*.yaml")), ids=lambda path: path.stem)
 def test_shipped_configs_load(path):
     assert load_config(path).name.endswith(path.stem)
+
+
+def test_format_1_opens_whole():
+    path = ROOT / "tests" / "format_1.yaml"
+    assert load_config(path).to_dict() == yaml.safe_load(path.read_text())

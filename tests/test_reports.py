@@ -37,6 +37,9 @@ def test_cells_that_differ_are_marked_with_their_cause(cli):
     assert re.findall(r"\[a\] ([\d.]+)", text) == ["85.70", "85.62"]
     assert "(erratum, fails on its own terms). A workforce is misprinted" in text
     assert "[" not in cli("table", 4).stdout
+    rows = rows_of(cli("table", 16, "--format", "csv").stdout)
+    assert rows[0]["note"].startswith("the printed values")
+    assert (rows[5]["0.8"], rows[5]["note"].split("; ")[0]) == ("85.7", "0.8: erratum (misprinted-workforce)")
 
 
 def test_verify_gives_detail_on_request(verification):

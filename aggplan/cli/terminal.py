@@ -57,11 +57,17 @@ class Commands(click.Group):
         except AggplanError as error:
             say(f"Error: {error}", err=True)
             ctx.exit(1 if isinstance(error, SolverError) else 2)
+        except OSError as error:  # such as a full disk behind standard output
+            if isinstance(error, BrokenPipeError):
+                raise  # click ends quietly when the reader has gone
+            say(f"Error: {error}", err=True)
+            ctx.exit(2)
         except MemoryError:
             say("Error: out of memory. Use fewer replicates or policies.", err=True)
             ctx.exit(1)
         except KeyboardInterrupt:
-            say("Interrupted.", err=True)
+            resumable = ctx.invoked_subcommand == "sweep"
+            say("Interrupted." + " Finished cells are kept: run the same command to go on." * resumable, err=True)
             ctx.exit(130)
 
 

@@ -37,7 +37,8 @@ class Normal(Distribution):
 
     def safety_stock(self, exposure: Floats, service_level: Floats) -> Floats:
         point = NormalDist().inv_cdf
-        return self.deviation(exposure) * np.array([point(level) for level in service_level])
+        points: Floats = np.array([point(level) for level in service_level])
+        return self.deviation(exposure) * points
 
     def expected_shortage(self, period: int, supply: Floats) -> Floats:
         gap, sd = supply - float(self.mean[period]), float(self.sd[period])

@@ -63,10 +63,15 @@ def report(
     tables: Mapping[int, Table],
     figures: Mapping[int, bytes],
 ) -> str:
-    verdicts = ", ".join(f"{n} {verdict}" for verdict, n in Counter(c.verdict for c in confirmations).items())
+    verdicts = ", ".join(f"{n} {verdict}" for verdict, n in Counter(c.verdict for c in confirmations).most_common())
     parts = [
         page.links((name, name) for name in SECTIONS),
         _section("Conclusions"),
+        page.paragraph(
+            "The dissertation compares chance-constrained decision rule models (DRM, FBDRM and SBDRM, each of Types 1 "
+            "to 3) with the rule of Holt, Modigliani, Muth and Simon (HMMS) for planning production and workforce. "
+            "We computed its tables again, once as in 1980 (the replay) and once without its errors (corrected)."
+        ),
         page.paragraph(f"{verification.headline} Four errors change the conclusions.", "lead"),
         *([] if verification.ok else [page.paragraph("These results drift from our snapshot: run aggplan verify.")]),
         hypotheses_sheet(verification.claims).html(),

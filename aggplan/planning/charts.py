@@ -30,7 +30,7 @@ def _fan(axes: "Axes", first: int, mean: Floats, quantiles: Floats) -> None:
 
 
 def _label_periods(axes: "Axes", labels: list[str]) -> None:
-    step = -(-len(labels) // 12)
+    step = next(step for step in (1, 2, 3, 6, 12, 24, 48) if len(labels) <= 14 * step)
     axes.set_xticks(range(0, len(labels), step), labels[::step], rotation=30, horizontalalignment="right")
 
 

@@ -26,6 +26,12 @@ PLAN_NOTE = (
     "The first row is the decision. Later rows are averages over possible demand: plan again when each "
     "period's sales are in. People are full-time equivalents; overtime is in units made."
 )
+POLICY_NOTE = (
+    "optimal: the least expected cost, whatever the service. optimal-service: the least that covers each period's "
+    "demand at the service level. level: one steady rate. chase: hires and lays off to follow demand. HMMS and FBDRM: "
+    "linear decision rules. service: periods that end without a backlog. Costs give no credit for closing stock, and "
+    "the intervals of the savings assume that the forecast and its spread are right."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -139,20 +145,19 @@ class PlanOutput:
             why = "a forecast file has no history" if self.sales.spread is not None else "no periods were held out"
             return f"No backtest: {why}. The costs above hold only if the forecast and its spread are right."
         outcomes, level = self.backtest.outcomes, self.experiment.config.service_level[0]
+        ours, ratio = outcomes[self.choice.policy.removesuffix("-rolling")], self.backtest.error_ratio
         costs = {name: outcome.mean for name, outcome in outcomes.items()}
         served = {name: cost for name, cost in costs.items() if outcomes[name].service >= level}
-        ratio = self.backtest.error_ratio
-        return " ".join(
-            [
-                f"Backtest on the last {len(self.backtest.actual)} periods, each planned from the past alone:",
-                f"{cheapest(costs)} cost least,",
-                f"and {cheapest(served)} least of those that met the service level."
-                if served
-                else "and none met the service level.",
-                *([] if ratio is None else [f"Forecast errors were {ratio:.2f} times the predicted spread."]),
-                "It is a single path, so small differences are luck.",
-            ]
-        )
+        periods = len(self.backtest.actual)
+        sentences = [
+            f"Backtest: over the last {periods} periods, each planned from the past alone, this policy would have cost "
+            f"{amount(ours.mean)} and ended {round(periods * (1 - ours.service))} of them with a backlog.",
+            f"The cheapest policy was {cheapest(costs)};",
+            f"of those that met the service level, {cheapest(served)}." if served else "none met the service level.",
+            "" if ratio is None else f"Forecast errors were {ratio:.2f} times the predicted spread.",
+            "This is a single path, so small differences are luck.",
+        ]
+        return " ".join(filter(None, sentences))
 
     def _data(self) -> Data:
         tested, horizon = self.backtest, self.experiment.config.horizon
@@ -208,6 +213,6 @@ class PlanOutput:
             *(page.heading("Forecast"), page.paragraph(forecast), image(charts.FORECAST)),
             *(page.heading("Plan"), image(charts.PLAN), self._plan_sheet().html()),
             *(page.heading("Cost breakdown"), self._cost_sheet().html()),
-            *(page.heading("All policies"), self._policy_sheet().html()),
+            *(page.heading("All policies"), self._policy_sheet().html(), page.paragraph(POLICY_NOTE, "note")),
         ]
         return page.page(f"Production plan: {self.experiment.config.name}", filter(None, parts))

@@ -23,6 +23,7 @@ _STYLE = {
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.grid": True,
+    "axes.axisbelow": True,
     "grid.color": "#e3e7ec",
     "legend.frameon": False,
 }
@@ -37,8 +38,19 @@ def chart(draw: Callable[["Figure"], None], size: tuple[float, float], format: s
         warnings.filterwarnings("ignore", "Glyph .* missing")  # an SVG's text is set by its viewer
         figure = Figure(figsize=size, layout="constrained")
         draw(figure)
+        _freeze_layout(figure)
         figure.savefig(out, format=format, dpi=130, metadata={"Date": None, "Creator": None} if format == "svg" else {})
     return out.getvalue()
+
+
+def _freeze_layout(figure: "Figure") -> None:
+    """The layout solver's last digits vary from run to run, and would show in an SVG's bytes."""
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+    figure.set_layout_engine(None)
+    for axes in figure.axes:
+        left, bottom, width, height = (round(value, 3) for value in axes.get_position().bounds)
+        axes.set_position((left, bottom, width, height))
 
 
 def group_thousands(axes: "Axes") -> None:

@@ -51,14 +51,18 @@ class Sheet:
         return "\n\n".join(filter(None, [title, body, notes])) + "\n"
 
     def latex(self) -> str:
-        """Plain LaTeX that needs no package. Not a float, so each edition's block can break to a new page."""
+        """Needs no package. Where graphicx is loaded, a wide table shrinks to the line."""
         columns = "".join(side[0] for side in self._alignment)
-        lines = [f"\\par\\noindent\\textbf{{{_latex(self.title)}}}\\par\\medskip", "{\\footnotesize"]
-        lines += [f"\\noindent\\begin{{tabular}}{{{columns}}}", "\\hline"]
-        for index, row in enumerate([self.header, *self.rows]):
-            lines.append(" & ".join(map(_latex, row)) + r" \\" + ("" if index else " \\hline"))
-        lines += ["\\hline", "\\end{tabular}\\par\\medskip"]
-        return "\n".join([*lines, *(f"\\noindent {_latex(note)}\\par" for note in self.notes), "}"]) + "\n"
+        header, *rows = (" & ".join(map(_latex, row)) + r" \\" for row in [self.header, *self.rows])
+        lines = [
+            rf"\par\noindent\textbf{{{_latex(self.title)}}}\par\nopagebreak\medskip",
+            r"{\footnotesize\providecommand{\resizebox}[3]{#3}",
+            r"\noindent\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
+            *(rf"\begin{{tabular}}{{{columns}}}", r"\hline", header, r"\hline", *rows, r"\hline"),
+            r"\end{tabular}}\par\medskip",
+            *(rf"\noindent {_latex(note)}\par" for note in self.notes),
+        ]
+        return "\n".join(lines) + "\n}\n"
 
     def html(self) -> str:
         def line(cells: Sequence[str], tag: str) -> str:

@@ -88,6 +88,10 @@ class Table:
     def _first(self) -> Grid:
         return next(iter(self.editions.values()))
 
+    @property
+    def _marked_edition(self) -> str:
+        return "published" if "published" in self.editions else "replay"
+
     @cached_property
     def _extra_decimals(self) -> int:
         """For problems counted in fractions of a unit."""
@@ -96,17 +100,26 @@ class Table:
 
     def _shown(self, edition: str, key: Key) -> str:
         text = shown(self.editions[edition].cells[key], unit_of(*key), self._extra_decimals)
-        marked = edition == ("published" if "published" in self.editions else "replay")
         # The mark goes first, so that the digits stay aligned.
-        return f"[{self.marks[key]}] {text}" if marked and key in self.marks else text
+        return f"[{self.marks[key]}] {text}" if edition == self._marked_edition and key in self.marks else text
 
     def _csv(self) -> str:
         rows = [
-            [edition, row, *(grid.cells[row, column] for column in grid.columns)]
+            [edition, row, *(grid.cells[row, column] for column in grid.columns), self._csv_note(edition, row)]
             for edition, grid in self.editions.items()
             for row in grid.rows
         ]
-        return to_csv([["edition", "row", *self._first.columns], *rows])
+        return to_csv([["edition", "row", *self._first.columns, "note"], *rows])
+
+    def _csv_note(self, edition: str, row: str) -> str:
+        """What the other formats put around the numbers: the edition's meaning, captions and marks."""
+        grid, parts = self.editions[edition], []
+        if row == grid.rows[0]:
+            parts = [EDITIONS[edition], *(f"{column}: {name} {text}" for (name, column), text in grid.captions.items())]
+        if edition == self._marked_edition:
+            marked = {column: self.annotations[row, column] for column in grid.columns if (row, column) in self.marks}
+            parts += [f"{column}: {about['status']} ({about['cause']})" for column, about in marked.items()]
+        return "; ".join(parts)
 
     def _json(self) -> str:
         cells = [
