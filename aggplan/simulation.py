@@ -103,7 +103,7 @@ class _Tally:
         previous = np.array([problem.workforce])
         for period, (production, workforce, inventory) in enumerate(_periods(self.policy, problem, demand)):
             busier += np.maximum(production, costs.productivity * workforce, out=scratch)
-            employed, larger_staff = (_plus(employed, workforce), _plus(larger_staff, np.maximum(workforce, previous)))
+            employed, larger_staff = _plus(employed, workforce), _plus(larger_staff, np.maximum(workforce, previous))
             previous = workforce
             net_stock += inventory
             short = np.flatnonzero(inventory < -noise)  # usually few, so the rest looks at them alone
