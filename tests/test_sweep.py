@@ -125,6 +125,12 @@ def test_bad_sweeps_are_refused_before_any_work(cli, arguments, message):
     assert message in result.stderr
 
 
+def test_distributions_can_be_varied():
+    result = aggplan.sweep(SMALL, {"demand.distribution": ["normal", "exponential"]}, overrides={"demand.minimum": 9})
+    demands = [cell["config"]["demand"] for cell in result.summary["cells"]]
+    assert [(demand.get("sd"), demand.get("minimum")) for demand in demands] == [(100, None), (None, 9)]
+
+
 def test_lists_can_be_varied(cli):
     cli("sweep", TREND, "--vary", "policies=[HMMS,level],chase", "--out", "out")
     rows = rows_of(Path("out/sweep.csv").read_text())

@@ -25,7 +25,7 @@ LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 class Entry:
     value: "str | list[Entry] | dict[str, Entry] | None"
     where: str  # "file, line 3", or the option that set it
-    overridden: bool = False
+    layer: int = 0  # 0 in the file; an override is in a later layer
 
 
 def read_file(path: Path) -> Entry:
@@ -56,17 +56,17 @@ def from_python(value: object, where: str, depth: int = 0) -> Entry:
     return Entry(None if value is None else str(value), where)
 
 
-def with_override(document: Entry, key: str, value: Entry) -> Entry:
+def with_override(document: Entry, key: str, value: Entry, layer: int = 0) -> Entry:
     """A copy with the dotted key set to the value."""
     head, _, rest = key.partition(".")
     if not isinstance(document.value, dict | None) or key.count(".") > MAX_DEPTH:
         raise InputError(f"{value.where}: there is no such key; what comes before '{head}' holds no keys")
     entries = dict(document.value or {})
     if rest:
-        entries[head] = with_override(entries.get(head, Entry(None, value.where)), rest, value)
+        entries[head] = with_override(entries.get(head, Entry(None, value.where)), rest, value, layer)
     else:
-        entries[head] = Entry(value.value, value.where, overridden=True)
-    return Entry(entries, document.where, document.overridden)
+        entries[head] = Entry(value.value, value.where, layer)
+    return Entry(entries, document.where, document.layer)
 
 
 def as_text(entry: Entry) -> str:

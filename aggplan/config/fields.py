@@ -133,9 +133,9 @@ class Block:
     def refuse(self, names: Collection[str], selector: str, chosen: str) -> None:
         """Refuse keys that the selector's value makes meaningless.
 
-        Where an override changed the selector, the file's leftover keys are no mistake and are dropped.
+        Keys left from before an override changed the selector are no mistake, and are dropped.
         """
-        switched = selector in self.entries and self.entries[selector].overridden
+        switched_in = self.entries[selector].layer if selector in self.entries else 0
         for name in names:
-            if name in self.entries and not (switched and not self.entries[name].overridden):
+            if name in self.entries and self.entries[name].layer >= switched_in:
                 self.get(name).fail(f"does not apply when {self.dotted(selector)} is {chosen}")

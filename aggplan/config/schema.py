@@ -50,10 +50,10 @@ def document_of(source: ConfigSource) -> Entry:
     return document
 
 
-def overridden(document: Entry, overrides: Mapping[str, object]) -> Entry:
+def overridden(document: Entry, overrides: Mapping[str, object], layer: int = 1) -> Entry:
     Field("", document).block(KEYS)
     for key, value in overrides.items():
-        document = with_override(document, key, from_python(value, f"override {key}"))
+        document = with_override(document, key, from_python(value, f"override {key}"), layer)
     return document
 
 

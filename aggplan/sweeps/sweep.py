@@ -54,7 +54,7 @@ class Sweep:
         self.points = []
         for values in product(*axes.values()):
             changes = dict(zip(axes, values, strict=True))
-            config = resolve(overridden(document, changes))
+            config = resolve(overridden(document, changes, layer=2))
             self.points.append(Point({key: as_text(entry) for key, entry in changes.items()}, config, key_of(config)))
         self.name = self.points[0].config.name
 
