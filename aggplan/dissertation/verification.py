@@ -4,28 +4,23 @@
 change, and read the diff.
 """
 
-import math
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass
-from pathlib import Path
 
 from aggplan.dissertation.catalogue import CATALOGUE
 from aggplan.dissertation.errata import STATUSES, UNEXPLAINED, causes
 from aggplan.dissertation.major_errors import MajorError, major_errors
-from aggplan.dissertation.printed import MATCH_RULE, parsed, read_csv
+from aggplan.dissertation.printed import MATCH_RULE
 from aggplan.dissertation.prose import Claim, claims, claims_sheet, hypotheses_sheet
 from aggplan.dissertation.replication import Replication
-from aggplan.files import write_files
+from aggplan.dissertation.snapshot import Pins, drift_from_snapshot, write_snapshot
+from aggplan.errors import InputError
 from aggplan.report.numbers import rounded, to_csv, to_json
 from aggplan.report.sheet import Sheet, wrapped
 from aggplan.report.table import Value, shown, unit_of
 
-SNAPSHOT = "snapshot.csv"
-PINNED = ("status", "cause", "replay", "corrected")
-PIN_TOLERANCE = 1e-6  # relative; it allows for solver and library versions, and nothing else
 MOST_DRIFT_SHOWN = 20
-Pins = dict[tuple[str, str, str], tuple[Value, ...]]
 
 
 @dataclass(frozen=True)
@@ -73,6 +68,8 @@ class Verification:
         cells = [cell for cell in self.cells if cell.table in chosen] if chosen else self.cells
         if format == "json":
             return to_json(rounded(self._data(cells)))
+        if format != "text":
+            raise InputError(f"unknown format {format!r}. Choose from: text, json.")
         if chosen:
             sheets = [cells_sheet(cells)]
         else:
@@ -170,38 +167,15 @@ def _pins(cells: list[CellReport], found: list[Claim]) -> Pins:
     return pins | {(c.scenario, c.subject, c.quantity): (c.status, "", c.replay, c.corrected) for c in found}
 
 
-def _same(pinned: Value, now: Value) -> bool:
-    if isinstance(pinned, str) or isinstance(now, str):
-        return pinned == (parsed(now) if isinstance(now, str) else now)
-    return math.isclose(pinned, now, rel_tol=PIN_TOLERANCE, abs_tol=1e-4)
-
-
-def _drift(now: Pins) -> list[str]:
-    pinned: Pins = {
-        (line["source"], line["row"], line["column"]): tuple(parsed(line[name]) for name in PINNED)
-        for line in read_csv(SNAPSHOT)
-    }
-    drift = [f"{key} is in only one of the snapshot and the results" for key in sorted(pinned.keys() ^ now.keys())]
-    for key in (key for key in now if key in pinned):
-        place = f"{'Table ' if key[0].isdigit() else ''}{', '.join(key)}"
-        drift += [
-            f"{place}: {name} is {rounded(value)!r}; our snapshot has {old!r}"
-            for name, old, value in zip(PINNED, pinned[key], now[key], strict=True)
-            if not _same(old, value)
-        ]
-    return drift
-
-
 def verify(replication: Replication | None = None) -> Verification:
     replication = replication or Replication()
     cells, found, errors = _examine(replication), claims(replication), major_errors(replication)
     used = {cell.cause for cell in cells}
     drift = [f"The check of erratum '{c.id}' holds for no cell" for c in causes() if c.check and c.id not in used]
     drift += [f"No longer shown: {error.title}" for error in errors if not error.holds]
-    return Verification(cells, found, errors, drift + _drift(_pins(cells, found)))
+    return Verification(cells, found, errors, drift + drift_from_snapshot(_pins(cells, found)))
 
 
 if __name__ == "__main__":
     fresh = Replication()
-    lines = [(*key, *values) for key, values in _pins(_examine(fresh), claims(fresh)).items()]
-    write_files(Path(__file__).parent / "data", {SNAPSHOT: to_csv([("source", "row", "column", *PINNED), *lines])})
+    write_snapshot(_pins(_examine(fresh), claims(fresh)))

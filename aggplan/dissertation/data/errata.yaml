@@ -10,7 +10,7 @@ errata:
     title: The coefficient of adjustment 2 squared was entered as 0.9245 for 0.9425
     explanation: >-
       The coefficient is c3 + 9 c7. With two of its digits exchanged, the program returns the printed plans.
-      The slip was read from one column's optimality conditions; it predicts the other columns of Tables 2
+      Any one column's optimality conditions give the slip; it predicts the other columns of Tables 2
       and 9, and is present in Tables 3 and 10 too.
     check: solve_with_slips
     cells:
