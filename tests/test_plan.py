@@ -125,6 +125,13 @@ def test_a_cheaper_policy_that_misses_the_service_level_is_passed_over(own_forec
     assert policies["optimal"]["service"] < 0.98 < policies[summary["recommended"]]["service"]
 
 
+def test_heavy_overtime_gets_a_warning(result, own_forecast):
+    costs = yaml.safe_load(COSTS.read_text())
+    costs["costs"]["overtime"] = 1
+    assert any("made on overtime" in note for note in aggplan.plan(own_forecast, costs).notes)
+    assert not any("made on overtime" in note for note in result.notes)
+
+
 def test_no_cost_falls_back_on_the_paint_factory(own_forecast):
     costs = yaml.safe_load(COSTS.read_text())
     del costs["costs"]["idle"], costs["initial"]["workforce"]

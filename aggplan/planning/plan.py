@@ -69,9 +69,9 @@ def plan(
 
     name = "".join(filter(str.isprintable, Path(path).stem)).strip()[:MAX_NAME] or "sales"
     experiment = Experiment(factory.config_for(name, outlook, horizon))
-    return PlanOutput(sales, outlook, experiment, recommend(experiment), tested).result(
-        [*notes, *experiment.config.notes]
-    )
+    choice = recommend(experiment)
+    notes += [*choice.cautions(), *experiment.config.notes]
+    return PlanOutput(sales, outlook, experiment, choice, tested).result(notes)
 
 
 def _held_out(sales: Sales, asked: int | None) -> int:

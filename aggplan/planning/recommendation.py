@@ -12,6 +12,7 @@ from aggplan.simulation import Trace, trace
 from aggplan.statistics import Comparison
 
 BASELINES = ("level", "chase")
+HEAVY_OVERTIME = 1 / 3  # of production, which is half as much again as regular hours
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,6 +22,16 @@ class Recommendation:
     paths: Trace
     expected: dict[str, Floats]  # the columns of plan.csv
     savings: dict[str, Comparison]  # baseline minus recommended
+
+    def cautions(self) -> list[str]:
+        overtime, production = self.expected["overtime"], self.expected["production"]
+        if not (heavy := overtime > HEAVY_OVERTIME * production).any():
+            return []
+        period = int(heavy.argmax())
+        return [
+            f"Warning: {overtime[period] / production[period]:.0%} of the plan's period {period + 1} is made on "
+            "overtime. The model puts no limit on overtime; if your factory does, raise its cost."
+        ]
 
 
 def recommend(experiment: Experiment) -> Recommendation:
