@@ -1,5 +1,6 @@
 """A sales history, or the user's own forecast, as one number for each period."""
 
+import contextlib
 import math
 import re
 from dataclasses import dataclass, replace
@@ -38,23 +39,22 @@ class Sales:
 
 
 def read_sales(path: Path, options: ReadingOptions) -> Sales:
-    grids, readable, errors = read_grids(path, options), {}, []
+    grids = read_grids(path, options)
     if not grids:
         raise InputError(f"{path}: the file is empty")
-    for name, grid in grids.items():
+    if len(grids) == 1:
+        [(name, grid)] = grids.items()
         try:
-            readable[name] = _read(grid, options)
+            return _read(grid, options)
         except InputError as error:
-            errors.append(f"{path}{name and f', sheet {name!r}'}: {error}")
-    if len(grids) == 1 and errors:
-        raise InputError(errors[0])
+            raise InputError(f"{path}{name and f', sheet {name!r}'}: {error}") from error
     # A sheet of notes is no rival, but one full of numbers is, even if it has a fault.
     rivals = [name for name, grid in grids.items() if sum(is_number(c) for row in grid.rows for c in row) > 5]
-    if len(grids) > 1 and (len(rivals) != 1 or rivals[0] not in readable):
-        raise InputError(f"{path}: choose a sheet with --sheet: {', '.join(map(repr, rivals or grids))}")
-    name = next(iter(grids)) if len(grids) == 1 else rivals[0]
-    sales = readable[name]
-    return sales if len(grids) == 1 else replace(sales, notes=(*sales.notes, f"Read the sheet {name!r}."))
+    if len(rivals) == 1:
+        with contextlib.suppress(InputError):  # once it is named with --sheet, its fault is shown
+            sales = _read(grids[rivals[0]], options)
+            return replace(sales, notes=(*sales.notes, f"Read the sheet {rivals[0]!r}."))
+    raise InputError(f"{path}: choose a sheet with --sheet: {', '.join(map(repr, rivals or grids))}")
 
 
 def _read(grid: Grid, options: ReadingOptions) -> Sales:
@@ -79,15 +79,9 @@ def _read(grid: Grid, options: ReadingOptions) -> Sales:
     )
     start, series = _in_order(timeline, numbers, cells, options, notes)
 
-    if negative := next(
-        (
-            c
-            for column, row in zip(columns, numbers, strict=True)
-            for c, value in zip(column.cells, row, strict=False)
-            if value < 0
-        ),
-        None,
-    ):
+    if (numbers < 0).any():
+        column, row = np.argwhere(numbers < 0)[0]
+        negative = columns[column].cells[row]
         if len(columns) == 2:
             raise InputError(f"{negative.place}: a forecast's mean and spread cannot be negative")
         notes.append(f"Warning: negative sales, first at {negative.place}, were kept as returns.")
