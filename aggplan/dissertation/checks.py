@@ -10,7 +10,8 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from aggplan.demand import Exponential
+from aggplan.arrays import Floats
+from aggplan.demand import Distribution, Exponential
 from aggplan.demand.exponential_sum import ExponentialSum
 from aggplan.dissertation.catalogue import Edition
 from aggplan.dissertation.entered_program import ROUNDING, program
@@ -53,6 +54,12 @@ def _owner(table: int) -> tuple[Scenario, str]:
 
 def _with_rounded_rates(demand: Exponential) -> Exponential:
     return Exponential(demand.lowest + 1 / np.round(1 / demand.sd, 4), demand.lowest)
+
+
+def probability_of(quantile: float, demand: Distribution, exposure: Floats) -> float:
+    """P(Z_t <= quantile) under exponential demand, where t is the length of `exposure`."""
+    weights, so_far = exposure[::-1], demand.window(0, len(exposure))
+    return ExponentialSum(weights * so_far.sd).cdf(quantile - float(weights @ so_far.lowest))
 
 
 class Checks:
@@ -148,12 +155,12 @@ class Checks:
         level = float(stated[0]) if stated else float(replay.problem.service_level[0])
         count, exact = int(periods.split("-")[0]), replay.problem.demand
         assert isinstance(exact, Exponential)
-        weights = replay.rule(family, float(column)).exposure[:count][::-1]
-        excess = float(self.printed[cell]) - float(weights @ exact.lowest[:count])
-        sums = [ExponentialSum(weights * demand.sd[:count]) for demand in (exact, _with_rounded_rates(exact))]
-        if any(z.cdf(excess - ROOT_ERROR) <= level <= z.cdf(excess + ROOT_ERROR) for z in sums):
-            return None
-        return f"its true probability is {sums[0].cdf(excess):.5f}, not {level:g}"
+        exposure, value = replay.rule(family, float(column)).exposure[:count], float(self.printed[cell])
+        for demand in (exact, _with_rounded_rates(exact)):
+            low, high = (probability_of(value + error, demand, exposure) for error in (-ROOT_ERROR, ROOT_ERROR))
+            if low <= level <= high:
+                return None
+        return f"its true probability is {probability_of(value, exact, exposure):.5f}, not {level:g}"
 
     def _replay(self, table: int) -> tuple[Replay, str]:
         scenario, family = _owner(table)

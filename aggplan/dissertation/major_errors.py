@@ -4,10 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from aggplan.demand.exponential_sum import ExponentialSum
 from aggplan.demand.streams import Purpose
 from aggplan.dissertation.catalogue import Edition
-from aggplan.dissertation.checks import substituted
+from aggplan.dissertation.checks import probability_of, substituted
 from aggplan.dissertation.entered_program import program
 from aggplan.dissertation.errata import causes
 from aggplan.dissertation.printed import matches
@@ -51,9 +50,9 @@ def _unit_cost(replication: Replication) -> MajorError:
 
 def _quantiles(replication: Replication) -> MajorError:
     corrected = replication.corrected["exponential_trend"]
-    demand, weights = corrected.config.problem.demand, corrected.method.rule("FBDRM", 0.4).exposure[::-1]
+    demand, exposure = corrected.config.problem.demand, corrected.method.rule("FBDRM", 0.4).exposure
     printed, true = (float(replication.printed[46, "6", "0.4"]), replication.corrected.grid(46).cells["6", "0.4"])
-    probability = ExponentialSum(weights * demand.sd).cdf(printed - float(weights @ demand.lowest))
+    probability = probability_of(printed, demand, exposure)
     cost, printed_cost = corrected.outcomes["FBDRM-1"].mean, float(replication.printed[25, "mean", "FBDRM-1"])
     return MajorError(
         "The late quantiles of Tables 46-49 are far too high",

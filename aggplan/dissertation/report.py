@@ -4,12 +4,11 @@ from collections import Counter
 from collections.abc import Mapping
 
 from aggplan.dissertation.confirmation import FRESH, Confirmation, confirmation_sheet
-from aggplan.dissertation.errata import causes
 from aggplan.dissertation.figures import title_of
 from aggplan.dissertation.printed import MATCH_RULE
 from aggplan.dissertation.prose import claims_sheet, hypotheses_sheet
 from aggplan.dissertation.scenarios import SCENARIOS
-from aggplan.dissertation.verification import Verification, cells_sheet
+from aggplan.dissertation.verification import Verification, cells_sheet, tables_in
 from aggplan.experiment import HMMS
 from aggplan.report import page
 from aggplan.report.table import EDITIONS, Table
@@ -48,12 +47,12 @@ def _errata(verification: Verification) -> list[str]:
         ),
         verification.tables_sheet().html(),
     ]
-    for cause in causes():
-        if cells := [cell for cell in verification.cells if cell.cause == cause.id]:
-            tables = ", ".join(map(str, sorted({cell.table for cell in cells})))
-            label = f"{f'Erratum, {cause.kind}' if cause.kind else 'Open'}. Tables: {tables}. Cells: {len(cells)}."
-            parts += [page.heading(cause.title, 3), page.paragraph(cause.explanation) if cause.explanation else ""]
-            parts.append(page.folded(label, cells_sheet(cells).html()))
+    for cause, cells in verification.by_cause():
+        status = f"Erratum, {cause.kind}" if cause.kind else "Open"
+        parts += [page.heading(cause.title, 3), page.paragraph(cause.explanation) if cause.explanation else ""]
+        parts.append(
+            page.folded(f"{status}. Tables: {tables_in(cells)}. Cells: {len(cells)}.", cells_sheet(cells).html())
+        )
     return parts
 
 

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass
 
 from aggplan.dissertation.catalogue import CATALOGUE
-from aggplan.dissertation.errata import STATUSES, UNEXPLAINED, causes
+from aggplan.dissertation.errata import STATUSES, UNEXPLAINED, Cause, causes
 from aggplan.dissertation.major_errors import MajorError, major_errors
 from aggplan.dissertation.printed import MATCH_RULE
 from aggplan.dissertation.prose import Claim, claims, claims_sheet, hypotheses_sheet
@@ -95,13 +95,14 @@ class Verification:
         labelled = [[f"Table {cell}" if i % 4 == 0 else cell for i, cell in enumerate(row)] for row in abreast]
         return Sheet("Printed cells by table", ["", *STATUSES] * 3, labelled, text_columns=(0, 4, 8))
 
+    def by_cause(self) -> list[tuple[Cause, list[CellReport]]]:
+        groups = [
+            (cause, [cell for cell in self.cells if cell.cause == cause.id]) for cause in (*causes(), UNEXPLAINED)
+        ]
+        return [(cause, cells) for cause, cells in groups if cells]
+
     def causes_sheet(self) -> Sheet:
-        rows = []
-        for cause in (*causes(), UNEXPLAINED):
-            if tables := [cell.table for cell in self.cells if cell.cause == cause.id]:
-                rows.append(
-                    [cause.id, cause.kind or "open", str(len(tables)), ", ".join(map(str, sorted(set(tables))))]
-                )
+        rows = [[cause.id, cause.kind or "open", str(len(cells)), tables_in(cells)] for cause, cells in self.by_cause()]
         return Sheet(
             "Cells that do not match, by cause", ["cause", "kind", "cells", "tables"], rows, text_columns=(0, 1, 3)
         )
@@ -132,6 +133,10 @@ class Verification:
 def _counts(cells: Iterable[CellReport]) -> dict[str, int]:
     counted = Counter(cell.status for cell in cells)
     return {status: counted[status] for status in STATUSES}
+
+
+def tables_in(cells: Iterable[CellReport]) -> str:
+    return ", ".join(map(str, sorted({cell.table for cell in cells})))
 
 
 def cells_sheet(cells: list[CellReport]) -> Sheet:
