@@ -14,7 +14,7 @@ from aggplan.config import Config
 from aggplan.demand.sample import Sample
 from aggplan.demand.streams import Purpose
 from aggplan.method import Method, cheapest
-from aggplan.policies.catalogue import ROLLING, family_of, kind_of, models_of
+from aggplan.policies.catalogue import family_of, fixed_form, models_of
 from aggplan.problem import Problem
 from aggplan.progress import tracked
 from aggplan.simulation import Outcome, Policy, Trace, simulate, trace
@@ -130,8 +130,8 @@ class Experiment:
         pairs += combinations(champions, 2)
         if self.best_rule and HMMS in names:
             pairs.append((self.best_rule, HMMS))
-        rolling = [name for name in names if kind_of(name) in ROLLING]
-        pairs += [(fixed, name) for name in rolling if (fixed := name.removesuffix("-rolling")) in names]
+        rolling = [name for name in names if fixed_form(name) != name]
+        pairs += [(fixed_form(name), name) for name in rolling if fixed_form(name) in names]
         if newer := [name for name in names if name != HMMS and (name in rolling or not family_of(name))]:
             rivals = [name for name in names if name in (self.best_rule, HMMS, *newer)]
             leader = self.cheapest_of(rivals)

@@ -11,6 +11,7 @@ from aggplan.experiment import Experiment
 from aggplan.method import Method
 from aggplan.planning.factory import Factory
 from aggplan.planning.forecast import Forecast, forecast
+from aggplan.policies.catalogue import fixed_form
 from aggplan.policies.optimal import Optimal
 from aggplan.progress import tracked
 from aggplan.simulation import Outcome, simulate
@@ -59,7 +60,7 @@ def backtest(history: Floats, held_out: int, periods: int, cycle: int, factory: 
     first, actual = Experiment(configs[0]), history[-held_out:]
 
     # Planned again each period, a rolling model is the same as its fixed form.
-    names = [name for name in first.config.policies if not name.endswith("-rolling")]
+    names = [name for name in first.config.policies if fixed_form(name) == name]
     outcomes = {
         name: simulate([(_Replanning(name, first.alpha(name), configs), first.config.problem)], [actual[:, None]], 1)[0]
         for name in tracked(names, "Backtest: planning", len(names))

@@ -14,6 +14,7 @@ from aggplan.planning.backtest import Backtest
 from aggplan.planning.forecast import Forecast
 from aggplan.planning.reading import Sales
 from aggplan.planning.recommendation import Recommendation
+from aggplan.policies.catalogue import fixed_form
 from aggplan.report import comparison, page
 from aggplan.report.numbers import amount, fixed, percent, to_csv, to_json
 from aggplan.report.sheet import Sheet, wrapped
@@ -130,7 +131,7 @@ class PlanOutput:
         for name, outcome in sorted(self.experiment.outcomes.items(), key=lambda item: round(item[1].mean, 4)):
             row = [name, amount(outcome.mean), percent(outcome.service)]
             if self.backtest:
-                realised = self.backtest.outcomes[name.removesuffix("-rolling")]
+                realised = self.backtest.outcomes[fixed_form(name)]
                 row += [
                     amount(realised.mean),
                     percent(realised.service),
@@ -145,7 +146,7 @@ class PlanOutput:
             why = "a forecast file has no history" if self.sales.spread is not None else "no periods were held out"
             return f"No backtest: {why}. The costs above hold only if the forecast and its spread are right."
         outcomes, level = self.backtest.outcomes, self.experiment.config.service_level[0]
-        ours, ratio = outcomes[self.choice.policy.removesuffix("-rolling")], self.backtest.error_ratio
+        ours, ratio = outcomes[fixed_form(self.choice.policy)], self.backtest.error_ratio
         costs = {name: outcome.mean for name, outcome in outcomes.items()}
         served = {name: cost for name, cost in costs.items() if outcomes[name].service >= level}
         periods = len(self.backtest.actual)

@@ -41,5 +41,10 @@ def kind_of(name: str) -> str:
     return name.partition("-")[2]
 
 
+def fixed_form(name: str) -> str:
+    """The model that a rolling one plans again; any other policy is its own."""
+    return name.removesuffix("-rolling")
+
+
 def models_of(family: str) -> list[str]:
     return [f"{family}-{kind}" for kind in TYPES]
