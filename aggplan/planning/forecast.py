@@ -98,7 +98,7 @@ def _aicc(log_likelihood: float, parameters: int, count: int) -> float:
 def _fit(series: Floats, form: Form) -> Any:
     ets = import_extra("statsmodels.tsa.exponential_smoothing.ets", "plan", "Forecasting")
     settings: dict[str, Any] = {**TRENDS[form.trend], **SEASONS[form.season]}
-    if form.seasonal:  # estimating the opening states of a long cycle takes minutes
+    if form.seasonal:  # estimating the opening states of a long cycle would add a parameter for each of its periods
         settings |= {
             "seasonal_periods": form.cycle,
             "initialization_method": "estimated" if form.cycle <= 12 else "heuristic",
