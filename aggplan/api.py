@@ -86,8 +86,8 @@ def plan(
     horizon: int | None = None,
     service_level: float | str | None = None,
     backtest: int | None = None,
-    column: str | None = None,
-    period_column: str | None = None,
+    column: str | Sequence[str] | None = None,
+    period_column: str | Sequence[str] | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
@@ -95,10 +95,12 @@ def plan(
     missing: str | None = None,
     repeated: str | None = None,
     season: int | None = None,
+    as_: str | None = None,
+    sd: float | str | None = None,
 ) -> Result:
-    """Plan from a sales history or a forecast. The arguments are the options of `aggplan plan`."""
+    """Plan from a sales history or a forecast. The arguments are the options of `aggplan plan`; `as_` is --as."""
     from aggplan.planning.plan import plan
     from aggplan.planning.reading import ReadingOptions
 
-    reading = ReadingOptions(column, period_column, sheet, encoding, decimal, date_order, missing, repeated)
+    reading = ReadingOptions(column, period_column, sheet, encoding, decimal, date_order, missing, repeated, as_, sd)
     return plan(sales, costs, horizon, service_level, backtest, season, reading)

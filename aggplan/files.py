@@ -8,6 +8,7 @@ import secrets
 import sys
 from collections.abc import Mapping
 from pathlib import Path
+from typing import BinaryIO
 
 from aggplan.errors import InputError, OutputError
 
@@ -16,9 +17,10 @@ SUMMARY = "summary.json"
 _WINDOWS_DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
 
 
-def read_limited(path: Path, limit: int) -> bytes:
+def read_limited(path: Path, limit: int, stream: BinaryIO | None = None) -> bytes:
+    """The file's bytes, or those of a stream that stands for it."""
     try:
-        with path.open("rb") as file:
+        with contextlib.nullcontext(stream) if stream else path.open("rb") as file:
             data = file.read(limit + 1)
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from error

@@ -1,9 +1,14 @@
 import calendar
 import datetime
+import io
+import re
+import sys
 import zipfile
+from pathlib import Path
 
 import openpyxl
 import pytest
+import xlwt
 
 from aggplan import InputError
 from aggplan.planning.reading import ReadingOptions, read_sales
@@ -88,8 +93,8 @@ SAME = {
 @pytest.mark.parametrize("content", SAME.values(), ids=SAME)
 def test_files_as_people_save_them(read, content):
     sales = read(content)
-    assert sales.values.tolist() == VALUES
-    assert (sales.labels(24, 1), sales.timeline.season, sales.spread) == (["2024-01"], 12, None)
+    assert sales.history.tolist() == VALUES
+    assert (sales.labels(24, 1), sales.calendar.season, sales.spread) == (["2024-01"], 12, None)
 
 
 @pytest.mark.parametrize(
@@ -109,13 +114,13 @@ def test_files_as_people_save_them(read, content):
 )
 def test_other_period_labels(read, labels, following, season):
     sales = read(joined(["Period", "Sales"], *zip(labels, VALUES, strict=True)))
-    assert (sales.values.tolist(), sales.labels(24, 1), sales.timeline.season) == (VALUES, [following], season)
+    assert (sales.history.tolist(), sales.labels(24, 1), sales.calendar.season) == (VALUES, [following], season)
 
 
 def test_a_bare_column_is_read_with_a_note(read):
     sales = read(lines("{v}", "Sales") + str(sum(VALUES)))
-    assert sales.values.tolist() == VALUES
-    assert "oldest first" in sales.notes[0]
+    assert sales.history.tolist() == VALUES
+    assert "oldest first" in sales.notes[-1]
 
 
 GAP = lines(pairs=PAIRS[:5] + PAIRS[6:])
@@ -142,7 +147,8 @@ BETWEEN = (VALUES[4] + VALUES[6]) / 2
             {"decimal": "comma"},
             1.25,
         ),
-        (lines(header="Month,Forecast"), "looks like a forecast.*--column 2", {"column": "2"}, VALUES[5]),
+        (lines(header="Month,Forecast"), "looks like a forecast.*--as history", {"as_": "history"}, VALUES[5]),
+        (lines(header="Month,Forecast"), "history or forecast", {"column": "2"}, VALUES[5]),
         (german(lines("{v}", "Sales")), "comma split a number", {"decimal": "comma"}, VALUES[5]),
     ],
     ids=lambda value: str(value)[:25],
@@ -150,7 +156,7 @@ BETWEEN = (VALUES[4] + VALUES[6]) / 2
 def test_doubt_gets_a_message_and_an_option_settles_it(read, content, message, option, june):
     with pytest.raises(InputError, match=message):
         read(content)
-    assert read(content, **option).values[5] == june
+    assert read(content, **option).history[5] == june
 
 
 @pytest.mark.parametrize(
@@ -159,7 +165,7 @@ def test_doubt_gets_a_message_and_an_option_settles_it(read, content, message, o
         ("", "empty"),
         ("Month,Sales\n", "no numbers"),
         (b"\x00\x01\x02" + b"binary" * 50, "not a CSV"),
-        (b"\xd0\xcf\x11\xe0", "old .xls"),
+        (b"\xd0\xcf\x11\xe0", "not a readable xlsx, xls"),
         (b"PK\x03\x04 broken", "not a readable xlsx"),
         (b"1" * 5_000_001, "larger than the limit"),
         ("a\n" * 100_001, "more than the limit"),
@@ -185,7 +191,7 @@ def test_unusable_files_are_refused(read, content, message):
 def test_thousands_decided_by_convention_are_noted(read):
     for content in (lines('{d:%Y-%m},"1,250"'), lines("{d:%Y-%m};1.250", "m;s")):
         sales = read(content)
-        assert sales.values[0] == 1250
+        assert sales.history[0] == 1250
         assert "as 1250; --decimal" in sales.notes[0]
 
 
@@ -199,7 +205,108 @@ def test_thousands_decided_by_convention_are_noted(read):
 )
 def test_a_forecast_has_a_spread(read, content):
     sales = read(content)
-    assert (sales.values.tolist(), sales.spread.tolist()) == ([500, 600], [50, 70])
+    assert (sales.forecast.tolist(), sales.spread.tolist()) == ([500, 600], [50, 70])
+
+
+LABELS = [f"{month:%Y-%m}" for month in MONTHS]
+PAST, FUTURE = (list(zip(LABELS, VALUES, strict=True))[part] for part in (slice(12), slice(12, 24)))
+MIXED = {
+    "a heading between": joined(["Month", "Units"], *PAST, ["Forecast"], *FUTURE),
+    "letters": joined(["Month", "Units", "A/F"], *([*row, "A"] for row in PAST), *([*row, "F"] for row in FUTURE)),
+    "marked labels": joined(["Month", "Units"], *PAST, *([f"{label} (fcst)", value] for label, value in FUTURE)),
+    "merged marks": joined(["", "Actual", *[""] * 11, "Forecast"], ["Month", *LABELS], ["Units", *VALUES]),
+    "dashes": joined(["Month", "Sales", "Plan"], *([*row, "-"] for row in PAST), *([m, "-", v] for m, v in FUTURE)),
+    "zeros": joined(["Month", "Actual", "Budget"], *([*row, 9] for row in PAST), *([m, 0, v] for m, v in FUTURE)),
+    "years across": joined(["Month", "2022A", "2023F"], *zip(NAMES, *BY_YEAR, strict=True)),
+}
+
+
+@pytest.mark.parametrize("content", MIXED.values(), ids=MIXED)
+def test_a_history_and_then_a_forecast(read, content):
+    sales = read(content)
+    assert ([sales.history.tolist(), sales.forecast.tolist()], sales.labels(12, 1)) == (BY_YEAR, ["2023-01"])
+
+
+def test_a_forecast_takes_its_spread_from_its_own_past_errors(read):
+    past = ([label, value, value + 30 * (-1) ** n] for n, (label, value) in enumerate(PAST))
+    sales = read(joined(["Month", "Actual", "Forecast"], *past, *([m, "", v] for m, v in FUTURE)))
+    assert sales.spread.tolist() == [30] * 12
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        CLEAN.replace("2022-06", "2021-06"),
+        CLEAN.replace("2022-06", "2022-05"),
+        CLEAN.replace("2023-12", "2024-12"),
+        CLEAN.replace(str(VALUES[5]), "1.2k"),
+        CLEAN + lines(header="", pairs=[(month, 1) for month in MONTHS]),
+        joined(["Month", "Last year", "This year"], *zip(NAMES, *BY_YEAR, strict=True)),
+        joined(["Month", "What", "Value"], *([m, what, 5] for m in LABELS for what in ("Units", "Revenue"))),
+    ],
+    ids=range(7),
+)
+def test_no_option_is_advised_that_would_make_up_a_series(read, content):
+    with pytest.raises(InputError) as refusal:
+        read(content)
+    assert not re.search(r"--missing|--repeated|add up", str(refusal.value))
+
+
+def test_a_last_period_that_lacks_a_product_is_left_out(read):
+    rows = [[label, product, value] for label, value in zip(LABELS, VALUES, strict=True) for product in "AB"]
+    sales = read(joined(["Month", "Product", "Units"], *rows[:-1]), repeated="sum")
+    assert sales.history.tolist() == [2 * value for value in VALUES[:-1]]
+    assert "2023-12 is incomplete" in sales.notes[0]
+
+
+def test_cells_of_several_lines_are_no_stray_quotes(read):
+    assert read(lines('{d:%Y-%m},"a, 1\nb, 2",{v}', "Month,Note,Sales")).history.tolist() == VALUES
+
+
+def test_standard_input(monkeypatch):
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(CLEAN.encode("utf-16"))))
+    assert read_sales(Path("-"), ReadingOptions()).history.tolist() == VALUES
+
+
+def xls(formula):
+    book, out = xlwt.Workbook(), io.BytesIO()
+    book.dates_1904 = True
+    sheet, stale = book.add_sheet("Sales"), book.add_sheet("Old")
+    stale.visibility = 1
+    for row, (month, value) in enumerate(PAIRS):
+        stale.write(row, 0, 5)
+        sheet.write(row, 0, (month - datetime.date(1904, 1, 1)).days, xlwt.easyxf(num_format_str="mmm-yy"))
+        sheet.write(row, 1, xlwt.Formula("2*3") if formula and row == 23 else value)
+    book.save(out)
+    return out.getvalue()
+
+
+def ods(formula):
+    rows = [
+        f'<table:table-row><table:table-cell office:value-type="date" office:date-value="{month}"/>'
+        + (
+            '<table:table-cell table:formula="of:=2*3"/>'
+            if formula and month == MONTHS[-1]
+            else f'<table:table-cell office:value-type="float" office:value="{value}"/>'
+        )
+        + "</table:table-row>"
+        for month, value in PAIRS
+    ]
+    out = io.BytesIO()
+    with zipfile.ZipFile(out, "w") as archive:
+        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        archive.writestr("META-INF/manifest.xml", "<manifest:manifest/>")
+        table = f'<table:table table:name="Sales">{"".join(rows)}</table:table>'
+        archive.writestr("content.xml", f"<office:document-content>{table}</office:document-content>")
+    return out.getvalue()
+
+
+@pytest.mark.parametrize("workbook", [xls, ods])
+def test_other_workbooks(read, workbook):
+    sales = read(workbook(formula=False))
+    assert (sales.history.tolist(), sales.labels(0, 1), sales.source.sheet) == (VALUES, ["2022-01"], "Sales")
+    with pytest.raises(InputError, match="row 24, column 2: a formula has no saved value"):
+        read(workbook(formula=True))
 
 
 def test_workbooks(tmp_path):
@@ -211,7 +318,7 @@ def test_workbooks(tmp_path):
             sheet.append(row)
         book.save(path)
         if name == "North":
-            assert read_sales(path, ReadingOptions()).values.tolist() == [1.125] * 24
+            assert read_sales(path, ReadingOptions()).history.tolist() == [1.125] * 24
     with pytest.raises(InputError, match="--sheet: 'North', 'South'"):
         read_sales(path, ReadingOptions())
     assert read_sales(path, ReadingOptions(sheet="south")).labels(0, 1) == ["2022-01"]

@@ -123,15 +123,22 @@ def sweep(
 @out_option("results/FILE_plan")
 @click.option("--backtest", type=int, metavar="N", help="Periods to hold out; 0 skips it.  [default: up to 12]")
 @click.option("--season", type=int, metavar="N", help="Periods in a cycle; 1 for none.  [default: from the dates]")
-@click.option("--column", help="Name or number of the column that holds the sales.")
-@click.option("--period-column", help="Name or number of the column that holds the periods.")
-@click.option("--sheet", help="Worksheet of an xlsx file.")
+@click.option("--as", "as_", type=click.Choice(["history", "forecast"]), help="What the numbers are.")
+@click.option("--sd", metavar="SPREAD", help="A forecast's spread, as 10% or in units; 0 is certain demand.")
+@click.option("--column", multiple=True, help="Name or number of the demand's column, or a sum such as 'A + 2*B'.")
+@click.option("--period-column", multiple=True, help="Name or number of the periods' column, or 'Year + Week'.")
+@click.option("--sheet", help="Worksheet of a workbook.")
 @click.option("--encoding", help="Text encoding, such as cp1251.")
 @click.option("--decimal", type=click.Choice(["point", "comma"]), help="The decimal mark.")
 @click.option("--date-order", type=click.Choice(["dmy", "mdy", "ymd"]), help="Order of day, month and year.")
 @click.option("--missing", type=click.Choice(["zero", "interpolate"]), help="Fill periods without a number.")
 @click.option("--repeated", type=click.Choice(["sum", "last"]), help="Combine rows of one period.")
 def plan(sales: Path, costs: Path, out: Path | None, **options: Any) -> None:
-    """Plan from your own sales history or forecast."""
-    folder = output_folder(out, f"{sales.stem}_plan")
+    """Plan from your own sales history or forecast.
+
+    FILE is CSV, xlsx, xls or ods; - is standard input.
+    """
+    from aggplan.planning.plan import name_of
+
+    folder = output_folder(out, f"{name_of(sales)}_plan")
     deliver(api.plan(sales, costs, **options), folder, inputs=(sales, costs))

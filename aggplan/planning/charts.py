@@ -37,11 +37,11 @@ def _label_periods(axes: "Axes", labels: list[str]) -> None:
 def plan_charts(sales: Sales, forecast: Forecast, config: Config, paths: Trace, labels: list[str]) -> dict[str, bytes]:
     def draw_forecast(figure: "Figure") -> None:
         axes, mean, sd = figure.subplots(), forecast.mean[: config.horizon], forecast.sd[: config.horizon]
-        past = sales.values[-HISTORY_SHOWN:] if sales.spread is None else sales.values[:0]
+        past = sales.history[-HISTORY_SHOWN:]
         if len(past):
             axes.plot(past, color="#333333", linewidth=1.2, label="sales")
         _fan(axes, len(past), mean, mean + np.outer([NormalDist().inv_cdf(q) for q in QUANTILES], sd))
-        _label_periods(axes, [*sales.labels(len(sales.values) - len(past), len(past)), *labels])
+        _label_periods(axes, [*sales.labels(len(sales.history) - len(past), len(past)), *labels])
         axes.set_ylabel("units a period")
         figure.legend(loc="outside upper center", ncols=4)
 

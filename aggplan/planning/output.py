@@ -63,8 +63,7 @@ class PlanOutput:
 
     @cached_property
     def _labels(self) -> list[str]:
-        first = len(self.sales.values) if self.sales.spread is None else 0
-        return self.sales.labels(first, self.experiment.config.horizon)
+        return self.sales.labels(len(self.sales.history), self.experiment.config.horizon)
 
     @cached_property
     def _edition(self) -> Data:
@@ -106,11 +105,12 @@ class PlanOutput:
     def _reasons(self) -> list[str]:
         config, name = self.experiment.config, self.choice.policy
         policy, level = self._edition["policies"][name], f"{100 * config.service_level[0]:g}%"
-        why = (
-            f"the cheapest that meets {level} service"
-            if self.choice.qualified
-            else f"the nearest to {level} service, which none meets"
-        )
+        if not self.choice.qualified:
+            why = f"the nearest to {level} service, which none meets"
+        elif round(policy["service"], 3) < config.service_level[0]:
+            why = f"the cheapest within sampling error of {level} service"
+        else:
+            why = f"the cheapest that meets {level} service"
         lines = [
             f"Policy: {name}, {why} (it achieves {percent(policy['service'])}).",
             f"Expected cost of the {config.horizon} periods: {amount(policy['mean'])}; "
@@ -122,8 +122,8 @@ class PlanOutput:
             for baseline, saving in self.choice.savings.items()
             if baseline != name
         ]
-        count = len(self.sales.values)
-        span = f", fitted to {count} periods from {self.sales.labels(0, 1)[0]}" if self.sales.spread is None else ""
+        count = len(self.sales.history)
+        span = f", fitted to {count} periods from {self.sales.labels(0, 1)[0]}" if not len(self.sales.forecast) else ""
         return [*lines, f"Forecast: {self.forecast.description}{span}."]
 
     def _policy_sheet(self) -> Sheet:
@@ -143,7 +143,7 @@ class PlanOutput:
 
     def _backtest_verdict(self) -> str:
         if self.backtest is None:
-            why = "a forecast file has no history" if self.sales.spread is not None else "no periods were held out"
+            why = "the plan is on your own forecast" if len(self.sales.forecast) else "no periods were held out"
             return f"No backtest: {why}. The costs above hold only if the forecast and its spread are right."
         outcomes, level = self.backtest.outcomes, self.experiment.config.service_level[0]
         ours, ratio = outcomes[fixed_form(self.choice.policy)], self.backtest.error_ratio
@@ -163,6 +163,7 @@ class PlanOutput:
     def _data(self) -> Data:
         tested, horizon = self.backtest, self.experiment.config.horizon
         return {
+            "reading": self.sales.summary(),
             "recommended": self.choice.policy,
             "meets_service_level": self.choice.qualified,
             "next_period": {"period": self._labels[0], **self._next},
@@ -178,7 +179,7 @@ class PlanOutput:
             },
             "backtest": tested
             and {
-                "periods": self.sales.labels(len(self.sales.values) - len(tested.actual), len(tested.actual)),
+                "periods": self.sales.labels(len(self.sales.history) - len(tested.actual), len(tested.actual)),
                 "actual": tested.actual.tolist(),
                 "forecast": tested.predicted.tolist(),
                 "error_ratio": tested.error_ratio,
@@ -208,9 +209,11 @@ class PlanOutput:
             return page.image(images[name], name) if images else ""
 
         *reasons, forecast = self._reasons()
+        read = [self.sales.description(), *self.sales.notes]
         parts = [
+            *(page.paragraph(read[0]), page.bullets(read[1:]) if read[1:] else ""),
             *(page.paragraph(self._decision(), "lead"), page.bullets(reasons)),
-            *(page.heading("How far to trust it"), page.bullets([self._backtest_verdict(), *notes])),
+            *(page.heading("How far to trust it"), page.bullets([self._backtest_verdict(), *notes[len(read) :]])),
             *(page.heading("Forecast"), page.paragraph(forecast), image(charts.FORECAST)),
             *(page.heading("Plan"), image(charts.PLAN), self._plan_sheet().html()),
             *(page.heading("Cost breakdown"), self._cost_sheet().html()),

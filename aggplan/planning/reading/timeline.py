@@ -1,121 +1,113 @@
-"""A column of period labels as positions on one evenly spaced timeline."""
+"""A column of period labels as positions on one calendar."""
 
-import datetime
+import re
+from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
-from itertools import pairwise
+from dataclasses import replace
+from itertools import groupby
 
 from aggplan.config.fields import shortened
-from aggplan.errors import InputError
-from aggplan.planning.reading.grid import Cell
-from aggplan.planning.reading.labels import Label, read_label
+from aggplan.planning.calendars import by_labels
+from aggplan.planning.reading.cells import Cell, refuse_unsaved
+from aggplan.planning.reading.dates import in_local_time, place_dates
+from aggplan.planning.reading.labels import Stamp, as_year, read_stamp, year_in
 from aggplan.planning.reading.options import DATE_ORDERS
+from aggplan.planning.reading.positions import StrayLabel, Timeline, gaps_in
+from aggplan.planning.reading.years import whole_years, within_years, without_years
 
-SEASONS = {"month": 12, "name": 12, "quarter": 4, "week": 52}
-_MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
-
-
-@dataclass(frozen=True)
-class Timeline:
-    unit: str  # month, quarter, week, count, or name for months without years
-    positions: tuple[int, ...]  # one for each label; neighbouring periods are 1 apart
-    weekday: int = 1  # weeks are labelled by the date of this day, Monday being 1
-
-    @property
-    def season(self) -> int:
-        return SEASONS.get(self.unit, 1)
-
-    @property
-    def faults(self) -> int:
-        """Periods that are missing or repeated."""
-        distinct = len(set(self.positions))
-        return (max(self.positions) - min(self.positions) + 1 - distinct) + (len(self.positions) - distinct)
-
-    def label(self, position: int) -> str:
-        if self.unit == "month":
-            return f"{position // 12}-{position % 12 + 1:02}"
-        if self.unit == "quarter":
-            return f"{position // 4}-Q{position % 4 + 1}"
-        if self.unit == "week":
-            return datetime.date.fromordinal(7 * position + self.weekday).isoformat()
-        return _MONTHS[position % 12] if self.unit == "name" else str(position)
+FEWEST_RUNS = 6
 
 
 def read_timeline(cells: Sequence[Cell], order: str | None) -> Timeline:
     """Tries each order of day, month and year, and keeps the one that makes a regular series."""
-    readings: dict[str, list[Label]] = {}
-    read_so_far = 0
+    refuse_unsaved(cells)
+    cells, notes = in_local_time(cells)
+    if all(years := [as_year(cell.text) for cell in cells]):
+        return whole_years([year for year in years if year])
+    timelines: dict[str, Timeline] = {}
+    readings: dict[str, list[Stamp | None]] = {}
+    stray = 0
     for candidate in [order] if order else DATE_ORDERS:
-        labels = [read_label(cell.text, candidate) for cell in cells]
-        usable = [label is not None and labels[0] is not None and label.kind == labels[0].kind for label in labels]
-        if all(usable):
-            readings[candidate] = _with_centuries([label for label in labels if label])
-        else:
-            read_so_far = max(read_so_far, usable.index(False))
-    if not readings:
-        cell = cells[read_so_far]
-        raise InputError(
-            f"{cell.place}: cannot read {shortened(cell.text)} as a period like the others. Correct or remove "
-            "it, or see --date-order and --period-column."
-        )
+        stamps = [read_stamp(cell.text, candidate) for cell in cells]
+        try:
+            if stamps not in readings.values():
+                timelines[candidate], readings[candidate] = _timeline(stamps), stamps
+        except StrayLabel as error:
+            stray = max(stray, error.args[0])
+    if not timelines:
+        given = f" with --date-order {order}" if order else ""
+        cells[stray].fail(f"cannot read {shortened(cells[stray].text)} as a period like the others{given}. Correct it.")
 
-    timelines = {name: _timeline(labels) for name, labels in readings.items()}
-    best = min(timelines, key=lambda name: timelines[name].faults)
-    for rival, timeline in timelines.items():
-        faults = timelines[best].faults
-        as_good = timeline.faults == faults or faults > len(cells) / 4 or _steps(readings[rival]) == {1}
-        if as_good and timeline != timelines[best]:
+    best, *rivals = sorted(
+        timelines, key=lambda name: (len(set(timelines[name].positions)) < 2, timelines[name].faults)
+    )
+    chosen = timelines[best]
+    if gaps_in(chosen.positions) > len(cells) and _days_without_years(cells, readings[best]):
+        return in_file_order(cells)
+    for rival in rivals:
+        other = timelines[rival]
+        if _span(other) == _span(chosen) and other.positions == chosen.positions:
+            continue
+        if other.faults <= 2 * chosen.faults or chosen.faults > len(cells) / 2 > other.faults / 2:
             cell = next(c for c, a, b in zip(cells, readings[best], readings[rival], strict=True) if a != b)
-            raise InputError(
-                f"{cell.place}: the date {cell.text!r} can be read in two ways. "
-                f"Say --date-order {best} or --date-order {rival}."
+            sound = [name for name in (best, rival) if len(set(timelines[name].positions)) > 1] or [best]
+            cell.fail(
+                f"the date {cell.text!r} can be read in two ways. Say "
+                + " or ".join(f"--date-order {name} for {_span(timelines[name])}" for name in sound)
+                + "."
             )
-    return timelines[best]
+    return replace(chosen, notes=[*notes, *chosen.notes])
 
 
-def _with_centuries(labels: list[Label]) -> list[Label]:
-    if any(label.year_digits == 1 for label in labels):
-        return labels  # years counted from the start, as in 1-01
-    return [
-        label._replace(year=label.year + (1900 if label.year >= 50 else 2000)) if label.year_digits == 2 else label
-        for label in labels
-    ]
+def in_file_order(cells: Sequence[Cell]) -> Timeline:
+    """The last resort: each label is the period after the one above it."""
+    runs = [list(run) for _, run in groupby(cells, lambda cell: cell.text)]
+    runs = runs if len(runs) >= FEWEST_RUNS else [[cell] for cell in cells]  # a period may have a row for each product
+    labels = [run[0].text for run in runs]
+    years = [found[0].number for label in labels if (found := year_in(label))]
+    if len(years) == len(labels) and years != sorted(years):
+        cells[0].fail(f"cannot read {shortened(labels[0])} as a date, and the years do not rise. Put the oldest first.")
+    names = [found[1] if (found := year_in(label)) else label for label in labels]
+    cycle = len(set(names))
+    cyclic = cycle < len(names) and all(a == b for a, b in zip(names, names[cycle:], strict=False))
+    if "" in labels or (len(set(labels)) < len(labels) and not (cyclic and cycle > 1)):
+        counts = Counter(labels)
+        cell = next(cell for cell in cells if counts[cell.text] > 1 or not cell.text)
+        cell.fail(f"cannot read {shortened(cell.text)} as a period. Use dates such as 2024-01, or the numbers 1, 2, 3.")
+    note = (
+        f"Warning: labels such as {shortened(labels[0])} are not dates that aggplan knows. Took each for one period, "
+        "oldest first, with none missing."
+    )
+    positions = [position for position, run in enumerate(runs) for _ in run]
+    return Timeline(by_labels(labels, cycle if cyclic else 1), positions, notes=[note])
 
 
-def _days(labels: list[Label]) -> list[int]:
-    try:
-        return [datetime.date(label.year, label.number, label.day).toordinal() for label in labels]
-    except ValueError:  # labels without days
-        return []
+def _span(timeline: Timeline) -> str:
+    return " to ".join(timeline.calendar.label(end(timeline.positions)) for end in (min, max))
 
 
-def _steps(labels: list[Label]) -> set[int]:
-    """The distances in days between neighbouring dates."""
-    return {after - before for before, after in pairwise(sorted(set(_days(labels))))}
+def _days_without_years(cells: Sequence[Cell], stamps: Sequence[Stamp | None]) -> bool:
+    """`5 Jan` and `12 Jan` read as years lie far apart."""
+    numbers = [re.findall(r"\d+", cell.text) for cell in cells]
+    named = all(stamp and stamp.unit == "name" for stamp in stamps)
+    return named and all(len(found) == 1 and int(found[0]) <= 31 for found in numbers)
 
 
-def _timeline(labels: list[Label]) -> Timeline:
-    kind, numbers = labels[0].kind, [label.number for label in labels]
-    if kind == "count":
-        return Timeline(kind, tuple(numbers))
-    if kind == "quarter":
-        return Timeline(kind, tuple(4 * label.year + label.number - 1 for label in labels))
-    if kind == "week":
-        firsts = [datetime.date.fromisocalendar(max(label.year, 1), 1, 1).toordinal() // 7 for label in labels]
-        return Timeline(kind, tuple(first + number - 1 for first, number in zip(firsts, numbers, strict=True)))
-    if kind == "name":
-        moves = [(after - before) % 12 for before, after in pairwise(numbers)]
-        backwards = moves.count(11) > moves.count(1)
-        positions = [numbers[0] - 1]
-        for move in moves:
-            positions.append(positions[-1] + (move - 12 if backwards and move else move))
-        return Timeline(kind, tuple(positions))
+def _timeline(read: Sequence[Stamp | None]) -> Timeline:
+    def kind(stamp: Stamp) -> tuple[bool, str]:
+        months = stamp.unit in ("name", "month", "") and stamp.year
+        return stamp.year is None, "" if months and stamp.number is not None else stamp.unit or "number"
 
-    steps = _steps(labels)
-    if 7 in steps and all(step % 7 == 0 for step in steps):
-        days = _days(labels)
-        return Timeline("week", tuple(day // 7 for day in days), days[0] % 7)
-    months = [12 * label.year + label.number - 1 for label in labels]
-    if len(set(months)) > 3 and len({month % 3 for month in months}) == 1 and len(set(numbers)) == 4:
-        return Timeline("quarter", tuple(month // 3 for month in months))
-    return Timeline("month", tuple(months))
+    stamps = [stamp for stamp in read if stamp and stamp.number is not None]
+    usual = Counter(map(kind, stamps)).most_common(1)
+    for index, stamp in enumerate(read):
+        if stamp is None or stamp.number is None or kind(stamp) != usual[0][0]:
+            raise StrayLabel(index)
+    if all(stamp.day for stamp in stamps):
+        days = [stamp.ordinal for stamp in stamps]
+        return Timeline(*place_dates(days), days)
+    units = {stamp.unit for stamp in stamps}
+    unit, numbers = "name" if "name" in units else max(units), [stamp.number or 0 for stamp in stamps]
+    if years := [stamp.year for stamp in stamps if stamp.year]:
+        return within_years(years, unit, numbers)
+    return without_years(unit, numbers)
