@@ -1,19 +1,20 @@
 """Reading with a size limit, and writing so that a failure loses nothing."""
 
 import contextlib
-import json
+import errno
+import filecmp
 import os
 import re
 import secrets
+import shutil
 import sys
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import BinaryIO
 
 from aggplan.errors import InputError, OutputError
 
 Files = Mapping[str, str | bytes]  # contents by relative path
-SUMMARY = "summary.json"
 _WINDOWS_DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
 
 
@@ -49,45 +50,66 @@ def check_writable(folder: Path) -> None:
         raise OutputError(f"cannot write to {folder}: no permission for {existing}")
 
 
-def write_files(folder: Path, files: Files) -> None:
-    """Write every file under a temporary name first, and rename them only once all are on disk."""
+def write_files(folder: Path, files: Files, remove: Iterable[str] = ()) -> None:
+    """Write the files and remove the others, all or nothing.
+
+    Each is first written under a temporary name, and what it replaces is kept until all are in place.
+    """
     staged: dict[Path, Path] = {}
-    target = folder
+    kept: dict[Path, Path] = {}
+    changed: list[Path] = []
+    target, verb = folder, "write"
     try:
         for name, content in files.items():
             target = folder / name
             if target.is_dir():
-                raise OutputError(f"cannot write {target}: it is a folder. Earlier results are unchanged.")
+                raise OSError(errno.EISDIR, "it is a folder")
             target.parent.mkdir(parents=True, exist_ok=True)
-            staged[target] = target.with_name(f".{secrets.token_hex(6)}.partial")
+            staged[target] = _beside(target, "partial")
             staged[target].write_bytes(content.encode("utf-8", "replace") if isinstance(content, str) else content)
-    except OSError as error:
-        raise OutputError(f"cannot write {target}: {error.strerror}. Earlier results are unchanged.") from error
-    else:
-        for target, temporary in staged.items():
-            try:
-                temporary.replace(target)
-            except OSError as error:
-                raise OutputError(f"cannot replace {target}: {error.strerror}. Is it open?") from error
+        verb = "replace"
+        for target in (*staged, *(folder / name for name in remove)):
+            if target.exists():
+                kept[target] = _beside(target, "earlier")
+                _duplicate(target, kept[target])
+            changed.append(target)
+            if target in staged:
+                staged[target].replace(target)
+            else:
+                target.unlink(missing_ok=True)
+    except BaseException as error:  # an interrupt, too
+        lost = _put_back(changed, kept)
+        if not isinstance(error, OSError):
+            raise
+        state = f"Earlier files are kept as {', '.join(lost)}." if lost else "Earlier results are unchanged."
+        hint = " Is it open in another program?" if verb == "replace" else ""
+        raise OutputError(f"cannot {verb} {target}: {error.strerror}.{hint} {state}") from error
     finally:
-        for temporary in staged.values():
+        for temporary in (*staged.values(), *kept.values()):
             with contextlib.suppress(OSError):
                 temporary.unlink()
 
 
-def replace_results(folder: Path, files: Files) -> None:
-    """Write results, then remove the files that a replaced summary listed and the new one does not, so
-    that the tables of two problems never mix. Other files are left alone."""
-    summaries = [folder / name for name in files if Path(name).name == SUMMARY]
-    earlier = {summary.parent / name for summary in summaries for name in _listed_in(summary)}
-    write_files(folder, files)
-    for path in earlier - {folder / name for name in files}:
-        with contextlib.suppress(OSError):
-            path.unlink()
+def _beside(path: Path, suffix: str) -> Path:
+    return path.with_name(f".{secrets.token_hex(6)}.{suffix}")
 
 
-def _listed_in(summary: Path) -> list[str]:
+def _duplicate(path: Path, copy: Path) -> None:
     try:
-        return [name for name in json.loads(summary.read_bytes())["files"] if name == safe_name(name)]
-    except (OSError, ValueError, KeyError, TypeError):
-        return []
+        copy.hardlink_to(path)
+    except OSError:  # not every file system has links
+        shutil.copy2(path, copy)
+
+
+def _put_back(changed: list[Path], kept: dict[Path, Path]) -> list[str]:
+    """Returns the copies that could not be put back, and takes them out of `kept` so that they stay."""
+    lost = []
+    for target in reversed(changed):
+        try:
+            if target not in kept:
+                target.unlink(missing_ok=True)
+            elif not (target.exists() and filecmp.cmp(target, kept[target], shallow=False)):
+                kept[target].replace(target)
+        except OSError:
+            lost += [f"{kept.pop(target)} (for {target.name})"] if target in kept else []
+    return lost

@@ -9,6 +9,7 @@ import click
 
 from aggplan import api
 from aggplan.cli.terminal import Commands, assignments, deliver, output_folder, say
+from aggplan.folders import PLAN_FILES, SWEEP_FILES
 from aggplan.version import __version__
 
 Command = TypeVar("Command", bound=Callable[..., None])
@@ -34,8 +35,10 @@ def main() -> None:
 @set_option
 def run(config: Path, out: Path | None, settings: tuple[str, ...]) -> None:
     """Run the experiment in a YAML config."""
+    from aggplan.commands.run import run_files
+
     resolved = api.load_config(config, assignments("--set", settings))
-    folder = output_folder(out, resolved.name)
+    folder = output_folder(out, resolved.name, "run", run_files(resolved), inputs=[config])
     deliver(api.run(resolved), folder)
 
 
@@ -79,7 +82,9 @@ def figure(number: int | None, edition: str | None, format: str | None, out: Pat
 @out_option("results")
 def reproduce(out: Path | None) -> None:
     """Write all experiments, tables, figures and the report."""
-    folder = output_folder(out)
+    from aggplan.commands.reproduce import reproduce_files
+
+    folder = output_folder(out, "", "reproduce", reproduce_files())
     deliver(api.reproduce(), folder)
 
 
@@ -111,7 +116,7 @@ def sweep(
     from aggplan.sweeps.sweep import Sweep
 
     grid = Sweep(config, assignments("--vary", vary, as_list=True), assignments("--set", settings))
-    folder = output_folder(out, f"{grid.name}_sweep")
+    folder = output_folder(out, f"{grid.name}_sweep", "sweep", SWEEP_FILES, inputs=[config])
     deliver(grid.run(jobs, scheduler, folder), folder)
 
 
@@ -140,5 +145,5 @@ def plan(sales: Path, costs: Path, out: Path | None, **options: Any) -> None:
     """
     from aggplan.planning.plan import name_of
 
-    folder = output_folder(out, f"{name_of(sales)}_plan")
-    deliver(api.plan(sales, costs, **options), folder, inputs=(sales, costs))
+    folder = output_folder(out, f"{name_of(sales)}_plan", "plan", PLAN_FILES, inputs=[sales, costs])
+    deliver(api.plan(sales, costs, **options), folder)

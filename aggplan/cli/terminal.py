@@ -2,17 +2,22 @@
 
 from __future__ import annotations
 
+import contextlib
 import io
+import os
 import shutil
+import signal
 import sys
+import threading
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from aggplan.errors import AggplanError, InputError, SolverError
+from aggplan.errors import AggplanError, InputError, OutputError, SolverError
+from aggplan.folders import claim
 from aggplan.progress import listening
 
 if TYPE_CHECKING:
@@ -40,10 +45,42 @@ def _overwrite(line: str) -> None:
     click.echo(f"\r{line[:width]:{width}}\r", nl=False, err=True)
 
 
+def _on_a_terminal() -> bool:
+    return sys.stderr is not None and sys.stderr.isatty()
+
+
 def say(text: str, err: bool = False) -> None:
-    if sys.stderr.isatty():
-        _overwrite("")
-    click.echo(text.removesuffix("\n"), err=err)
+    """A reader that has gone, as `head` does, is no error. Nor is a note that cannot be shown."""
+    try:
+        if _on_a_terminal():
+            _overwrite("")
+        click.echo(text.removesuffix("\n"), err=err)
+    except OSError as error:
+        with contextlib.suppress(OSError, ValueError):  # or Python would fail again, flushing at its exit
+            os.dup2(os.open(os.devnull, os.O_WRONLY), (sys.stderr if err else sys.stdout).fileno())
+        if not err and not isinstance(error, BrokenPipeError):
+            raise OutputError(f"cannot write to standard output: {error.strerror}") from error
+
+
+class _Stopped(KeyboardInterrupt):
+    """A signal that ends the work as Ctrl-C does. Its number is the argument."""
+
+
+@contextlib.contextmanager
+def _stopping_cleanly() -> Iterator[None]:
+    def stop(number: int, frame: object) -> None:
+        raise _Stopped(number)
+
+    numbers = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
+    in_main = threading.current_thread() is threading.main_thread()
+    taken = [number for number in numbers if in_main and signal.getsignal(number) == signal.SIG_DFL]  # not nohup's
+    for number in taken:
+        signal.signal(number, stop)
+    try:
+        yield
+    finally:
+        for number in taken:
+            signal.signal(number, signal.SIG_DFL)
 
 
 class Commands(click.Group):
@@ -52,23 +89,18 @@ class Commands(click.Group):
             if isinstance(stream, io.TextIOWrapper):  # a user's text may not fit the console's code page
                 stream.reconfigure(errors="backslashreplace")
         try:
-            with listening(ProgressBar() if sys.stderr.isatty() else None):
+            with _stopping_cleanly(), listening(ProgressBar() if _on_a_terminal() else None):
                 return super().invoke(ctx)
-        except AggplanError as error:
+        except (AggplanError, OSError) as error:
             say(f"Error: {error}", err=True)
             ctx.exit(1 if isinstance(error, SolverError) else 2)
-        except OSError as error:  # such as a full disk behind standard output
-            if isinstance(error, BrokenPipeError):
-                raise  # click ends quietly when the reader has gone
-            say(f"Error: {error}", err=True)
-            ctx.exit(2)
         except MemoryError:
             say("Error: out of memory. Use fewer replicates or policies.", err=True)
             ctx.exit(1)
-        except KeyboardInterrupt:
+        except KeyboardInterrupt as stop:
             resumable = ctx.invoked_subcommand == "sweep"
             say("Interrupted." + " Finished cells are kept: run the same command to go on." * resumable, err=True)
-            ctx.exit(130)
+            ctx.exit(128 + (stop.args[0] if isinstance(stop, _Stopped) else signal.SIGINT))
 
 
 def assignments(option: str, texts: Iterable[str], as_list: bool = False) -> dict[str, Any]:
@@ -86,22 +118,30 @@ def assignments(option: str, texts: Iterable[str], as_list: bool = False) -> dic
     return values
 
 
-def output_folder(out: Path | None, name: str = "") -> Path:
+def output_folder(out: Path | None, name: str, command: str, files: Sequence[str], inputs: Iterable[Path] = ()) -> Path:
+    """The folder for the results, refused before the work if they could not be written there."""
     from aggplan.files import check_writable, safe_name
 
     folder = out or Path("results", name and safe_name(name))
     check_writable(folder)
+    for path in inputs:
+        if path.resolve() in {(folder / file).resolve() for file in files}:
+            raise InputError(f"the results would overwrite {path}. Choose another folder with --out.")
+    claim(folder, command, files)
     return folder
 
 
-def deliver(result: Result, folder: Path, inputs: Iterable[Path] = ()) -> None:
-    for path in inputs:
-        if path.resolve() in {(folder / name).resolve() for name in result.files}:
-            raise InputError(f"the results would overwrite {path}. Choose another folder with --out.")
-    for note in result.notes:
-        say(note, err=True)
-    say(result.text)  # first, so that a full disk does not also cost the verdict
-    result.write(folder)
+def deliver(result: Result, folder: Path) -> None:
+    """The files and the text each get their chance, whatever happens to the other."""
+    try:
+        removed = claim(folder, result.command, result.files)
+        result.write(folder)
+    finally:
+        for note in result.notes:
+            say(note, err=True)
+        say(result.text)
+    if removed:
+        say(f"Removed what an earlier {result.command} left in {folder}: {', '.join(removed)}")
     say(f"Wrote {len(result.files)} files to {folder}")
     if not result.ok:
         sys.exit(1)

@@ -1,6 +1,6 @@
 """`aggplan reproduce`: the five experiments, Tables 2-49, Figures 1-18 and the report."""
 
-from aggplan.commands.run import run, table_files
+from aggplan.commands.run import TABLE_FORMATS, run, run_files, table_files
 from aggplan.dissertation.catalogue import CATALOGUE
 from aggplan.dissertation.confirmation import confirm, confirmation_csv
 from aggplan.dissertation.figures import FIGURES, figure
@@ -10,9 +10,20 @@ from aggplan.dissertation.report import report
 from aggplan.dissertation.scenarios import SCENARIOS
 from aggplan.dissertation.verification import verify
 from aggplan.errors import MissingExtraError
+from aggplan.folders import CELLS
 from aggplan.progress import tracked
 from aggplan.report.sheet import wrapped
 from aggplan.results import Result
+
+
+def reproduce_files() -> list[str]:
+    """The names of what `reproduce` writes."""
+    return [
+        *(f"{name}/{file}" for name, scenario in SCENARIOS.items() for file in run_files(scenario.config)),
+        *(f"tables/table_{number:02}.{end}" for number in CATALOGUE for end in TABLE_FORMATS),
+        *(f"figures/figure_{number:02}.svg" for number in FIGURES),
+        *(CELLS, "confirmation.csv", "report.html"),
+    ]
 
 
 def reproduce() -> Result:
@@ -32,11 +43,11 @@ def reproduce() -> Result:
         **{f"{name}/{file}": content for name, result in runs.items() for file, content in result.files.items()},
         **table_files({f"tables/table_{number:02}": table for number, table in tables.items()}),
         **{f"figures/figure_{number:02}.svg": svg for number, svg in figures.items()},
-        "cells.csv": verification.cells_csv(),
+        CELLS: verification.cells_csv(),
         "confirmation.csv": confirmation_csv(confirmations),
         "report.html": report(verification, confirmations, tables, figures),
     }
     contents = f"{len(runs)} experiments, {len(tables)} tables and {len(figures)} figures; start with report.html."
     text = "\n".join([hypotheses_sheet(verification.claims).text(), wrapped(verification.headline), contents])
     summary = {"counts": verification.counts, "experiments": {name: result.summary for name, result in runs.items()}}
-    return Result(text + "\n", summary, files, tuple(notes), verification.ok)
+    return Result(text + "\n", summary, files, tuple(notes), verification.ok, command="reproduce")

@@ -7,19 +7,29 @@ from aggplan.dissertation.catalogue import tables_of
 from aggplan.dissertation.replication import Replication
 from aggplan.dissertation.scenarios import SCENARIOS, Scenario, differences, scenario_of
 from aggplan.experiment import HMMS, Experiment
-from aggplan.files import SUMMARY
+from aggplan.folders import SUMMARY
 from aggplan.report import comparison, page
 from aggplan.report.numbers import to_json
-from aggplan.report.shapes import unnumbered_tables
+from aggplan.report.shapes import shapes_of, unnumbered_tables
 from aggplan.report.sheet import wrapped
 from aggplan.report.summary import Data, edition_summary, summary_of
 from aggplan.report.table import EDITIONS, Table
 from aggplan.results import Result
 
+TABLE_FORMATS = {"txt": "text", "csv": "csv"}
+
+
+def run_files(config: Config) -> list[str]:
+    """The names of what `run` writes, known before the work."""
+    scenario = scenario_of(config)
+    tables = [f"table_{number:02}" for number in tables_of(scenario)] if scenario else shapes_of(Experiment(config))
+    return [*(f"{name}.{end}" for name in tables for end in TABLE_FORMATS), "report.html", SUMMARY]
+
 
 def table_files(tables: Mapping[str, Table]) -> dict[str, str]:
-    suffixes = {"txt": "text", "csv": "csv"}
-    return {f"{name}.{end}": table.render(form) for name, table in tables.items() for end, form in suffixes.items()}
+    return {
+        f"{name}.{end}": table.render(form) for name, table in tables.items() for end, form in TABLE_FORMATS.items()
+    }
 
 
 def run(config: Config, replication: Replication | None = None) -> Result:

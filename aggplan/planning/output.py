@@ -7,7 +7,7 @@ import yaml
 
 from aggplan.errors import MissingExtraError
 from aggplan.experiment import Experiment
-from aggplan.files import SUMMARY
+from aggplan.folders import SUMMARY
 from aggplan.method import cheapest
 from aggplan.planning import charts
 from aggplan.planning.backtest import Backtest
@@ -59,7 +59,7 @@ class PlanOutput:
         }
         parts = [wrapped(self._decision()), "", self._plan_sheet().text(), *map(wrapped, self._reasons()), ""]
         parts += [self._policy_sheet().text(), wrapped(self._backtest_verdict())]
-        return Result("\n".join(parts) + "\n", summary, files, tuple(notes))
+        return Result("\n".join(parts) + "\n", summary, files, tuple(notes), command="plan")
 
     @cached_property
     def _labels(self) -> list[str]:

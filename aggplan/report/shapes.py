@@ -1,6 +1,7 @@
 """The shapes of the dissertation's tables, filled from any experiment."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -95,25 +96,32 @@ def spreads(method: Method, family: str, alphas: Sequence[float]) -> Grid:
     return Grid(_by_period({f"{alpha:g}": column(alpha) for alpha in alphas}))
 
 
-def unnumbered_tables(experiment: Experiment) -> dict[str, Table]:
-    """Every shape that applies to an experiment, by file name."""
+def shapes_of(experiment: Experiment) -> dict[str, tuple[str, Callable[[], Grid]]]:
+    """Every shape that applies to an experiment, by file name: its title, and how to compute it."""
     config, method = experiment.config, experiment.method
-    grids: dict[str, tuple[str, Grid]] = {}
+    shapes: dict[str, tuple[str, Callable[[], Grid]]] = {}
     spread = "inventory standard deviations" if isinstance(method.problem.demand, Normal) else "demand quantiles"
     for family in experiment.families:
-        grids[f"spreads_{family}"] = (f"{family} {spread}, by period and alpha", spreads(method, family, config.alphas))
-        grids[f"plans_{family}"] = f"{family}-1 optimal plans, by alpha", quadratic_plans(experiment, family)
+        title = f"{family} {spread}, by period and alpha"
+        shapes[f"spreads_{family}"] = title, partial(spreads, method, family, config.alphas)
+        shapes[f"plans_{family}"] = f"{family}-1 optimal plans, by alpha", partial(quadratic_plans, experiment, family)
         if len(config.alphas) > 1:
-            grids[f"tuning_{family}"] = f"{family}-1 tuning costs, by alpha", tuning_costs(experiment, family)
+            shapes[f"tuning_{family}"] = f"{family}-1 tuning costs, by alpha", partial(tuning_costs, experiment, family)
     if linear := [family for family in experiment.families if f"{family}-3" in config.policies]:
-        grids["linear_plans"] = "Type 3 optimal plans, by period", linear_plans(experiment, linear)
-    grids["costs"] = "Testing costs", policy_costs({name: (experiment, name) for name in config.policies})
-    if experiment.comparisons:
-        grids["tests"] = "Wilcoxon tests", tests(experiment.comparisons)
-    for side in experiment.cases:
+        shapes["linear_plans"] = "Type 3 optimal plans, by period", partial(linear_plans, experiment, linear)
+    shapes["costs"] = "Testing costs", partial(policy_costs, {name: (experiment, name) for name in config.policies})
+    if len(config.policies) > 1:
+        shapes["tests"] = "Wilcoxon tests", lambda: tests(experiment.comparisons)
+    has_rule = any(map(experiment.models, experiment.families))
+    for side in (True, False) if has_rule and HMMS in config.policies else ():
         name, title = ("case_hmms", "HMMS") if side else ("case_rule", "the best decision rule")
-        grids[name] = f"Costs on the replicate that most favours {title}", breakdown(experiment, side)
-    if relaxed := experiment.relaxed:
+        shapes[name] = f"Costs on the replicate that most favours {title}", partial(breakdown, experiment, side)
+    if has_rule and config.relaxed_service_level:
         title = f"Type 3 optimal plan at service level {config.relaxed_service_level:g}"
-        grids["relaxed_plan"] = title, linear_plans(relaxed, relaxed.families)
-    return {name: Table(None, title, {"corrected": grid}) for name, (title, grid) in grids.items()}
+        shapes["relaxed_plan"] = title, lambda: linear_plans(r, r.families) if (r := experiment.relaxed) else Grid({})
+    return shapes
+
+
+def unnumbered_tables(experiment: Experiment) -> dict[str, Table]:
+    grids = {name: (title, fill()) for name, (title, fill) in shapes_of(experiment).items()}
+    return {name: Table(None, title, {"corrected": grid}) for name, (title, grid) in grids.items() if grid.cells}

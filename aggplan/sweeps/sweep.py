@@ -14,7 +14,7 @@ from aggplan.config.fields import Field
 from aggplan.config.model import FORMAT
 from aggplan.config.schema import document_of, overridden, resolve
 from aggplan.errors import InputError, MissingExtraError
-from aggplan.files import SUMMARY
+from aggplan.folders import SUMMARY
 from aggplan.progress import tracked
 from aggplan.report.numbers import amount, percent, to_csv, to_json
 from aggplan.report.sheet import Sheet
@@ -100,7 +100,7 @@ class Sweep:
         more = [f"... and {len(done) - MOST_CELLS_SHOWN} more."] if len(done) > MOST_CELLS_SHOWN else []
         shown = [[*point.settings.values(), *_winner(cell)] for point, cell in done[:MOST_CELLS_SHOWN]]
         sheet = Sheet(title, [*keys, "cheapest", "mean cost", "service"], shown, more, range(len(keys) + 1))
-        return Result(sheet.text(), summary, files, tuple(notes), ok=not failed)
+        return Result(sheet.text(), summary, files, tuple(notes), ok=not failed, command="sweep")
 
     def _config_notes(self) -> list[str]:
         """Each kind of note once, with the first cell that it applies to."""
@@ -118,6 +118,8 @@ def _axes(block: Entry, vary: Mapping[str, object], overrides: Mapping[str, obje
         raise InputError(f"{min(both)} is both set and varied")
     lists = {key: entry for key, entry in (block.value or {}).items() if key not in overrides}
     lists |= {key: from_python(values, f"vary {key}") for key, values in vary.items()}
+    if nested := [key for key in lists if key.partition(".")[0] == "vary"]:
+        raise InputError(f"{lists[nested[0]].where}: vary is not a setting, and cannot be varied")
     if not lists:
         raise InputError("nothing to vary. Give --vary KEY=A,B,C, or a vary block in the config.")
     axes = {key: [item.entry for item in Field(key, entry).items(MAX_CELLS)] for key, entry in lists.items()}
