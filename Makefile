@@ -3,7 +3,7 @@ BIN := .venv/bin
 INSTALL := -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 STUDIES := $(basename $(notdir $(wildcard configs/studies/*.yaml)))
 
-.PHONY: results test check-results studies snapshot bench
+.PHONY: results test check-results studies snapshot bench lowest
 
 # The main job: every experiment, table and figure, and the report.
 results: .venv/main
@@ -36,15 +36,28 @@ snapshot: .venv/main
 # Its own environment, with aggplan installed as a user has it, and the peers that only it needs.
 bench:
 	$(PYTHON) -m venv .venv-bench
-	.venv-bench/bin/python $(INSTALL) ".[plan]" --requirement benchmarks/requirements.txt
+	.venv-bench/bin/python $(INSTALL) ".[plan,parallel]" --requirement benchmarks/requirements.txt
 	.venv-bench/bin/python $(INSTALL) --no-deps stockpyl==1.0.2
 	.venv-bench/bin/python benchmarks/run.py
 
+# The main commands on the lowest version of each library that pyproject.toml allows.
+lowest:
+	$(PYTHON) -m venv --clear .venv-lowest
+	grep -oE '"[a-z][^"]*>=[0-9.]+"' pyproject.toml | sed -E 's/"|\[.*\]//g; s/>=/==/' | sort -u > .venv-lowest/pins.txt
+	.venv-lowest/bin/python -m pip install --quiet --constraint .venv-lowest/pins.txt ".[plan,parallel,cluster]"
+	rm -rf build/lowest
+	.venv-lowest/bin/aggplan reproduce --out build/lowest/results
+	.venv-lowest/bin/aggplan run configs/contests/normal_trend.yaml --out build/lowest/run
+	.venv-lowest/bin/aggplan sweep configs/normal_trend.yaml --vary horizon=4,5 --jobs 2 --out build/lowest/sweep
+	set -e; for sales in examples/synthetic_sales.csv tests/cases/serials_1904.xlsx tests/cases/sales.ods tests/cases/sales.xls; do \
+		.venv-lowest/bin/aggplan plan $$sales --costs examples/costs.yaml --out build/lowest/plan; \
+	done
+
 .venv/main: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
-	$(BIN)/python $(INSTALL) --editable ".[plan]"
+	$(BIN)/python $(INSTALL) --editable ".[plan,parallel]"
 	touch $@
 
 .venv/dev: .venv/main
-	$(BIN)/python $(INSTALL) --editable ".[plan,cluster,dev]"
+	$(BIN)/python $(INSTALL) --editable ".[plan,parallel,cluster,dev]"
 	touch $@

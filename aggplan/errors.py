@@ -1,6 +1,7 @@
 """The errors that aggplan raises on purpose. The command line prints them without a traceback."""
 
 import importlib
+import re
 from types import ModuleType
 
 
@@ -24,12 +25,18 @@ class MissingExtraError(AggplanError):
     """An optional dependency that is not installed."""
 
 
-def import_extra(module: str, extra: str, purpose: str) -> ModuleType:
+def import_extra(module: str, extra: str, purpose: str, least: str = "") -> ModuleType:
     """Import an optional dependency, or say how to install it."""
+    package = module.partition(".")[0]
+    advice = f'Install it from a clone of aggplan with: pip install ".[{extra}]"'
     try:
+        found = getattr(importlib.import_module(package), "__version__", least)
+        if _release(found) < _release(least):
+            raise MissingExtraError(f"{purpose} needs {package} {least} or later, not {found}. {advice}")
         return importlib.import_module(module)
     except ImportError as error:
-        raise MissingExtraError(
-            f"{purpose} needs {module.partition('.')[0]}. "
-            f'Install it from a clone of aggplan with: pip install ".[{extra}]"'
-        ) from error
+        raise MissingExtraError(f"{purpose} needs {package}. {advice}") from error
+
+
+def _release(version: str) -> list[int]:
+    return [int(number) for number in re.findall(r"\d+", str(version))[:3]]

@@ -14,6 +14,7 @@ from aggplan.arrays import Floats
 from aggplan.errors import SolverError
 
 ACCEPTED_RESIDUAL = 1e-6
+LARGEST = 1e29  # OSQP takes 1e30 for infinity
 SETTINGS = {
     "eps_abs": 1e-9,
     "eps_rel": 1e-9,
@@ -66,6 +67,9 @@ class Solver:
         self._osqp: osqp.OSQP | None = None
 
     def solve(self, linear: Floats, lower: Floats) -> Solution:
+        # Past this, `update` would go on with the old problem, and `setup` raise an error of OSQP's own.
+        if not (lower.max() < LARGEST and abs(linear).max() < LARGEST):
+            raise SolverError("the problem's numbers are too far apart in size for OSQP")
         if self._osqp is None:
             self._osqp = self._set_up(linear, lower)
         else:
@@ -81,7 +85,11 @@ class Solver:
 
     def _set_up(self, linear: Floats, lower: Floats, **settings: float) -> osqp.OSQP:
         solver, upper = osqp.OSQP(algebra="builtin"), np.full(len(lower), np.inf)
-        solver.setup(self.hessian, linear, self.constraints, lower, upper, **SETTINGS, **settings)
+        try:
+            with contextlib.redirect_stdout(io.StringIO()):
+                solver.setup(self.hessian, linear, self.constraints, lower, upper, **SETTINGS, **settings)
+        except osqp.OSQPException as error:
+            raise SolverError(f"OSQP refused the problem (its error {error})") from error
         return solver
 
     def _checked(self, solver: osqp.OSQP, linear: Floats, lower: Floats) -> Solution:

@@ -79,8 +79,16 @@ def test_bad_configs_are_refused_with_the_cause(load, text, message):
 def test_aliases_work_and_cannot_explode(load):
     assert load(BASE + "costs: {hiring: &fee 7, layoff: *fee}").costs.layoff == 7
     levels = ", ".join(f"&a{n} [{', '.join([f'*a{n - 1}'] * 9)}]" for n in range(1, 30))
-    with pytest.raises(InputError, match="alphas takes one value"):
-        load(BASE + f"alphas: [&a0 [1], {levels}]")
+    with pytest.raises(InputError, match="more than the limit"):
+        load(BASE + f"vary: {{name: [&a0 [1], {levels}]}}")
+    chain = ", ".join(f"&a{n} [*a{n - 1}]" for n in range(1, 3000))
+    with pytest.raises(InputError, match="levels deep"):
+        load(BASE + f"vary: {{name: [&a0 [1], {chain}]}}")
+    shared = [1]
+    for _ in range(10):
+        shared = [shared] * 50
+    with pytest.raises(InputError, match="more than the limit"):
+        load_config(TREND, {"alphas": shared})
 
 
 def test_values_mean_what_a_person_means(load):
@@ -100,7 +108,7 @@ def test_zero_is_zero_and_not_missing():
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
 def test_windows_files_open(load, encoding):
-    assert load(TREND.read_text().replace("\n", "\r\n").encode(encoding)) == load_config(TREND)
+    assert load(TREND.read_text("utf-8").replace("\n", "\r\n").encode(encoding)) == load_config(TREND)
 
 
 @given(configs())
@@ -142,4 +150,4 @@ def test_shipped_configs_load(path):
 
 def test_format_1_opens_whole():
     path = ROOT / "tests" / "format_1.yaml"
-    assert load_config(path).to_dict() == yaml.safe_load(path.read_text())
+    assert load_config(path).to_dict() == yaml.safe_load(path.read_text("utf-8"))

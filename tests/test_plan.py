@@ -1,4 +1,5 @@
 import json
+import re
 from pathlib import Path
 
 import numpy as np
@@ -22,7 +23,7 @@ def result():
 
 @pytest.fixture
 def own_forecast(tmp_path):
-    (tmp_path / "own.csv").write_text(OWN_FORECAST)
+    (tmp_path / "own.csv").write_text(OWN_FORECAST, "utf-8")
     return tmp_path / "own.csv"
 
 
@@ -111,7 +112,7 @@ def test_an_own_forecast_needs_no_extra(cli, own_forecast, monkeypatch):
     for package in ("statsmodels", "matplotlib"):
         hide(monkeypatch, package)
     done = cli("plan", own_forecast, "--costs", COSTS, "--service-level", "99%")
-    summary = json.loads(Path("results/own_plan/summary.json").read_text())
+    summary = json.loads(Path("results/own_plan/summary.json").read_text("utf-8"))
     assert done.stdout.startswith("Next period (2027-01)")
     assert (summary["config"]["service_level"], summary["forecast"]["sd"]) == (0.99, [100, 120, 150])
     assert summary["backtest"] is None
@@ -125,15 +126,24 @@ def test_a_cheaper_policy_that_misses_the_service_level_is_passed_over(own_forec
     assert policies["optimal"]["service"] < 0.98 < policies[summary["recommended"]]["service"]
 
 
+def test_the_reason_never_claims_more_service_than_it_shows(own_forecast):
+    for level in np.arange(0.90, 0.96, 0.0137):
+        text = " ".join(aggplan.plan(own_forecast, COSTS, service_level=round(level, 4), horizon=1).text.split())
+        if claim := re.search(r"that meets ([\d.]+)% service \(it achieves ([\d.]+)%", text):
+            assert float(claim[2]) >= float(claim[1])
+        else:
+            assert "within sampling error" in text
+
+
 def test_heavy_overtime_gets_a_warning(result, own_forecast):
-    costs = yaml.safe_load(COSTS.read_text())
+    costs = yaml.safe_load(COSTS.read_text("utf-8"))
     costs["costs"]["overtime"] = 1
     assert any("made on overtime" in note for note in aggplan.plan(own_forecast, costs).notes)
     assert not any("made on overtime" in note for note in result.notes)
 
 
 def test_no_cost_falls_back_on_the_paint_factory(own_forecast):
-    costs = yaml.safe_load(COSTS.read_text())
+    costs = yaml.safe_load(COSTS.read_text("utf-8"))
     del costs["costs"]["idle"], costs["initial"]["workforce"]
     with pytest.raises(aggplan.InputError, match=r"missing initial\.workforce, costs\.idle"):
         aggplan.plan(own_forecast, costs)
@@ -155,6 +165,6 @@ def test_bad_options(cli, own_forecast, arguments, message):
 
 
 def test_a_plan_never_overwrites_its_input(cli):
-    Path("plan.csv").write_text(OWN_FORECAST)
+    Path("plan.csv").write_text(OWN_FORECAST, "utf-8")
     assert "would overwrite" in cli("plan", "plan.csv", "--costs", COSTS, "--out", ".").stderr
-    assert Path("plan.csv").read_text() == OWN_FORECAST
+    assert Path("plan.csv").read_text("utf-8") == OWN_FORECAST

@@ -57,7 +57,7 @@ def test_figures(cli):
     cli("figure", 1)
     cli("figure", 17, "--out", "w.svg", "--edition", "replay")
     assert Path("figure_01.png").read_bytes().startswith(b"\x89PNG")
-    svg = Path("w.svg").read_text()
+    svg = Path("w.svg").read_text("utf-8")
     assert all(words in svg for words in ("Workforce, exponential seasonal", "SBDRM-1", "HMMS", "replicate 32"))
     assert aggplan.figure(17, "replay", "svg").decode() == svg
 
@@ -69,10 +69,10 @@ def test_without_matplotlib_reproduce_writes_the_rest(cli, monkeypatch):
     assert "Skipped Figures 1-18" in result.stderr
     assert 'pip install ".[plot]"' in result.stderr
     assert len(list(Path("results/tables").iterdir())) == 96
-    report = Path("results/report.html").read_text()
+    report = Path("results/report.html").read_text("utf-8")
     assert report.index("HMMS was charged") < report.index("Table 2.") < report.index("Table 49.")
     assert "http" not in report
-    confirmed = rows_of(Path("results/confirmation.csv").read_text())
+    confirmed = rows_of(Path("results/confirmation.csv").read_text("utf-8"))
     assert {row["cheaper"] for row in confirmed if row["comparison"].endswith("HMMS")} == {"HMMS"}
     assert cli("figure", 1).exit_code == 2
 

@@ -66,7 +66,7 @@ def test_a_rerun_leaves_no_diff_and_a_changed_one_no_stale_tables(cli, tmp_path)
     first = contents()
     cli("run", TREND, "--out", "out")
     assert contents() == first
-    (tmp_path / "out" / "mine.txt").write_text("keep")
+    (tmp_path / "out" / "mine.txt").write_text("keep", "utf-8")
     cli("run", TREND, "--out", "out", "--set", "demand.sd=50")
     assert set(first) & set(contents()) == {"summary.json", "report.html"}
     assert contents()["mine.txt"] == b"keep"
@@ -99,6 +99,13 @@ def test_a_saved_summary_runs_again_to_the_same_results():
 def test_edge_cases_run_without_nan(keys):
     results = policies(**keys)  # summary.json refuses NaN
     assert all(0 <= policy["service"] <= 1 and policy["mean"] > -1e-6 for policy in results.values())
+
+
+@pytest.mark.parametrize("stock", [1e15, -1e15])
+def test_numbers_too_far_apart_for_osqp_get_a_message(cli, stock):
+    settings = ["demand.mean=1e-20", "demand.sd=1e-21", "demand.round_means=false", f"initial.inventory={stock}"]
+    done = cli("run", TREND, *(f"--set={setting}" for setting in settings))
+    assert (done.exit_code, done.stdout, "orders of magnitude" in done.stderr) == (1, "", True)
 
 
 def test_certain_demand_is_always_served():

@@ -60,6 +60,7 @@ SAME = {
     "upper case": lines("{d:%b %Y},{v}").upper(),
     "a row of units": CLEAN.replace("Sales\n", "Sales\n-,(cars)\n"),
     "full-width digits": CLEAN.replace("5", "\uff15"),
+    "a date that lost its format": lines("{d},{v}").replace("2023-12-01", "45261"),
     "no header": lines(header=""),
     "titles, blank rows and a footnote": "Sales report\nPrinted,2024-01-05\n\n"
     + CLEAN.replace("\n", "\n,\n")
@@ -264,7 +265,7 @@ def test_cells_of_several_lines_are_no_stray_quotes(read):
 
 
 def test_standard_input(monkeypatch):
-    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(CLEAN.encode("utf-16"))))
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(CLEAN.encode("utf-16")), "utf-8"))
     assert read_sales(Path("-"), ReadingOptions()).history.tolist() == VALUES
 
 

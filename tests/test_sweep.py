@@ -48,6 +48,8 @@ def test_a_dask_cluster_gives_identical_output(serial):
 def test_missing_extras(cli, monkeypatch):
     hide(monkeypatch, "distributed")
     hide(monkeypatch, "matplotlib")
+    monkeypatch.setattr("joblib.__version__", "1.3.2")
+    assert "joblib 1.4 or later" in cli("sweep", TREND, "--vary", "horizon=2,3", "--jobs", 2).stderr
     assert ".[cluster]" in cli("sweep", TREND, "--vary", "horizon=2,3", "--scheduler", "tcp://127.0.0.1:1").stderr
     assert "Skipped the chart" in cli("sweep", TREND, "--vary", "horizon=2,3").stderr
     assert Path("results/normal_trend_sweep/sweep.csv").exists()
@@ -66,7 +68,7 @@ def test_a_failing_cell_is_reported_and_tried_again_alone(cli, monkeypatch):
     arguments = ("sweep", TREND, "--vary", "horizon=2,3,4", "--out", "out")
     failed = cli(*arguments)
     assert (failed.exit_code, "Failed: horizon=3: no luck" in failed.stderr) == (1, True)
-    assert {row["horizon"] for row in rows_of(Path("out/sweep.csv").read_text())} == {"2", "4"}
+    assert {row["horizon"] for row in rows_of(Path("out/sweep.csv").read_text("utf-8"))} == {"2", "4"}
     assert cli(*arguments).exit_code == 0
     assert computed == [2, 3, 4, 3]
 
@@ -76,7 +78,7 @@ def test_cells_of_another_config_or_damaged_ones_are_never_used(tmp_path):
         return aggplan.sweep(TREND, {"horizon": [2, 3]}, overrides=overrides, resume_in=tmp_path)
 
     first = sweep()
-    next((tmp_path / ".cells").iterdir()).write_text('{"key": ')
+    next((tmp_path / ".cells").iterdir()).write_text('{"key": ', "utf-8")
     assert sweep().notes == ("Resumed 1 of 2 cells from an earlier sweep.",)
     assert sweep().files == first.files
     other = sweep(service_level=0.5)
@@ -103,7 +105,7 @@ def test_a_stopped_sweep_resumes(tmp_path, stop, jobs):
     assert b"Traceback" not in errors
     again = subprocess.run([*command, "--vary=simulation.replicates=50,60,70"], capture_output=True, text=True)
     assert "Resumed 2 of 3 cells" in again.stderr
-    assert len(rows_of((tmp_path / "sweep.csv").read_text())) == 3
+    assert len(rows_of((tmp_path / "sweep.csv").read_text("utf-8"))) == 3
 
 
 @pytest.mark.parametrize(
@@ -112,6 +114,8 @@ def test_a_stopped_sweep_resumes(tmp_path, stop, jobs):
         ([], "nothing to vary"),
         (["--vary", "service_level=0.9,95"], "Did you mean 0.95"),
         (["--vary", "horizn=1,2"], "Did you mean 'horizon'"),
+        (["--vary", "vary=1,2"], "cannot be varied"),
+        (["--vary", "vary.horizon=1,2"], "cannot be varied"),
         (["--vary", "horizon="], "must have from 1"),
         (["--vary", "demand.mean=1,000"], "one number or two"),
         (["--vary", "horizon=2", "--set", "horizon=3"], "both set and varied"),
@@ -125,6 +129,36 @@ def test_bad_sweeps_are_refused_before_any_work(cli, arguments, message):
     assert message in result.stderr
 
 
+def alive(group):
+    listing = subprocess.run(["ps", "-eo", "pgid=,stat="], capture_output=True, text=True, check=True).stdout
+    return [line for line in map(str.split, listing.splitlines()) if line[0] == str(group) and line[1][0] != "Z"]
+
+
+@pytest.mark.parametrize("stop", [signal.SIGTERM, signal.SIGKILL])
+def test_workers_end_with_their_sweep(tmp_path, stop):
+    settings = ["--set=simulation.generator=pcg64", "--set=horizon=200", f"--out={tmp_path}", "--jobs=2"]
+    command = [*COMMAND, "sweep", TREND, *settings, "--vary=simulation.replicates=50,60,2e7,1.9e7"]
+    with subprocess.Popen(command, stderr=subprocess.DEVNULL, start_new_session=True) as process:
+        while len(list(tmp_path.glob(".cells/*.json"))) < 2 and process.poll() is None:
+            time.sleep(0.02)
+        process.send_signal(stop)  # to it alone, not to its group
+    for _ in range(600):  # the cells that are left would take many minutes
+        if not alive(process.pid):
+            break
+        time.sleep(0.05)
+    else:
+        os.killpg(process.pid, signal.SIGKILL)
+        pytest.fail("the workers are still running")
+    assert process.returncode == (143 if stop == signal.SIGTERM else -stop)
+
+
+def test_the_chart_keeps_settings_apart_whose_labels_are_cut_alike():
+    means = [[500, 500, 500, middle, 500, 500, 500] for middle in (100, 900)]
+    grid = {"service_level": [0.8, 0.9], "demand.mean": means}
+    svg = aggplan.sweep(config(policies=["chase"]), grid).files["sweep.svg"].decode()
+    assert svg.count("demand.mean = #") == 2
+
+
 def test_distributions_can_be_varied():
     result = aggplan.sweep(SMALL, {"demand.distribution": ["normal", "exponential"]}, overrides={"demand.minimum": 9})
     demands = [cell["config"]["demand"] for cell in result.summary["cells"]]
@@ -133,7 +167,7 @@ def test_distributions_can_be_varied():
 
 def test_lists_can_be_varied(cli):
     cli("sweep", TREND, "--vary", "policies=[HMMS,level],chase", "--out", "out")
-    rows = rows_of(Path("out/sweep.csv").read_text())
+    rows = rows_of(Path("out/sweep.csv").read_text("utf-8"))
     assert [(row["policies"], row["policy"]) for row in rows] == [
         ("[HMMS, level]", "HMMS"),
         ("[HMMS, level]", "level"),
@@ -145,6 +179,6 @@ def test_lists_can_be_varied(cli):
 def test_the_documented_studies_are_current(path):
     """Computes each study's first cell again."""
     _, cell = cells.compute("", Sweep(path, {}, {}).points[0].config)
-    documented = rows_of((ROOT / "docs" / "studies" / f"{path.stem}.csv").read_text())[: len(cell["policies"])]
+    documented = rows_of((ROOT / "docs" / "studies" / f"{path.stem}.csv").read_text("utf-8"))[: len(cell["policies"])]
     means = {name: policy["mean"] for name, policy in cell["policies"].items()}
     assert {row["policy"]: float(row["mean"]) for row in documented} == pytest.approx(means, rel=1e-6)

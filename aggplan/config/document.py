@@ -7,7 +7,8 @@ Scalars stay text until the schema says what each should be. PyYAML's own guesse
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from functools import cached_property
+from itertools import islice, pairwise
 from pathlib import Path
 from typing import NoReturn
 
@@ -18,6 +19,7 @@ from aggplan.files import read_limited
 
 MAX_BYTES = 1_000_000
 MAX_DEPTH = 12
+MAX_VALUES = 1_000_000  # with every alias written out
 LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 
 
@@ -26,6 +28,23 @@ class Entry:
     value: "str | list[Entry] | dict[str, Entry] | None"
     where: str  # "file, line 3", or the option that set it
     layer: int = 0  # 0 in the file; an override is in a later layer
+
+    @cached_property
+    def extent(self) -> tuple[int, int]:
+        """How many values it holds, and how deep they lie. Shared entries count each time, but are walked once."""
+        items = (
+            self.value.values() if isinstance(self.value, dict) else self.value if isinstance(self.value, list) else ()
+        )
+        extents = [item.extent for item in items]
+        return 1 + sum(size for size, _ in extents), max((depth + 1 for _, depth in extents), default=0)
+
+    def within_limits(self) -> "Entry":
+        size, depth = self.extent
+        if depth > MAX_DEPTH:
+            raise InputError(f"{self.where}: nested more than {MAX_DEPTH} levels deep")
+        if size > MAX_VALUES:
+            raise InputError(f"{self.where}: holds more than the limit of {MAX_VALUES:,} values")
+        return self
 
 
 def read_file(path: Path) -> Entry:
@@ -42,18 +61,26 @@ def read_value(text: str, where: str) -> Entry:
     return _Reader(text, where, numbered=False).document()
 
 
-def from_python(value: object, where: str, depth: int = 0) -> Entry:
-    if isinstance(value, Entry):
-        return value
-    if depth > MAX_DEPTH:
-        raise InputError(f"{where}: nested more than {MAX_DEPTH} levels deep")
-    if hasattr(value, "tolist"):
-        value = value.tolist()
-    if isinstance(value, Mapping):
-        return Entry({str(key): from_python(item, where, depth + 1) for key, item in value.items()}, where)
-    if isinstance(value, Sequence) and not isinstance(value, str):
-        return Entry([from_python(item, where, depth + 1) for item in value], where)
-    return Entry(None if value is None else str(value), where)
+def from_python(value: object, where: str) -> Entry:
+    converted: dict[int, tuple[object, Entry]] = {}  # holds each object, so that its id is not used again
+
+    def convert(value: object, depth: int) -> Entry:
+        if isinstance(value, Entry):
+            return value
+        if depth > MAX_DEPTH:
+            raise InputError(f"{where}: nested more than {MAX_DEPTH} levels deep")
+        if id(value) not in converted:
+            plain = value.tolist() if hasattr(value, "tolist") else value
+            if isinstance(plain, Mapping):
+                entry = Entry({str(key): convert(item, depth + 1) for key, item in plain.items()}, where)
+            elif isinstance(plain, Sequence) and not isinstance(plain, str):
+                entry = Entry([convert(item, depth + 1) for item in islice(plain, MAX_VALUES)], where)
+            else:
+                entry = Entry(None if plain is None else str(plain), where)
+            converted[id(value)] = value, entry.within_limits()
+        return converted[id(value)][1]
+
+    return convert(value, 0)
 
 
 def with_override(document: Entry, key: str, value: Entry, layer: int = 0) -> Entry:
@@ -70,7 +97,7 @@ def with_override(document: Entry, key: str, value: Entry, layer: int = 0) -> En
 
 
 def as_text(entry: Entry) -> str:
-    """A value on one line. Only for entries that the schema has accepted, since aliases are expanded."""
+    """A value on one line."""
     if isinstance(entry.value, dict):
         return "{" + ", ".join(f"{key}: {as_text(item)}" for key, item in entry.value.items()) + "}"
     if isinstance(entry.value, list):
@@ -112,7 +139,7 @@ class _Reader:
         if depth > MAX_DEPTH:
             self._fail(event.start_mark, f"nested more than {MAX_DEPTH} levels deep")
         where = self._where(event.start_mark)
-        if isinstance(event, yaml.AliasEvent):  # shared, never copied, so aliases cannot explode
+        if isinstance(event, yaml.AliasEvent):  # shared, never copied
             if event.anchor not in self._anchors:
                 self._fail(event.start_mark, f"the alias *{event.anchor} has no anchor before it")
             return self._anchors[event.anchor]
@@ -127,7 +154,7 @@ class _Reader:
             entry = Entry(self._mapping(depth + 1), where)
         if anchor := getattr(event, "anchor", None):
             self._anchors[anchor] = entry
-        return entry
+        return entry.within_limits()
 
     def _list(self, depth: int, inline: bool) -> list[Entry]:
         events, items = [], []

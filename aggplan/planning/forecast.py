@@ -96,7 +96,7 @@ def _aicc(log_likelihood: float, parameters: int, count: int) -> float:
 
 
 def _fit(series: Floats, form: Form) -> Any:
-    ets = import_extra("statsmodels.tsa.exponential_smoothing.ets", "plan", "Forecasting")
+    ets = import_extra("statsmodels.tsa.exponential_smoothing.ets", "plan", "Forecasting", least="0.14.6")
     settings: dict[str, Any] = {**TRENDS[form.trend], **SEASONS[form.season]}
     if form.seasonal:  # estimating the opening states of a long cycle would add a parameter for each of its periods
         settings |= {

@@ -1,8 +1,12 @@
 """Runs cells in this process, on joblib's workers or on a Dask cluster, and yields each as it ends."""
 
+import os
+import threading
+import time
 import warnings
 from collections.abc import Generator, Mapping
 from concurrent.futures import BrokenExecutor
+from functools import cache
 
 from aggplan.config import Config
 from aggplan.errors import InputError, import_extra
@@ -23,15 +27,32 @@ def finished_cells(configs: Mapping[str, Config], jobs: int, scheduler: str | No
     return _on_joblib(configs, min(jobs, len(configs)))
 
 
-def _on_joblib(configs: Mapping[str, Config], jobs: int) -> Finished:
-    import joblib
+@cache
+def _end_with(parent: int) -> None:
+    """However the sweep ends, even by a kill, its workers must not compute on."""
 
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.2)
+        os._exit(1)
+
+    if os.getppid() == parent:  # not so where joblib falls back on threads
+        threading.Thread(target=watch, daemon=True).start()
+
+
+def _in_worker(parent: int, key: str, config: Config) -> tuple[str, Cell]:
+    _end_with(parent)
+    return compute(key, config)
+
+
+def _on_joblib(configs: Mapping[str, Config], jobs: int) -> Finished:
+    joblib = import_extra("joblib", "parallel", "Running on several cores", least="1.4")
     waiting = set(configs)
     parallel = joblib.Parallel(n_jobs=jobs, return_as="generator_unordered", batch_size=1)
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", r"\d+ tasks ")  # joblib's remark on being stopped early
         try:
-            for key, cell in parallel(joblib.delayed(compute)(*item) for item in configs.items()):
+            for key, cell in parallel(joblib.delayed(_in_worker)(os.getpid(), *item) for item in configs.items()):
                 waiting.remove(key)
                 yield key, cell
         except BrokenExecutor:

@@ -143,7 +143,8 @@ def _serial_dates(column: Column, epoch: datetime.date, sure: bool) -> list[str]
     in_order = found in (sorted(found), sorted(found, reverse=True)) and len(found) > 2
     daily, even = steps <= {1, 2, 3, 4}, 5 <= 0.75 * max(steps, default=0) <= min(steps, default=0) < 370
     regular = in_order and steps and (daily or even)
-    if 2 * len(found) <= len(column.filled) or not (sure or regular):
+    dated = sum(bool(stamp and stamp.day) for cell in column.filled for stamp in [any_stamp(cell.text)])
+    if not found or 2 * (len(found) + dated) <= len(column.filled) or not (sure or regular):
         return None
     pairs = zip(days, column.cells, strict=True)
     return [str(epoch + datetime.timedelta(int(day))) if day else cell.text for day, cell in pairs]
