@@ -180,6 +180,8 @@ def test_doubt_gets_a_message_and_an_option_settles_it(read, content, message, o
         (lines("{d:%Y-%m},{v:,}"), "row 3, column 3.*comma split a number"),
         ("period,mean,sd\n1,5,1\n2,5,-1\n3,5,1", "row 3, column 3.*cannot be negative"),
         ("period,mean,sd\n1,,1\n2,5,1\n3,5,1", "a number for 1 is missing"),
+        ("period,mean,sd %\n1,,10\n2,5,10\n3,5,10", "a number for 1 is missing"),
+        ("Month\n45292\n45323\n45352", "no numbers"),
         ("period,mean,sd\n1,5,1\n2,5,\n3,5,1", "a number for 2 is missing"),
     ],
     ids=lambda value: str(value)[:25],

@@ -46,6 +46,9 @@ class Account:
     def leave_column(self, number: int, name: str, why: str) -> None:
         self._left_out[self.column, why].setdefault(number, name)
 
+    def rows_left(self, why: str) -> dict[int, str]:
+        return self._left_out.get((self.row, why), {})
+
     def left_out(self) -> list[dict[str, object]]:
         return [{f"{axis}s": sorted(lines), "why": why} for (axis, why), lines in self._left_out.items()]
 

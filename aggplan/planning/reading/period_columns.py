@@ -48,7 +48,8 @@ def find_periods(
     grid = any(year_in(column.name) for column in columns if column.is_numeric)
     parts = [part for column in columns if (part := _part(column, data, epoch, column in asked, grid))]
     if not asked and not any(column.is_numeric and column not in [p.column for p in parts] for column in columns):
-        parts = [part for part in parts if part.column is not next((c for c in columns[::-1] if c.is_numeric), None)]
+        last = next((column for column in columns[::-1] if column.is_numeric and not period_unit(column.name)), None)
+        parts = [part for part in parts if part.column is not last]  # sales that happen to count up
     choices = [choice for choice in _choices(parts) if set(asked) <= {part.column for part in choice}]
     chosen = _best(choices) if choices else ()
     unknown = [] if chosen and chosen[-1].role != "year" else _unknown_labels(columns, asked, parts, chosen)

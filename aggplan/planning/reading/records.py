@@ -15,6 +15,7 @@ from aggplan.planning.reading.period_columns import Periods
 from aggplan.planning.reading.table import SECTION, Column, is_total
 from aggplan.planning.reading.words import OTHER_MEASURE, TOTAL, says_forecast, words
 
+NO_PERIOD = "not a period"
 _FINENESS = {"half": 1, "quarter": 2}  # a year is 0, and anything shorter than a quarter 3
 
 
@@ -79,7 +80,7 @@ def _period_rows(records: Records, columns: list[Column], periods: Periods, acco
             return None
         refuse_unsaved([records.labels[row]])
         if periods.known and texts[row] and not first <= row <= last:
-            return None if _resembles(records, periods, row, first if row < first else last) else "not a period"
+            return None if _resembles(records, periods, row, first if row < first else last) else NO_PERIOD
         return None
 
     kept: list[int] = []

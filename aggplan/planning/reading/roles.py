@@ -12,7 +12,7 @@ from aggplan.arrays import Floats
 from aggplan.errors import InputError
 from aggplan.planning.reading.cells import Cell
 from aggplan.planning.reading.marks import forecast_rows
-from aggplan.planning.reading.numbers import read_number, unit_of
+from aggplan.planning.reading.numbers import is_number, read_number, unit_of
 from aggplan.planning.reading.quantities import Quantities, Terms
 from aggplan.planning.reading.series import Assembly, Track
 from aggplan.planning.reading.words import HISTORY, OTHER_MEASURE, says_forecast, words
@@ -163,7 +163,9 @@ class Roles:
         marked = np.zeros_like(sold)
         for column in self.assembly.texts:
             marked |= forecast_rows(column, self.assembly.timeline.positions)
-        spread = self._has(self._spreads)
+        spread = np.zeros_like(sold)
+        for column, _ in self.quantities.spreads:
+            spread |= list(map(is_number, column.cells))
         if spread.any() and not (self.assembly.options.as_ == "history" and spread[expected].all()):
             marked |= self._positions >= self._positions[spread].min()
             expected |= spread

@@ -19,7 +19,7 @@ from aggplan.planning.reading.dates import month_bounds, month_of
 from aggplan.planning.reading.labels import any_stamp, year_in
 from aggplan.planning.reading.options import ReadingOptions
 from aggplan.planning.reading.positions import Timeline
-from aggplan.planning.reading.records import adds_up
+from aggplan.planning.reading.records import NO_PERIOD, adds_up
 from aggplan.planning.reading.table import Column
 from aggplan.planning.reading.words import FORECAST, OTHER_MEASURE, TOTAL, UNITS, words
 
@@ -254,6 +254,8 @@ class Assembly:
         longest = max((len(list(run)) for gap, run in groupby(unlisted) if gap), default=0)
         if sum(unlisted) > len(gaps) / 2 or (longest > max(3, self.timeline.calendar.season / 4) and not by_date):
             advice = f"So are {sum(gaps) - 1} more: check the labels, or add the periods, with 0 if nothing was sold."
+        elif unread := self.account.rows_left(NO_PERIOD):
+            advice = f"If it is {joined(list(map(shortened, unread.values())))}, correct that label; otherwise add it."
         elif by_date:
             advice = "If nothing was sold, say --missing zero."
         elif track.is_spread or all(gaps):
