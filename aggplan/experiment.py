@@ -3,7 +3,7 @@
 Everything is computed when first asked for, so a single table costs only what it needs.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import combinations
@@ -47,16 +47,17 @@ def _simulate(runs: Sequence[tuple[Policy, Problem]], sample: Sample, label: str
 
 
 class Experiment:
-    def __init__(self, config: Config, method: Method | None = None) -> None:
-        self.config = config
-        self.method = method or Method(config.problem)
+    def __init__(self, config: Config, alphas: Mapping[str, float] | None = None) -> None:
+        """`alphas` settles families' alphas beforehand, instead of tuning them."""
+        self.config, self._given_alphas = config, alphas or {}
+        self.method = Method(config.problem)
         self.families = list(dict.fromkeys(filter(None, map(family_of, config.policies))))
         self._tunings: dict[str, Tuning] = {}
         self._comparisons: dict[tuple[str, str], Comparison] = {}
 
     def tuning_outcomes(self, family: str, alphas: Sequence[float]) -> dict[float, Outcome]:
         model = models_of(family)[0]
-        runs = [(self.method.policy(model, alpha), self.method.costed_on(model)) for alpha in alphas]
+        runs = [(self.method.policy(model, alpha), self.config.problem) for alpha in alphas]
         outcomes = _simulate(runs, self.config.sample(Purpose.TUNING), f"Tuning {family}")
         return dict(zip(alphas, outcomes, strict=True))
 
@@ -81,8 +82,8 @@ class Experiment:
         return None if family is None else self.family_alpha(family)
 
     def family_alpha(self, family: str) -> float:
-        if (given := self.method.given_alpha(family)) is not None:
-            return given
+        if family in self._given_alphas:
+            return self._given_alphas[family]
         return self.config.alphas[0] if len(self.config.alphas) == 1 else cheapest(self.tuning(family).mean)
 
     @cached_property
@@ -92,9 +93,11 @@ class Experiment:
     @cached_property
     def outcomes(self) -> dict[str, Outcome]:
         """Every policy on the testing sample."""
-        runs = [(policy, self.method.costed_on(name)) for name, policy in self.policies.items()]
-        outcomes = _simulate(runs, self.config.sample(Purpose.TESTING), "Testing")
+        outcomes = _simulate(list(map(self._run, self.policies)), self.config.sample(Purpose.TESTING), "Testing")
         return dict(zip(self.policies, outcomes, strict=True))
+
+    def _run(self, name: str) -> tuple[Policy, Problem]:
+        return self.policies[name], self.config.problem
 
     def cheapest_of(self, names: Sequence[str]) -> str:
         return cheapest({name: self.outcomes[name].mean for name in names})
@@ -107,8 +110,7 @@ class Experiment:
     def best_rule(self) -> str | None:
         """The cheapest of the dissertation's decision rule models."""
         models = [name for family in self.families for name in self.models(family)]
-        given = self.method.given_best()
-        return given if given in models else self.cheapest_of(models) if models else None
+        return self.cheapest_of(models) if models else None
 
     def identical(self, first: str, second: str) -> bool:
         return same_policy(self.outcomes[first].cost, self.outcomes[second].cost)
@@ -143,13 +145,9 @@ class Experiment:
         """The paths on which HMMS gains most (True) and loses most (False) against the best rule."""
         if self.best_rule is None or HMMS not in self.config.policies:
             return {}
-        gap = self.outcomes[self.best_rule].cost - self.outcomes[HMMS].cost
-        replicates = {True: int(np.argmax(gap)), False: int(np.argmin(gap))}
-        for side in replicates:
-            if (given := self.method.given_replicate(favouring_hmms=side)) is not None:
-                replicates[side] = given
+        replicates = self._widest_gaps(self.best_rule)
         paths = self.config.sample(Purpose.TESTING).pick(list(replicates.values()))
-        runs = {name: (self.policies[name], self.method.costed_on(name)) for name in (self.best_rule, HMMS)}
+        runs = {name: self._run(name) for name in (self.best_rule, HMMS)}
         return {
             side: Case(
                 replicate,
@@ -158,6 +156,10 @@ class Experiment:
             )
             for (side, replicate), path in zip(replicates.items(), paths.T, strict=True)
         }
+
+    def _widest_gaps(self, rule: str) -> dict[bool, int]:
+        gap = self.outcomes[rule].cost - self.outcomes[HMMS].cost
+        return {True: int(np.argmax(gap)), False: int(np.argmin(gap))}
 
     @cached_property
     def relaxed(self) -> "Experiment | None":
@@ -173,7 +175,10 @@ class Experiment:
             alphas=(self.family_alpha(family),),
             policies=(models_of(family)[2], HMMS),
         )
-        return Experiment(config, self.method.at(config.problem))
+        return self._variant(config)
+
+    def _variant(self, config: Config) -> "Experiment":
+        return Experiment(config)
 
 
 def compare_alphas(outcomes: dict[float, Outcome]) -> Comparison:

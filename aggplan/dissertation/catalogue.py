@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from aggplan.dissertation.printed import published
-from aggplan.dissertation.replay import Conventions, Replay
+from aggplan.dissertation.replay import Conventions, ReplayedExperiment
 from aggplan.dissertation.scenarios import SCENARIOS, Scenario
 from aggplan.errors import InputError
 from aggplan.experiment import HMMS, Experiment
@@ -29,8 +29,8 @@ class Edition:
     def __getitem__(self, name: str) -> Experiment:
         if name not in self._experiments:
             scenario = SCENARIOS[name]
-            method = Replay(scenario, self._conventions) if self._conventions else None
-            self._experiments[name] = Experiment(scenario.config, method)
+            replayed = self._conventions and ReplayedExperiment(scenario, self._conventions)
+            self._experiments[name] = replayed or Experiment(scenario.config)
         return self._experiments[name]
 
     def grid(self, number: int) -> Grid:
@@ -94,7 +94,7 @@ def _stationary_quantiles(experiment: Experiment) -> Grid:
 
 
 def _spreads(family: str, experiment: Experiment) -> Grid:
-    return shapes.spreads(experiment.method, family, experiment.config.alphas)
+    return shapes.spreads(Method(experiment.config.problem), family, experiment.config.alphas)
 
 
 def _model_costs(experiment: Experiment) -> Grid:

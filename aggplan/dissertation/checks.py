@@ -84,7 +84,7 @@ class Checks:
         """Exchange two periods' bounds on I_0 plus the adjustments, which the linear program then meets."""
         table, row, column = cell
         replay = Replay(next(s for s in SCENARIOS.values() if s.linear_plans == table), self.conventions)
-        stock = replay.plan(family, replay.given_alpha(family), linear=True).inventory.copy()
+        stock = replay.plan(family, replay.scenario.families[family].alpha, linear=True).inventory.copy()
         swapped = np.array(periods) - 1
         stock[swapped] = stock[swapped[::-1]]
         values = stock if column.endswith("stock") else np.diff(stock, prepend=replay.problem.inventory)
@@ -133,6 +133,7 @@ class Checks:
         experiment = Edition(self.conventions)[scenario.name]
         if table == scenario.relaxed_plan and experiment.relaxed:
             experiment = experiment.relaxed
+        assert isinstance(experiment.method, Replay)
         model, method, period = column.split()[0], experiment.method, int(row) - 1
         family = model.removesuffix("-3")
         alpha = experiment.family_alpha(family)

@@ -6,7 +6,7 @@ from aggplan.config.model import Simulation
 from aggplan.dissertation.replication import Replication
 from aggplan.dissertation.scenarios import SCENARIOS
 from aggplan.experiment import Experiment, compare_alphas
-from aggplan.method import Method, cheapest
+from aggplan.method import cheapest
 from aggplan.report.comparison import interval
 from aggplan.report.numbers import amount, to_csv
 from aggplan.report.sheet import Sheet
@@ -37,22 +37,13 @@ class Confirmation:
         return "settled" if self.on_fifty == "none" else "not confirmed" if self.cheaper == "none" else "reversed"
 
 
-class _SameAlphas(Method):
-    """Keeps an experiment's alphas, so that the fresh sample tests the very same policies."""
-
-    def __init__(self, experiment: Experiment) -> None:
-        super().__init__(experiment.config.problem)
-        self._experiment = experiment
-
-    def given_alpha(self, family: str) -> float:
-        return self._experiment.family_alpha(family)
-
-
 def confirm(replication: Replication) -> list[Confirmation]:
     found = []
     for name in SCENARIOS:
         small = replication.corrected[name]
-        large = Experiment(replace(small.config, simulation=FRESH), _SameAlphas(small))
+        # With the same alphas, the fresh sample tests the very same policies.
+        alphas = {family: small.family_alpha(family) for family in small.families}
+        large = Experiment(replace(small.config, simulation=FRESH), alphas)
         for family in small.families:
             chosen, means = small.family_alpha(family), large.tuning(family).mean
             rival = cheapest({alpha: mean for alpha, mean in means.items() if alpha != chosen})

@@ -1,18 +1,21 @@
 """The method as it was carried out in 1980. Each stage takes the printed tables of the stage before."""
 
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
 from aggplan.arrays import Floats, continued
+from aggplan.config import Config
 from aggplan.dissertation.printed import Cell, Printed, published
 from aggplan.dissertation.scenarios import Scenario
-from aggplan.experiment import HMMS
+from aggplan.experiment import HMMS, Experiment
 from aggplan.method import Method
-from aggplan.policies.decision_rule import Plan, WorkforceRule
+from aggplan.policies.catalogue import family_of, kind_of
+from aggplan.policies.decision_rule import DecisionRule, Plan, WorkforceRule, adjustment_for
 from aggplan.policies.hmms import Hmms, LinearRule
 from aggplan.problem import Problem
-from aggplan.programs import Bounds
+from aggplan.programs import Bounds, solve_linear_program
 from aggplan.report.shapes import expected_exposure
 from aggplan.rules import Rule
 from aggplan.simulation import Policy
@@ -52,10 +55,6 @@ class Replay(Method):
         super().__init__(problem or scenario.config.problem)
         self.scenario, self.conventions = scenario, conventions
 
-    def at(self, problem: Problem) -> "Replay":
-        relaxed = replace(self.scenario, linear_plans=self.scenario.relaxed_plan or 0)
-        return Replay(relaxed, self.conventions, problem)
-
     def bounds(self, family: str, alpha: float) -> Bounds:
         level = f"{self.problem.service_level[0]:g} " if self.scenario.pattern == "stationary" else ""
         spreads = self.conventions.inputs.column(self.scenario.families[family].spreads, f"{alpha:g}", level)
@@ -69,33 +68,51 @@ class Replay(Method):
         """(1.34) takes I_0 plus the adjustments for inventory, though the sales-based rule lags demand."""
         return np.cumsum(self.problem.demand.mean - rule.base)
 
-    def followed_plan(self, family: str, alpha: float, linear: bool) -> Plan:
-        inputs, workforce = self.conventions.inputs, None
-        if linear:
-            adjustment = inputs.column(self.scenario.linear_plans, f"{family}-3 adjustment")
-        else:
-            table = self.scenario.families[family].plans
-            workforce = inputs.column(table, f"{alpha:g}", "workforce")
-            adjustment = inputs.column(table, f"{alpha:g}", "adjustment")
-        return Plan(adjustment, self.problem.inventory + np.cumsum(adjustment), workforce)
-
-    def workforce_rule(self) -> WorkforceRule:
-        return self.conventions.workforce_rule
+    def _solve(self, family: str, alpha: float, linear: bool) -> Plan:
+        if not linear:
+            return super()._solve(family, alpha, linear)
+        rule = self.rule(family, alpha)
+        offset = self.inventory_offset(rule)
+        inventory = solve_linear_program(self.problem, self.bounds(family, alpha), offset)
+        return Plan(adjustment_for(inventory, rule, self.problem), inventory + offset)
 
     def policy(self, name: str, alpha: float | None = None) -> Policy:
-        return Hmms(self.problem, self.conventions.hmms_rules) if name == HMMS else super().policy(name, alpha)
+        """The printed plans are followed, and not those that their programs give."""
+        family, kind, inputs = family_of(name), kind_of(name), self.conventions.inputs
+        if family is None or alpha is None:
+            return Hmms(self.problem, self.conventions.hmms_rules)
+        table, column = self.scenario.families[family].plans, f"{alpha:g}"
+        if kind == "3":
+            adjustment = inputs.column(self.scenario.linear_plans, f"{family}-3 adjustment")
+        else:
+            adjustment = inputs.column(table, column, "adjustment")
+        workforce = inputs.column(table, column, "workforce") if kind == "1" else self.conventions.workforce_rule
+        return DecisionRule(self.rule(family, alpha), self.problem.demand.mean, adjustment, workforce)
 
-    def costed_on(self, name: str) -> Problem:
-        if name != HMMS:
-            return self.problem
-        return replace(self.problem, costs=replace(self.problem.costs, unit=self.conventions.hmms_unit_cost))
 
-    def given_alpha(self, family: str) -> float:
-        return self.scenario.families[family].alpha
+class ReplayedExperiment(Experiment):
+    """Takes the print's choices of alpha, best model and replicates, and charges HMMS as the print did."""
 
-    def given_best(self) -> str | None:
-        return self.scenario.best
+    method: Replay
 
-    def given_replicate(self, favouring_hmms: bool) -> int | None:
-        case = self.scenario.cases.get(favouring_hmms)
-        return None if case is None else case[1] - 1
+    def __init__(self, scenario: Scenario, conventions: Conventions, config: Config | None = None) -> None:
+        super().__init__(config or scenario.config, {name: one.alpha for name, one in scenario.families.items()})
+        self.method = Replay(scenario, conventions, self.config.problem)
+
+    @cached_property
+    def best_rule(self) -> str | None:
+        printed = self.method.scenario.best
+        return printed if printed in self.config.policies else super().best_rule
+
+    def _run(self, name: str) -> tuple[Policy, Problem]:
+        policy, problem = super()._run(name)
+        charged = replace(problem.costs, unit=self.method.conventions.hmms_unit_cost)
+        return policy, replace(problem, costs=charged) if name == HMMS else problem
+
+    def _widest_gaps(self, rule: str) -> dict[bool, int]:
+        printed = {side: replicate - 1 for side, (_, replicate) in self.method.scenario.cases.items()}
+        return super()._widest_gaps(rule) | printed
+
+    def _variant(self, config: Config) -> Experiment:
+        scenario = replace(self.method.scenario, linear_plans=self.method.scenario.relaxed_plan or 0)
+        return ReplayedExperiment(scenario, self.method.conventions, config)

@@ -91,7 +91,7 @@ def spreads(method: Method, family: str, alphas: Sequence[float]) -> Grid:
     def column(alpha: float) -> Floats:
         if isinstance(demand, Normal):
             return demand.deviation(method.rule(family, alpha).exposure)
-        return method.exact_bounds(family, alpha).inventory + expected_exposure(method, family, alpha)
+        return method.bounds(family, alpha).inventory + expected_exposure(method, family, alpha)
 
     return Grid(_by_period({f"{alpha:g}": column(alpha) for alpha in alphas}))
 
