@@ -74,7 +74,7 @@ def sweep(
     `scheduler` is the address of a Dask scheduler. With `resume_in`, finished cells are kept in that
     folder and used again by a later sweep.
     """
-    from aggplan.sweeps.sweep import Sweep
+    from aggplan.commands.sweep import Sweep
 
     return Sweep(config, vary or {}, overrides or {}).run(jobs, scheduler, resume_in)
 
@@ -99,7 +99,7 @@ def plan(
     sd: float | str | None = None,
 ) -> Result:
     """Plan from a sales history or a forecast. The arguments are the options of `aggplan plan`; `as_` is --as."""
-    from aggplan.planning.plan import plan
+    from aggplan.commands.plan import plan
     from aggplan.planning.reading import ReadingOptions
 
     reading = ReadingOptions(column, period_column, sheet, encoding, decimal, date_order, missing, repeated, as_, sd)

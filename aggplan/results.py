@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from aggplan.files import Files, write_files
-from aggplan.folders import claim
+from aggplan.support.files import Files, write_files
+from aggplan.support.folders import claim
 
 
 @dataclass(frozen=True)

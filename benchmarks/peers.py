@@ -7,11 +7,10 @@ import cvxpy
 import numpy as np
 from stockpyl.finite_horizon import finite_horizon_dp
 
-from aggplan.arrays import Floats
-from aggplan.problem import Problem
-from aggplan.programs import bounds_of
-from aggplan.rules import forecast_based
-from aggplan.solver import SETTINGS
+from aggplan.model.problem import Problem
+from aggplan.optimisation.solver import SETTINGS
+from aggplan.policies.rules import bounds_of, forecast_based
+from aggplan.support.arrays import Floats
 
 
 def type_1_in_cvxpy(problem: Problem, alphas: Sequence[float], parametrised: bool) -> list[Floats]:

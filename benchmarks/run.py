@@ -15,11 +15,11 @@ from peers import inventory_optimum_in_stockpyl, type_1_in_cvxpy
 from timing import Command, medians
 
 import aggplan
-from aggplan.demand.streams import Purpose
-from aggplan.method import Method
+from aggplan.experiments.method import Method
+from aggplan.model.demand.streams import Purpose
+from aggplan.model.simulation import simulate
 from aggplan.policies.optimal import Optimal
-from aggplan.report.sheet import Sheet
-from aggplan.simulation import simulate
+from aggplan.report.text_table import TextTable
 
 ROOT = Path(__file__).parent.parent
 TREND, SEASONAL = (str(ROOT / "configs" / f"normal_{pattern}.yaml") for pattern in ("trend", "seasonal"))
@@ -189,4 +189,4 @@ if __name__ == "__main__":
                 print(f"Measuring {benchmark.__name__}", file=sys.stderr)
                 rows += benchmark()
     header = ["Work", "Measured", "Beside", "Measured", "Ratio", "Goal", ""]
-    print(Sheet("", header, rows, text_columns=(0, 2, 5, 6)).markdown())
+    print(TextTable("", header, rows, text_columns=(0, 2, 5, 6)).markdown())

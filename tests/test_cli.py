@@ -54,7 +54,7 @@ def test_commands_import_only_what_they_need():
 
 
 def test_the_core_knows_nothing_of_the_dissertation_or_the_reports():
-    loaded = modules_after("import aggplan.experiment")
+    loaded = modules_after("import aggplan.experiments.experiment")
     assert not {"aggplan.dissertation", "aggplan.report", "aggplan.planning", "aggplan.sweeps"} & loaded
 
 

@@ -8,11 +8,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import integrate, stats
 
-from aggplan.demand.exponential_sum import ExponentialSum
-from aggplan.demand.patterns import Pattern
-from aggplan.demand.randu import Randu
-from aggplan.demand.streams import Purpose
 from aggplan.dissertation.scenarios import SCENARIOS
+from aggplan.model.demand.exponential_sum import ExponentialSum
+from aggplan.model.demand.patterns import Pattern
+from aggplan.model.demand.randu import Randu
+from aggplan.model.demand.streams import Purpose
 
 
 def precise_cdf(scales, value):

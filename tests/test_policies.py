@@ -5,16 +5,16 @@ import pytest
 from helpers import EXPONENTIAL, FREE_LABOUR, NORMAL, config
 from scipy import optimize, stats
 
-from aggplan.costs import Costs
-from aggplan.demand.streams import Purpose
 from aggplan.dissertation.scenarios import SCENARIOS
-from aggplan.experiment import Experiment
-from aggplan.method import Method
+from aggplan.experiments.experiment import Experiment
+from aggplan.experiments.method import Method
+from aggplan.model.costs import Costs
+from aggplan.model.demand.streams import Purpose
+from aggplan.model.simulation import trace
 from aggplan.policies.catalogue import NAMES
 from aggplan.policies.decision_rule import WorkforceRule
 from aggplan.policies.hmms import derive_rules
 from aggplan.policies.optimal import Optimal
-from aggplan.simulation import trace
 
 
 def test_hmms_rules_of_the_paint_factory():

@@ -12,9 +12,9 @@ from scipy import optimize, stats
 from scipy.sparse import csc_matrix
 
 from aggplan import SolverError
-from aggplan.method import Method
-from aggplan.rules import FAMILIES
-from aggplan.solver import Solution, Solver
+from aggplan.experiments.method import Method
+from aggplan.optimisation.solver import Solution, Solver
+from aggplan.policies.rules import FAMILIES
 
 families, alphas = st.sampled_from(list(FAMILIES)), st.sampled_from([0, 0.2, 0.5, 0.9, 1])
 

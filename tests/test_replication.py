@@ -4,7 +4,6 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from aggplan.demand import Exponential
 from aggplan.dissertation import scenarios
 from aggplan.dissertation.catalogue import CATALOGUE, Edition
 from aggplan.dissertation.checks import Checks
@@ -15,6 +14,7 @@ from aggplan.dissertation.replay import Conventions, Replay
 from aggplan.dissertation.replication import Replication
 from aggplan.dissertation.scenarios import SCENARIOS
 from aggplan.dissertation.verification import verify
+from aggplan.model.demand import Exponential
 from aggplan.policies.decision_rule import WorkforceRule
 
 

@@ -8,9 +8,9 @@ from helpers import TREND, config, hide, rows_of
 
 import aggplan
 from aggplan.dissertation.printed import published
-from aggplan.files import safe_name
 from aggplan.report.numbers import to_csv
-from aggplan.report.sheet import Sheet
+from aggplan.report.text_table import TextTable
+from aggplan.support.files import safe_name
 
 HOSTILE = "<script>&_$|\\{x}%"
 
@@ -78,7 +78,7 @@ def test_without_matplotlib_reproduce_writes_the_rest(cli, monkeypatch):
 
 
 def test_users_text_stays_text():
-    sheet = Sheet(HOSTILE, ["007"], [[HOSTILE], ["1e3"]])
+    sheet = TextTable(HOSTILE, ["007"], [[HOSTILE], ["1e3"]])
     assert "<script>" not in sheet.html()
     assert r"\textless{}script\textgreater{}\&\_\$\textbar{}\textbackslash{}\{x\}\%" in sheet.latex()
     assert r"\<script\>&\_$\|" in sheet.markdown()

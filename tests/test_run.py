@@ -4,9 +4,9 @@ import pytest
 from helpers import EXPONENTIAL, NORMAL, ROOT, TREND, config, rows_of
 
 import aggplan
-from aggplan import experiment
 from aggplan.dissertation.scenarios import SCENARIOS, scenario_of
-from aggplan.experiment import Experiment
+from aggplan.experiments import experiment
+from aggplan.experiments.experiment import Experiment
 from aggplan.policies.catalogue import NAMES
 
 ONE_OF_EACH = [name for name in NAMES if not name.startswith(("SBDRM", "DRM"))]

@@ -6,11 +6,11 @@ from helpers import EXPONENTIAL, NORMAL, config, configs
 from hypothesis import given
 from hypothesis import strategies as st
 
-from aggplan.demand.streams import Purpose
-from aggplan.method import Method
+from aggplan.experiments.method import Method
+from aggplan.model.demand.streams import Purpose
+from aggplan.model.simulation import simulate, trace
 from aggplan.policies.catalogue import NAMES
-from aggplan.rules import FAMILIES
-from aggplan.simulation import simulate, trace
+from aggplan.policies.rules import FAMILIES
 
 
 def outcome_of(source, name, alpha=0.6, **sample_changes):

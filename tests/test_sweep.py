@@ -9,8 +9,8 @@ from distributed import LocalCluster
 from helpers import COMMAND, ROOT, TREND, config, hide, rows_of
 
 import aggplan
+from aggplan.commands.sweep import Sweep
 from aggplan.sweeps import cells
-from aggplan.sweeps.sweep import Sweep
 
 SMALL = config(policies=["FBDRM-1", "FBDRM-1-rolling", "HMMS", "optimal"], horizon=3)
 GRID = {"service_level": [0.8, 0.99], "demand.sd": [50, 200]}

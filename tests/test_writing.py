@@ -12,7 +12,7 @@ from helpers import COMMAND, ROOT, TREND, config
 import aggplan
 from aggplan.commands.reproduce import reproduce_files
 from aggplan.commands.run import run_files
-from aggplan.folders import claim
+from aggplan.support.folders import claim
 
 COMMANDS = {
     "run": ["run", TREND],
@@ -27,7 +27,9 @@ def contents(folder="out"):
 
 @pytest.fixture
 def no_work(monkeypatch):
-    return lambda: monkeypatch.setattr("aggplan.experiment.simulate", lambda *_: pytest.fail("the work started"))
+    return lambda: monkeypatch.setattr(
+        "aggplan.experiments.experiment.simulate", lambda *_: pytest.fail("the work started")
+    )
 
 
 @pytest.mark.parametrize("first", COMMANDS)

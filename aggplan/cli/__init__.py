@@ -9,7 +9,7 @@ import click
 
 from aggplan import api
 from aggplan.cli.terminal import Commands, assignments, deliver, output_folder, say
-from aggplan.folders import PLAN_FILES, SWEEP_FILES
+from aggplan.support.folders import PLAN_FILES, SWEEP_FILES
 from aggplan.version import __version__
 
 Command = TypeVar("Command", bound=Callable[..., None])
@@ -64,7 +64,7 @@ def table(number: int | None, edition: str | None, format: str) -> None:
 def figure(number: int | None, edition: str | None, format: str | None, out: Path | None) -> None:
     """Draw one of Figures 1-18, or list them."""
     from aggplan.dissertation.figures import FIGURES, title_of
-    from aggplan.files import write_files
+    from aggplan.support.files import write_files
 
     if number is None:
         say("\n".join(map(title_of, FIGURES)))
@@ -113,7 +113,7 @@ def sweep(
 
     If it is stopped, the same command goes on from the cells that were finished.
     """
-    from aggplan.sweeps.sweep import Sweep
+    from aggplan.commands.sweep import Sweep
 
     grid = Sweep(config, assignments("--vary", vary, as_list=True), assignments("--set", settings))
     folder = output_folder(out, f"{grid.name}_sweep", "sweep", SWEEP_FILES, inputs=[config])
@@ -143,7 +143,7 @@ def plan(sales: Path, costs: Path, out: Path | None, **options: Any) -> None:
 
     FILE is CSV, xlsx, xls or ods; - is standard input.
     """
-    from aggplan.planning.plan import name_of
+    from aggplan.commands.plan import name_of
 
     folder = output_folder(out, f"{name_of(sales)}_plan", "plan", PLAN_FILES, inputs=[sales, costs])
     deliver(api.plan(sales, costs, **options), folder)

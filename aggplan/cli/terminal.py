@@ -17,8 +17,8 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from aggplan.errors import AggplanError, InputError, OutputError, SolverError
-from aggplan.folders import claim
-from aggplan.progress import listening
+from aggplan.support.folders import claim
+from aggplan.support.progress import listening
 
 if TYPE_CHECKING:
     from aggplan.results import Result
@@ -120,7 +120,7 @@ def assignments(option: str, texts: Iterable[str], as_list: bool = False) -> dic
 
 def output_folder(out: Path | None, name: str, command: str, files: Sequence[str], inputs: Iterable[Path] = ()) -> Path:
     """The folder for the results, refused before the work if they could not be written there."""
-    from aggplan.files import check_writable, safe_name
+    from aggplan.support.files import check_writable, safe_name
 
     folder = out or Path("results", name and safe_name(name))
     check_writable(folder)

@@ -1,1 +1,1 @@
-"""The work of the commands that join several packages: compute, then lay out text and files."""
+"""The commands that write a folder of results: each computes, then lays out its text and files."""

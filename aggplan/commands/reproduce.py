@@ -10,10 +10,10 @@ from aggplan.dissertation.report import report
 from aggplan.dissertation.scenarios import SCENARIOS
 from aggplan.dissertation.verification import verify
 from aggplan.errors import MissingExtraError
-from aggplan.folders import CELLS
-from aggplan.progress import tracked
-from aggplan.report.sheet import wrapped
+from aggplan.report.text_table import wrapped
 from aggplan.results import Result
+from aggplan.support.folders import CELLS
+from aggplan.support.progress import tracked
 
 
 def reproduce_files() -> list[str]:

@@ -6,15 +6,15 @@ from aggplan.config import Config
 from aggplan.dissertation.catalogue import tables_of
 from aggplan.dissertation.replication import Replication
 from aggplan.dissertation.scenarios import SCENARIOS, Scenario, differences, scenario_of
-from aggplan.experiment import HMMS, Experiment
-from aggplan.folders import SUMMARY
-from aggplan.report import comparison, page
+from aggplan.experiments.experiment import HMMS, Experiment
+from aggplan.report import comparison, html_page
+from aggplan.report.experiment_tables import shapes_of, unnumbered_tables
 from aggplan.report.numbers import to_json
-from aggplan.report.shapes import shapes_of, unnumbered_tables
-from aggplan.report.sheet import wrapped
 from aggplan.report.summary import Data, edition_summary, summary_of
 from aggplan.report.table import EDITIONS, Table
+from aggplan.report.text_table import wrapped
 from aggplan.results import Result
+from aggplan.support.folders import SUMMARY
 
 TABLE_FORMATS = {"txt": "text", "csv": "csv"}
 
@@ -53,17 +53,24 @@ def run(config: Config, replication: Replication | None = None) -> Result:
     sheets = [comparison.policy_sheet(corrected, beside), comparison.test_sheet(corrected)]
     conclusions = [*comparison.conclusions(corrected), *remarks]
     report = [
-        page.paragraph(headline),
-        page.paragraph(conclusions[0], "lead"),
-        page.bullets([*conclusions[1:], *config.notes]),
-        *(page.heading("Policies"), sheets[0].html(), page.paragraph(comparison.POLICY_NOTE, "note")),
+        html_page.paragraph(headline),
+        html_page.paragraph(conclusions[0], "lead"),
+        html_page.bullets([*conclusions[1:], *config.notes]),
+        *(html_page.heading("Policies"), sheets[0].html(), html_page.paragraph(comparison.POLICY_NOTE, "note")),
     ]
     if sheets[1].rows:
-        report += [page.heading("Differences"), sheets[1].html(), page.paragraph(comparison.TEST_NOTE, "note")]
-    report += [page.heading("Tables"), page.bullets(f"{name}: {EDITIONS[name]}." for name in [*beside, "corrected"])]
+        report += [
+            html_page.heading("Differences"),
+            sheets[1].html(),
+            html_page.paragraph(comparison.TEST_NOTE, "note"),
+        ]
+    report += [
+        html_page.heading("Tables"),
+        html_page.bullets(f"{name}: {EDITIONS[name]}." for name in [*beside, "corrected"]),
+    ]
     report += [table.sheet(explain_editions=False).html() for table in tables.values()]
 
-    files = table_files(tables) | {"report.html": page.page(config.name, report)}
+    files = table_files(tables) | {"report.html": html_page.page(config.name, report)}
     summary = summary_of(config, {"editions": editions, "files": sorted(files)})
     text = "\n".join([wrapped(headline), "", *(s.text() for s in sheets if s.rows), *map(wrapped, conclusions)])
     return Result(text + "\n", summary, files | {SUMMARY: to_json(summary)}, config.notes)

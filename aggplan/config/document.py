@@ -15,7 +15,7 @@ from typing import NoReturn
 import yaml
 
 from aggplan.errors import InputError
-from aggplan.files import read_limited
+from aggplan.support.files import read_limited
 
 MAX_BYTES = 1_000_000
 MAX_DEPTH = 12

@@ -4,14 +4,14 @@ from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from typing import Any
 
-from aggplan.arrays import continued
-from aggplan.costs import Costs
-from aggplan.demand import DISTRIBUTIONS, Distribution
-from aggplan.demand.patterns import Pattern
-from aggplan.demand.randu import Randu
-from aggplan.demand.sample import Sample
-from aggplan.demand.streams import Generator, Pcg64, Purpose
-from aggplan.problem import FORECASTS, Problem
+from aggplan.model.costs import Costs
+from aggplan.model.demand import DISTRIBUTIONS, Distribution
+from aggplan.model.demand.patterns import Pattern
+from aggplan.model.demand.randu import Randu
+from aggplan.model.demand.sample import Sample
+from aggplan.model.demand.streams import Generator, Pcg64, Purpose
+from aggplan.model.problem import FORECASTS, Problem
+from aggplan.support.arrays import continued
 
 FORMAT = 1  # of configs and of summary.json
 

@@ -9,12 +9,12 @@ from pathlib import Path
 from aggplan.config.document import Entry, from_python, read_file, with_override
 from aggplan.config.fields import LARGEST, Block, Field
 from aggplan.config.model import FORMAT, Config, DemandSpec, Simulation
-from aggplan.costs import Costs, Quadratic, fit_quadratic
-from aggplan.demand import DISTRIBUTIONS, Distribution, randu
-from aggplan.demand.patterns import PATTERNS, Pattern
+from aggplan.model.costs import Costs, Quadratic, fit_quadratic
+from aggplan.model.demand import DISTRIBUTIONS, Distribution, randu
+from aggplan.model.demand.patterns import PATTERNS, Pattern
+from aggplan.model.problem import FORECASTS
 from aggplan.policies.catalogue import NAMES, models_of
-from aggplan.problem import FORECASTS
-from aggplan.rules import FAMILIES
+from aggplan.policies.rules import FAMILIES
 
 MAX_HORIZON = 2400
 MAX_PLAN_BEYOND = 240

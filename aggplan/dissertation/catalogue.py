@@ -8,12 +8,12 @@ from aggplan.dissertation.printed import published
 from aggplan.dissertation.replay import Conventions, ReplayedExperiment
 from aggplan.dissertation.scenarios import SCENARIOS, Scenario
 from aggplan.errors import InputError
-from aggplan.experiment import HMMS, Experiment
-from aggplan.method import Method
-from aggplan.report import shapes
+from aggplan.experiments.experiment import HMMS, Experiment
+from aggplan.experiments.method import Method
+from aggplan.report import experiment_tables
 from aggplan.report.numbers import to_csv, to_json
-from aggplan.report.sheet import Sheet
 from aggplan.report.table import Grid, Key, Value
+from aggplan.report.text_table import TextTable
 
 TABLE_45_LEVELS = (0.95, 0.85, 0.75)
 
@@ -57,7 +57,7 @@ def listing(format: str) -> str:
         return to_json([{"table": number, "title": title} for number, title in rows])
     if format == "csv":
         return to_csv([("table", "title"), *rows])
-    sheet = Sheet("", ("table", "title"), [(str(number), title) for number, title in rows], text_columns=(1,))
+    sheet = TextTable("", ("table", "title"), [(str(number), title) for number, title in rows], text_columns=(1,))
     return str(getattr(sheet, format)())
 
 
@@ -68,7 +68,7 @@ def tables_of(scenario: Scenario) -> list[int]:
 def _printed_tests(number: int, experiment: Experiment) -> Grid:
     """Every edition tests the printed pairs, so that its rows can be read against the print's."""
     rows = dict.fromkeys(row for row, _ in published().tables[number])
-    return shapes.tests(experiment.compare(*row.split(" vs ")) for row in rows)
+    return experiment_tables.tests(experiment.compare(*row.split(" vs ")) for row in rows)
 
 
 def _against_hmms(number: int, edition: Edition) -> Grid:
@@ -81,29 +81,33 @@ def _against_hmms(number: int, edition: Edition) -> Grid:
             for label in (*also, "best", HMMS):
                 name = label if label != "best" else str(experiment.best_rule)
                 columns[f"{scenario.pattern} {label}"] = experiment, name
-    return shapes.policy_costs(columns)
+    return experiment_tables.policy_costs(columns)
 
 
 def _stationary_quantiles(experiment: Experiment) -> Grid:
     cells: dict[Key, Value] = {}
     for level in TABLE_45_LEVELS:
         problem = replace(experiment.config, horizon=2, service_level=(level,)).problem
-        for (period, alpha), value in shapes.spreads(Method(problem), "DRM", experiment.config.alphas).cells.items():
+        for (period, alpha), value in experiment_tables.spreads(
+            Method(problem), "DRM", experiment.config.alphas
+        ).cells.items():
             cells[f"{level} {'1' if period == '1' else '2-10'}", alpha] = value
     return Grid(cells)
 
 
 def _spreads(family: str, experiment: Experiment) -> Grid:
-    return shapes.spreads(Method(experiment.config.problem), family, experiment.config.alphas)
+    return experiment_tables.spreads(Method(experiment.config.problem), family, experiment.config.alphas)
 
 
 def _model_costs(experiment: Experiment) -> Grid:
-    return shapes.policy_costs({name: (experiment, name) for name in experiment.config.policies if name != HMMS})
+    return experiment_tables.policy_costs(
+        {name: (experiment, name) for name in experiment.config.policies if name != HMMS}
+    )
 
 
 def _linear_plans(experiment: Experiment | None) -> Grid:
     assert experiment is not None
-    return shapes.linear_plans(experiment, experiment.families)
+    return experiment_tables.linear_plans(experiment, experiment.families)
 
 
 def _entries(scenario: Scenario) -> Iterator[tuple[int, Entry]]:
@@ -111,8 +115,14 @@ def _entries(scenario: Scenario) -> Iterator[tuple[int, Entry]]:
         return Entry(f"{title}, {demand} demand", lambda edition: shape(edition[scenario.name]))
 
     for family, numbers in scenario.families.items():
-        yield (numbers.plans, table(f"{family}-1 plans by alpha", partial(shapes.quadratic_plans, family=family)))
-        yield numbers.tuning, table(f"{family}-1 costs by alpha", partial(shapes.tuning_costs, family=family))
+        yield (
+            numbers.plans,
+            table(f"{family}-1 plans by alpha", partial(experiment_tables.quadratic_plans, family=family)),
+        )
+        yield (
+            numbers.tuning,
+            table(f"{family}-1 costs by alpha", partial(experiment_tables.tuning_costs, family=family)),
+        )
         if scenario.distribution == "normal":
             yield (numbers.spreads, table(f"{family} Dev_t by period and alpha", partial(_spreads, family), "normal"))
         elif scenario.pattern == "stationary":
@@ -127,7 +137,7 @@ def _entries(scenario: Scenario) -> Iterator[tuple[int, Entry]]:
     yield scenario.against_hmms, Entry(title, partial(_against_hmms, scenario.against_hmms))
     for side, (number, _) in scenario.cases.items():
         title = f"Costs on the replicate that most favours {HMMS if side else 'the decision rule'}"
-        yield number, table(title, partial(shapes.breakdown, favouring_hmms=side))
+        yield number, table(title, partial(experiment_tables.breakdown, favouring_hmms=side))
     if scenario.relaxed_plan:
         yield (scenario.relaxed_plan, table("DRM-3 plan at 75% service", lambda run: _linear_plans(run.relaxed)))
 

@@ -10,17 +10,17 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from aggplan.arrays import Floats
-from aggplan.demand import Distribution, Exponential
-from aggplan.demand.exponential_sum import ExponentialSum
 from aggplan.dissertation.catalogue import Edition
 from aggplan.dissertation.entered_program import ROUNDING, program
 from aggplan.dissertation.printed import Cell, Printed, matches
 from aggplan.dissertation.replay import Conventions, Replay
 from aggplan.dissertation.scenarios import SCENARIOS, Scenario
-from aggplan.method import Method
-from aggplan.report import shapes
+from aggplan.experiments.method import Method
+from aggplan.model.demand import Distribution, Exponential
+from aggplan.model.demand.exponential_sum import ExponentialSum
+from aggplan.report import experiment_tables
 from aggplan.report.table import Value, shown, unit_of
+from aggplan.support.arrays import Floats
 
 Result = TypeVar("Result")
 Substitutions = Sequence[Mapping[str, Any]]
@@ -95,7 +95,7 @@ class Checks:
         replay, family = self._replay(table)
         assert isinstance(replay.problem.demand, Exponential)
         method = Method(replace(replay.problem, demand=_with_rounded_rates(replay.problem.demand)))
-        grid = self._once((table, column), lambda: shapes.spreads(method, family, [float(column)]))
+        grid = self._once((table, column), lambda: experiment_tables.spreads(method, family, [float(column)]))
         return self._returns(cell, grid.cells[row, column])
 
     def drop_digit(self, cell: Cell, replicate: int) -> str | None:

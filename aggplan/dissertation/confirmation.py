@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 from aggplan.config.model import Simulation
 from aggplan.dissertation.replication import Replication
 from aggplan.dissertation.scenarios import SCENARIOS
-from aggplan.experiment import Experiment, compare_alphas
-from aggplan.method import cheapest
+from aggplan.experiments.experiment import Experiment, compare_alphas
+from aggplan.experiments.method import cheapest
+from aggplan.experiments.statistics import Comparison
 from aggplan.report.comparison import interval
 from aggplan.report.numbers import amount, to_csv
-from aggplan.report.sheet import Sheet
-from aggplan.statistics import Comparison
+from aggplan.report.text_table import TextTable
 
 FRESH = Simulation(replicates=100_000, generator="pcg64", seeds=(1980,))
 
@@ -60,7 +60,7 @@ def confirm(replication: Replication) -> list[Confirmation]:
     return found
 
 
-def confirmation_sheet(found: list[Confirmation]) -> Sheet:
+def confirmation_sheet(found: list[Confirmation]) -> TextTable:
     rows = [
         [
             *(SCENARIOS[c.scenario].words, c.subject, c.on_fifty),
@@ -74,7 +74,7 @@ def confirmation_sheet(found: list[Confirmation]) -> Sheet:
         "other alpha. settled: 50 replicates showed no significant difference, and the large sample does."
     )
     header = ["demand", "comparison", "on 50", "difference", "95% interval", "cheaper", "verdict"]
-    return Sheet("", header, rows, [note], text_columns=(0, 1, 2, 5, 6))
+    return TextTable("", header, rows, [note], text_columns=(0, 1, 2, 5, 6))
 
 
 def confirmation_csv(found: list[Confirmation]) -> str:

@@ -1,6 +1,6 @@
 """The Type 1 program in the dissertation's own variables (W, epsilon), as stated and as it was entered.
 
-Written apart from `aggplan.programs`, term by term from Appendix A, so that a printed plan can be costed
+Written apart from `aggplan.optimisation.programs`, term by term from Appendix A, so that a printed plan can be costed
 and checked directly, and a slip in a single coefficient can be repeated.
 """
 
@@ -10,10 +10,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csc_matrix
 
-from aggplan.arrays import Floats
 from aggplan.dissertation.replay import Replay
-from aggplan.rules import lagged
-from aggplan.solver import Solver
+from aggplan.optimisation.solver import Solver
+from aggplan.policies.rules import lagged
+from aggplan.support.arrays import Floats
 
 ROUNDING = 0.005  # plans are printed to two decimals
 TRANSPOSED_COEFFICIENT = 0.9245  # of epsilon_2 squared, which is c3 + 9 c7 = 0.9425

@@ -4,7 +4,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from aggplan.demand.streams import Purpose
 from aggplan.dissertation.catalogue import Edition
 from aggplan.dissertation.checks import probability_of, substituted
 from aggplan.dissertation.entered_program import program
@@ -13,8 +12,9 @@ from aggplan.dissertation.printed import matches
 from aggplan.dissertation.replay import Replay
 from aggplan.dissertation.replication import Replication
 from aggplan.dissertation.scenarios import SCENARIOS
-from aggplan.experiment import HMMS
-from aggplan.simulation import trace
+from aggplan.experiments.experiment import HMMS
+from aggplan.model.demand.streams import Purpose
+from aggplan.model.simulation import trace
 
 
 @dataclass(frozen=True)

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 import yaml
 
-from aggplan.arrays import Floats
 from aggplan.config.document import LOADER
 from aggplan.report.table import Key, Value
+from aggplan.support.arrays import Floats
 
 Cell = tuple[int, str, str]  # table, row, column
 ABSOLUTE_TOLERANCE = {"quantity": 0.1, "T": 3.0, "Z": 0.03, "P": 0.01, "count": 0.0}

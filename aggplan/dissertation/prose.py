@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from aggplan.dissertation.printed import matches, read_yaml
 from aggplan.dissertation.replication import Replication
 from aggplan.dissertation.scenarios import SCENARIOS
-from aggplan.experiment import HMMS, Experiment, compare_alphas
-from aggplan.method import cheapest
-from aggplan.report.sheet import Sheet
+from aggplan.experiments.experiment import HMMS, Experiment, compare_alphas
+from aggplan.experiments.method import cheapest
+from aggplan.experiments.statistics import Comparison
 from aggplan.report.table import Value, shown
-from aggplan.statistics import Comparison
+from aggplan.report.text_table import TextTable
 
 Measured = tuple[str, dict[str, Value]]  # what was measured, and its values by name
 _UNITS = {"T": "T", "Z": "Z", "wins": "count", "demand": "quantity", "production": "quantity", "stock": "quantity"}
@@ -114,7 +114,7 @@ def claims(replication: Replication) -> list[Claim]:
     return found
 
 
-def claims_sheet(found: list[Claim]) -> Sheet:
+def claims_sheet(found: list[Claim]) -> TextTable:
     rows = [
         [
             SCENARIOS[claim.scenario].words,
@@ -125,10 +125,10 @@ def claims_sheet(found: list[Claim]) -> Sheet:
         for claim in found
     ]
     header = ["demand", "result", "published", "replay", "corrected", "status"]
-    return Sheet("Results given only in the text", header, rows, text_columns=(0, 1, 5))
+    return TextTable("Results given only in the text", header, rows, text_columns=(0, 1, 5))
 
 
-def hypotheses_sheet(found: list[Claim]) -> Sheet:
+def hypotheses_sheet(found: list[Claim]) -> TextTable:
     rows = [
         [SCENARIOS[c.scenario].words, c.subject.split()[-1], str(c.published), str(c.replay), str(c.corrected)]
         for c in found
@@ -136,4 +136,4 @@ def hypotheses_sheet(found: list[Claim]) -> Sheet:
     ]
     note = "Each hypothesis is that the best decision rule model costs less than HMMS (Wilcoxon, 0.05)."
     header = ["demand", "hypothesis", "published", "replay", "corrected"]
-    return Sheet("Hypotheses 1-3", header, rows, [note], text_columns=range(5))
+    return TextTable("Hypotheses 1-3", header, rows, [note], text_columns=range(5))

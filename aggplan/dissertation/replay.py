@@ -5,20 +5,20 @@ from functools import cached_property
 
 import numpy as np
 
-from aggplan.arrays import Floats, continued
 from aggplan.config import Config
 from aggplan.dissertation.printed import Cell, Printed, published
 from aggplan.dissertation.scenarios import Scenario
-from aggplan.experiment import HMMS, Experiment
-from aggplan.method import Method
+from aggplan.experiments.experiment import HMMS, Experiment
+from aggplan.experiments.method import Method
+from aggplan.model.problem import Problem
+from aggplan.model.simulation import Policy
+from aggplan.optimisation.programs import Bounds, solve_linear_program
 from aggplan.policies.catalogue import family_of, kind_of
 from aggplan.policies.decision_rule import DecisionRule, Plan, WorkforceRule, adjustment_for
 from aggplan.policies.hmms import Hmms, LinearRule
-from aggplan.problem import Problem
-from aggplan.programs import Bounds, solve_linear_program
-from aggplan.report.shapes import expected_exposure
-from aggplan.rules import Rule
-from aggplan.simulation import Policy
+from aggplan.policies.rules import Rule
+from aggplan.report.experiment_tables import expected_exposure
+from aggplan.support.arrays import Floats, continued
 
 # Misprinted workforces, mended where their tables are inputs. The tables themselves keep the misprints.
 MENDED: dict[Cell, float] = {

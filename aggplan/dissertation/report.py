@@ -9,8 +9,8 @@ from aggplan.dissertation.printed import MATCH_RULE
 from aggplan.dissertation.prose import claims_sheet, hypotheses_sheet
 from aggplan.dissertation.scenarios import SCENARIOS
 from aggplan.dissertation.verification import Verification, cells_sheet, tables_in
-from aggplan.experiment import HMMS
-from aggplan.report import page
+from aggplan.experiments.experiment import HMMS
+from aggplan.report import html_page
 from aggplan.report.table import EDITIONS, Table
 
 SOURCE = (
@@ -24,7 +24,7 @@ SECTIONS = ("Conclusions", "Confirmation", "Errata", "Text results", "Tables", "
 
 
 def _section(name: str) -> str:
-    return page.anchor(name) + page.heading(name)
+    return html_page.anchor(name) + html_page.heading(name)
 
 
 def _against_hmms(confirmations: list[Confirmation]) -> list[str]:
@@ -40,7 +40,7 @@ def _against_hmms(confirmations: list[Confirmation]) -> list[str]:
 
 def _errata(verification: Verification) -> list[str]:
     parts = [
-        page.paragraph(
+        html_page.paragraph(
             f"A cell matches when the replay agrees with it: {MATCH_RULE}. It is an erratum when a check shows the "
             "print to be at fault, either by re-enacting the slip or because the value fails on its own terms. "
             "Otherwise it is open."
@@ -49,9 +49,12 @@ def _errata(verification: Verification) -> list[str]:
     ]
     for cause, cells in verification.by_cause():
         status = f"Erratum, {cause.kind}" if cause.kind else "Open"
-        parts += [page.heading(cause.title, 3), page.paragraph(cause.explanation) if cause.explanation else ""]
+        parts += [
+            html_page.heading(cause.title, 3),
+            html_page.paragraph(cause.explanation) if cause.explanation else "",
+        ]
         parts.append(
-            page.folded(f"{status}. Tables: {tables_in(cells)}. Cells: {len(cells)}.", cells_sheet(cells).html())
+            html_page.folded(f"{status}. Tables: {tables_in(cells)}. Cells: {len(cells)}.", cells_sheet(cells).html())
         )
     return parts
 
@@ -64,41 +67,47 @@ def report(
 ) -> str:
     verdicts = ", ".join(f"{n} {verdict}" for verdict, n in Counter(c.verdict for c in confirmations).most_common())
     parts = [
-        page.links((name, name) for name in SECTIONS),
+        html_page.links((name, name) for name in SECTIONS),
         _section("Conclusions"),
-        page.paragraph(
+        html_page.paragraph(
             "The dissertation compares chance-constrained decision rule models (DRM, FBDRM and SBDRM, each of Types 1 "
             "to 3) with the rule of Holt, Modigliani, Muth and Simon (HMMS) for planning production and workforce. "
             "We computed its tables again, once as in 1980 (the replay) and once without its errors (corrected)."
         ),
-        page.paragraph(f"{verification.headline} Four errors change the conclusions.", "lead"),
-        *([] if verification.ok else [page.paragraph("These results drift from our snapshot: run aggplan verify.")]),
+        html_page.paragraph(f"{verification.headline} Four errors change the conclusions.", "lead"),
+        *(
+            []
+            if verification.ok
+            else [html_page.paragraph("These results drift from our snapshot: run aggplan verify.")]
+        ),
         hypotheses_sheet(verification.claims).html(),
-        page.paragraph(f"The corrected models against HMMS, by mean cost on {FRESH.replicates:,} fresh replicates:"),
-        page.bullets(_against_hmms(confirmations)),
+        html_page.paragraph(
+            f"The corrected models against HMMS, by mean cost on {FRESH.replicates:,} fresh replicates:"
+        ),
+        html_page.bullets(_against_hmms(confirmations)),
     ]
     for number, error in enumerate(verification.major_errors, start=1):
-        parts += [page.heading(f"{number}. {error.title}", 3), page.paragraph(error.account)]
+        parts += [html_page.heading(f"{number}. {error.title}", 3), html_page.paragraph(error.account)]
     parts += [
-        page.heading("Source and editions", 3),
-        page.paragraph(SOURCE),
-        page.bullets(f"{name}: {meaning}." for name, meaning in EDITIONS.items()),
+        html_page.heading("Source and editions", 3),
+        html_page.paragraph(SOURCE),
+        html_page.bullets(f"{name}: {meaning}." for name, meaning in EDITIONS.items()),
         _section("Confirmation"),
-        page.paragraph(f"Each corrected conclusion was tried again on a large sample: {verdicts}."),
+        html_page.paragraph(f"Each corrected conclusion was tried again on a large sample: {verdicts}."),
         confirmation_sheet(confirmations).html(),
         _section("Errata"),
         *_errata(verification),
         _section("Text results"),
         claims_sheet(verification.claims).html(),
         _section("Tables"),
-        page.links((f"table-{number}", str(number)) for number in tables),
-        *(page.anchor(f"table-{n}") + table.sheet(explain_editions=False).html() for n, table in tables.items()),
+        html_page.links((f"table-{number}", str(number)) for number in tables),
+        *(html_page.anchor(f"table-{n}") + table.sheet(explain_editions=False).html() for n, table in tables.items()),
         _section("Figures"),
-        page.paragraph(
+        html_page.paragraph(
             "Drawn from our computation; the printed figures are missing from the available text."
             if figures
             else "The figures were skipped because matplotlib is not installed."
         ),
-        *(page.image(svg, title_of(number)) for number, svg in figures.items()),
+        *(html_page.image(svg, title_of(number)) for number, svg in figures.items()),
     ]
-    return page.page("Affisco (1980), replayed and corrected", filter(None, parts))
+    return html_page.page("Affisco (1980), replayed and corrected", filter(None, parts))

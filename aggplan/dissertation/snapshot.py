@@ -4,9 +4,9 @@ import math
 from pathlib import Path
 
 from aggplan.dissertation.printed import parsed, read_csv
-from aggplan.files import write_files
 from aggplan.report.numbers import rounded, to_csv
 from aggplan.report.table import Value
+from aggplan.support.files import write_files
 
 SNAPSHOT = "snapshot.csv"
 PINNED = ("status", "cause", "replay", "corrected")

@@ -17,8 +17,8 @@ from aggplan.dissertation.replication import Replication
 from aggplan.dissertation.snapshot import Pins, drift_from_snapshot, write_snapshot
 from aggplan.errors import InputError
 from aggplan.report.numbers import rounded, to_csv, to_json
-from aggplan.report.sheet import Sheet, wrapped
 from aggplan.report.table import Value, shown, unit_of
+from aggplan.report.text_table import TextTable, wrapped
 
 MOST_DRIFT_SHOWN = 20
 
@@ -88,12 +88,12 @@ class Verification:
             lines.append(f"... and {len(self.drift) - MOST_DRIFT_SHOWN} more; --format json lists them all.")
         return "\n".join([*(sheet.text() for sheet in sheets), *map(wrapped, lines)]) + "\n"
 
-    def tables_sheet(self) -> Sheet:
+    def tables_sheet(self) -> TextTable:
         rows = [[str(number), *map(str, counts.values())] for number, counts in self._by_table().items()]
         third = len(rows) // 3  # three abreast, to fit a screen
         abreast = [rows[i] + rows[i + third] + rows[i + 2 * third] for i in range(third)]
         labelled = [[f"Table {cell}" if i % 4 == 0 else cell for i, cell in enumerate(row)] for row in abreast]
-        return Sheet("Printed cells by table", ["", *STATUSES] * 3, labelled, text_columns=(0, 4, 8))
+        return TextTable("Printed cells by table", ["", *STATUSES] * 3, labelled, text_columns=(0, 4, 8))
 
     def by_cause(self) -> list[tuple[Cause, list[CellReport]]]:
         groups = [
@@ -101,9 +101,9 @@ class Verification:
         ]
         return [(cause, cells) for cause, cells in groups if cells]
 
-    def causes_sheet(self) -> Sheet:
+    def causes_sheet(self) -> TextTable:
         rows = [[cause.id, cause.kind or "open", str(len(cells)), tables_in(cells)] for cause, cells in self.by_cause()]
-        return Sheet(
+        return TextTable(
             "Cells that do not match, by cause", ["cause", "kind", "cells", "tables"], rows, text_columns=(0, 1, 3)
         )
 
@@ -139,7 +139,7 @@ def tables_in(cells: Iterable[CellReport]) -> str:
     return ", ".join(map(str, sorted({cell.table for cell in cells})))
 
 
-def cells_sheet(cells: list[CellReport]) -> Sheet:
+def cells_sheet(cells: list[CellReport]) -> TextTable:
     rows = [
         [
             *(str(cell.table), cell.row, cell.column),
@@ -149,7 +149,7 @@ def cells_sheet(cells: list[CellReport]) -> Sheet:
         for cell in cells
     ]
     header = ["table", "row", "column", "published", "replay", "status", "cause", "evidence"]
-    return Sheet("Cells", header, rows, text_columns=(1, 2, 5, 6, 7))
+    return TextTable("Cells", header, rows, text_columns=(1, 2, 5, 6, 7))
 
 
 def _examine(replication: Replication) -> list[CellReport]:

@@ -5,16 +5,16 @@ from functools import partial
 
 import numpy as np
 
-from aggplan.arrays import Floats
 from aggplan.config import Config
-from aggplan.experiment import Experiment
-from aggplan.method import Method
-from aggplan.planning.factory import Factory
+from aggplan.experiments.experiment import Experiment
+from aggplan.experiments.method import Method
+from aggplan.model.simulation import Outcome, simulate
+from aggplan.planning.costs_file import CostsFile
 from aggplan.planning.forecast import Forecast, forecast
 from aggplan.policies.catalogue import fixed_form
 from aggplan.policies.optimal import Optimal
-from aggplan.progress import tracked
-from aggplan.simulation import Outcome, simulate
+from aggplan.support.arrays import Floats
+from aggplan.support.progress import tracked
 
 # A solve for every held-out period adds up, and a grid of twice the step moves the cost very little.
 QUICKER = {
@@ -51,12 +51,12 @@ class _Replanning:
         return policy.decide(0, inventory, workforce, past_demand[:0])
 
 
-def backtest(history: Floats, held_out: int, periods: int, cycle: int, factory: Factory) -> Backtest:
+def backtest(history: Floats, held_out: int, periods: int, cycle: int, costs_file: CostsFile) -> Backtest:
     """The forecast's form and alpha are chosen at the first origin. Its parameters are fitted at each."""
     forecasts: list[Forecast] = []
     for origin in tracked(range(len(history) - held_out, len(history)), "Backtest: forecasting", held_out):
         forecasts.append(forecast(history[:origin], periods, cycle, forecasts[-1].form if forecasts else None))
-    configs = [factory.config_for("backtest", one, periods) for one in forecasts]
+    configs = [costs_file.config_for("backtest", one, periods) for one in forecasts]
     first, actual = Experiment(configs[0]), history[-held_out:]
 
     # Planned again each period, a rolling model is the same as its fixed form.

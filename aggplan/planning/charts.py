@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from aggplan.arrays import Floats
 from aggplan.config import Config
+from aggplan.model.simulation import Trace
 from aggplan.planning.forecast import Forecast
 from aggplan.planning.reading import Sales
 from aggplan.report.charts import COLOURS, chart, group_thousands
-from aggplan.simulation import Trace
+from aggplan.support.arrays import Floats
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

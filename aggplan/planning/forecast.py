@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from aggplan.arrays import Floats
 from aggplan.errors import InputError, SolverError, import_extra
+from aggplan.support.arrays import Floats
 
 SHORTEST_HISTORY = 6
 COMFORTABLE_HISTORY = 24

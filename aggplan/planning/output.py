@@ -6,21 +6,21 @@ from functools import cached_property
 import yaml
 
 from aggplan.errors import MissingExtraError
-from aggplan.experiment import Experiment
-from aggplan.folders import SUMMARY
-from aggplan.method import cheapest
+from aggplan.experiments.experiment import Experiment
+from aggplan.experiments.method import cheapest
+from aggplan.model.simulation import COMPONENTS
 from aggplan.planning import charts
 from aggplan.planning.backtest import Backtest
 from aggplan.planning.forecast import Forecast
 from aggplan.planning.reading import Sales
 from aggplan.planning.recommendation import Recommendation
 from aggplan.policies.catalogue import fixed_form
-from aggplan.report import comparison, page
+from aggplan.report import comparison, html_page
 from aggplan.report.numbers import amount, fixed, percent, to_csv, to_json
-from aggplan.report.sheet import Sheet, wrapped
 from aggplan.report.summary import Data, edition_summary, summary_of
+from aggplan.report.text_table import TextTable, wrapped
 from aggplan.results import Result
-from aggplan.simulation import COMPONENTS
+from aggplan.support.folders import SUMMARY
 
 PEOPLE = ("workforce", "hires", "layoffs")
 PLAN_NOTE = (
@@ -87,7 +87,7 @@ class PlanOutput:
             f"{fixed(first['workforce'], 1)} people ({', '.join(changes) or 'no change'})."
         )
 
-    def _plan_sheet(self) -> Sheet:
+    def _plan_sheet(self) -> TextTable:
         expected = self.choice.expected
         size = float(expected["demand"].max())
         rows = [
@@ -100,7 +100,7 @@ class PlanOutput:
             ]
             for t, label in enumerate(self._labels)
         ]
-        return Sheet("", ["period", *expected], rows, [PLAN_NOTE])
+        return TextTable("", ["period", *expected], rows, [PLAN_NOTE])
 
     def _reasons(self) -> list[str]:
         config, name = self.experiment.config, self.choice.policy
@@ -126,7 +126,7 @@ class PlanOutput:
         span = f", fitted to {count} periods from {self.sales.labels(0, 1)[0]}" if not len(self.sales.forecast) else ""
         return [*lines, f"Forecast: {self.forecast.description}{span}."]
 
-    def _policy_sheet(self) -> Sheet:
+    def _policy_sheet(self) -> TextTable:
         rows = []
         for name, outcome in sorted(self.experiment.outcomes.items(), key=lambda item: round(item[1].mean, 4)):
             row = [name, amount(outcome.mean), percent(outcome.service)]
@@ -139,7 +139,7 @@ class PlanOutput:
                 ]
             rows.append(row)
         header = ["policy", "expected cost", "service", "backtest cost", "service", "closing stock"]
-        return Sheet("", header[: len(rows[0])], rows)
+        return TextTable("", header[: len(rows[0])], rows)
 
     def _backtest_verdict(self) -> str:
         if self.backtest is None:
@@ -196,27 +196,30 @@ class PlanOutput:
             "editions": {"corrected": self._edition},
         }
 
-    def _cost_sheet(self) -> Sheet:
+    def _cost_sheet(self) -> TextTable:
         names = list(dict.fromkeys([self.choice.policy, *self.choice.savings]))
         outcomes = [self.experiment.outcomes[name] for name in names]
         size = outcomes[0].mean
         labels = {"overtime and idle time": "production, overtime and idle time", "inventory": "holding and shortage"}
         rows = [[labels.get(part, part), *(amount(o.components[part], size) for o in outcomes)] for part in COMPONENTS]
-        return Sheet("", ["expected cost", *names], [*rows, ["total", *(amount(o.mean, size) for o in outcomes)]])
+        return TextTable("", ["expected cost", *names], [*rows, ["total", *(amount(o.mean, size) for o in outcomes)]])
 
     def _page(self, notes: list[str], images: dict[str, bytes]) -> str:
         def image(name: str) -> str:
-            return page.image(images[name], name) if images else ""
+            return html_page.image(images[name], name) if images else ""
 
         *reasons, forecast = self._reasons()
         read = [self.sales.description(), *self.sales.notes]
         parts = [
-            *(page.paragraph(read[0]), page.bullets(read[1:]) if read[1:] else ""),
-            *(page.paragraph(self._decision(), "lead"), page.bullets(reasons)),
-            *(page.heading("How far to trust it"), page.bullets([self._backtest_verdict(), *notes[len(read) :]])),
-            *(page.heading("Forecast"), page.paragraph(forecast), image(charts.FORECAST)),
-            *(page.heading("Plan"), image(charts.PLAN), self._plan_sheet().html()),
-            *(page.heading("Cost breakdown"), self._cost_sheet().html()),
-            *(page.heading("All policies"), self._policy_sheet().html(), page.paragraph(POLICY_NOTE, "note")),
+            *(html_page.paragraph(read[0]), html_page.bullets(read[1:]) if read[1:] else ""),
+            *(html_page.paragraph(self._decision(), "lead"), html_page.bullets(reasons)),
+            *(
+                html_page.heading("How far to trust it"),
+                html_page.bullets([self._backtest_verdict(), *notes[len(read) :]]),
+            ),
+            *(html_page.heading("Forecast"), html_page.paragraph(forecast), image(charts.FORECAST)),
+            *(html_page.heading("Plan"), image(charts.PLAN), self._plan_sheet().html()),
+            *(html_page.heading("Cost breakdown"), self._cost_sheet().html()),
+            *(html_page.heading("All policies"), self._policy_sheet().html(), html_page.paragraph(POLICY_NOTE, "note")),
         ]
-        return page.page(f"Production plan: {self.experiment.config.name}", filter(None, parts))
+        return html_page.page(f"Production plan: {self.experiment.config.name}", filter(None, parts))

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from aggplan.arrays import Floats
-from aggplan.demand.streams import Purpose
-from aggplan.experiment import Experiment
-from aggplan.simulation import Trace, trace
-from aggplan.statistics import Comparison
+from aggplan.experiments.experiment import Experiment
+from aggplan.experiments.statistics import Comparison
+from aggplan.model.demand.streams import Purpose
+from aggplan.model.simulation import Trace, trace
+from aggplan.support.arrays import Floats
 
 BASELINES = ("level", "chase")
 HEAVY_OVERTIME = 1 / 3  # of production, which is half as much again as regular hours

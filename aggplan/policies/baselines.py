@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from aggplan.arrays import Floats
-from aggplan.problem import Problem
+from aggplan.model.problem import Problem
+from aggplan.support.arrays import Floats
 
 
 class Level:

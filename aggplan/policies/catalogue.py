@@ -3,13 +3,13 @@
 from collections.abc import Callable
 from functools import partial
 
+from aggplan.model.problem import Problem
+from aggplan.model.simulation import Policy
 from aggplan.policies.baselines import Chase, Level
 from aggplan.policies.hmms import Hmms, hmms_at_service_level
 from aggplan.policies.optimal import Optimal
 from aggplan.policies.rolling import RollingLinear, RollingQuadratic
-from aggplan.problem import Problem
-from aggplan.rules import FAMILIES
-from aggplan.simulation import Policy
+from aggplan.policies.rules import FAMILIES
 
 TYPES = ("1", "2", "3")
 

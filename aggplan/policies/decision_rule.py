@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from aggplan.arrays import Floats
-from aggplan.costs import Costs
-from aggplan.problem import Problem
-from aggplan.rules import Rule
+from aggplan.model.costs import Costs
+from aggplan.model.problem import Problem
+from aggplan.policies.rules import Rule
+from aggplan.support.arrays import Floats
 
 
 @dataclass(frozen=True, eq=False)

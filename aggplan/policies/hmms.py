@@ -4,13 +4,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from aggplan.arrays import Floats, continued
-from aggplan.demand import Normal
-from aggplan.demand.sample import Sample
-from aggplan.demand.streams import Pcg64, Purpose
-from aggplan.problem import FORECASTS, Problem
-from aggplan.programs import QuadraticProgram
-from aggplan.simulation import trace
+from aggplan.model.demand import Normal
+from aggplan.model.demand.sample import Sample
+from aggplan.model.demand.streams import Pcg64, Purpose
+from aggplan.model.problem import FORECASTS, Problem
+from aggplan.model.simulation import trace
+from aggplan.optimisation.programs import QuadraticProgram
+from aggplan.support.arrays import Floats, continued
 
 LONG_HORIZON = 96  # the paint factory's weights fall below 1e-10 by then
 CALIBRATION_DRAWS = 200_000

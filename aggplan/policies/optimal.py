@@ -2,13 +2,13 @@
 
 from functools import cached_property
 
-from aggplan.arrays import Floats
-from aggplan.demand.sample import Sample
-from aggplan.demand.streams import Pcg64, Purpose
-from aggplan.dynamic_program import Grid, Stage, solve
 from aggplan.errors import SolverError
-from aggplan.problem import Problem
-from aggplan.simulation import trace
+from aggplan.model.demand.sample import Sample
+from aggplan.model.demand.streams import Pcg64, Purpose
+from aggplan.model.problem import Problem
+from aggplan.model.simulation import trace
+from aggplan.optimisation.dynamic_program import Grid, Stage, solve
+from aggplan.support.arrays import Floats
 
 PROBE_PATHS = 1000
 PROBE_COARSENESS = 4

@@ -9,12 +9,12 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from aggplan.arrays import Floats
+from aggplan.model.problem import Problem
+from aggplan.optimisation.programs import Bounds, QuadraticProgram, lower_bounds, solve_linear_program
+from aggplan.optimisation.solver import solving
 from aggplan.policies.decision_rule import WorkforceRule
-from aggplan.problem import Problem
-from aggplan.programs import Bounds, QuadraticProgram, bounds_of, lower_bounds, solve_linear_program
-from aggplan.rules import FAMILIES
-from aggplan.solver import solving
+from aggplan.policies.rules import FAMILIES, bounds_of
+from aggplan.support.arrays import Floats
 
 LOOK_AHEAD = 36  # periods in one re-plan at most; the paint factory's weights are down to 1e-4 by then
 SLACK = 1e-8

@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 
 from aggplan.config import Config
 from aggplan.report.numbers import amount, fixed, percent, probability
-from aggplan.report.sheet import Sheet
 from aggplan.report.summary import Data
+from aggplan.report.text_table import TextTable
 
 POLICY_NOTE = (
     "+/-: 95% confidence interval of the mean. p95: 95th percentile of cost. service: periods that end "
@@ -31,7 +31,7 @@ def interval(bounds: Sequence[float], like: float | None = None) -> str:
     return " to ".join(amount(bound, like or max(map(abs, bounds))) for bound in bounds)
 
 
-def policy_sheet(edition: Data, beside: Mapping[str, Mapping[str, float]] | None = None) -> Sheet:
+def policy_sheet(edition: Data, beside: Mapping[str, Mapping[str, float]] | None = None) -> TextTable:
     """`beside` adds columns of other editions' mean costs."""
     policies, beside, rows = edition["policies"], beside or {}, []
     size = max(policy["mean"] for policy in policies.values())
@@ -47,10 +47,10 @@ def policy_sheet(edition: Data, beside: Mapping[str, Mapping[str, float]] | None
         rows.append(row)
     mean = "corrected" if beside else "mean cost"
     header = ["policy", *beside, mean, "+/-", "alpha", "p95", "service", "fill", "closing", "excess"]
-    return Sheet("", header[: len(rows[0])], rows)
+    return TextTable("", header[: len(rows[0])], rows)
 
 
-def test_sheet(edition: Data) -> Sheet:
+def test_sheet(edition: Data) -> TextTable:
     size = max(policy["mean"] for policy in edition["policies"].values())
     rows = [
         [
@@ -63,7 +63,7 @@ def test_sheet(edition: Data) -> Sheet:
         ]
         for test in edition["comparisons"]
     ]
-    return Sheet("", ["test", "difference", "95% interval", "P", "Holm", "winner"], rows, text_columns=(0, 5))
+    return TextTable("", ["test", "difference", "95% interval", "P", "Holm", "winner"], rows, text_columns=(0, 5))
 
 
 def outcome_of(test: Data) -> str:

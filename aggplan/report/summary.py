@@ -9,11 +9,11 @@ import scipy
 
 from aggplan.config import Config
 from aggplan.config.model import FORMAT
-from aggplan.experiment import Experiment
+from aggplan.experiments.experiment import Experiment
+from aggplan.experiments.statistics import Comparison, holm, mean_interval
 from aggplan.policies.decision_rule import DecisionRule
 from aggplan.policies.optimal import Optimal
 from aggplan.report.numbers import rounded
-from aggplan.statistics import Comparison, holm, mean_interval
 from aggplan.version import __version__
 
 Data = dict[str, Any]

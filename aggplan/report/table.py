@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from aggplan.errors import InputError
+from aggplan.model.simulation import COMPONENTS
 from aggplan.report.numbers import fixed, rounded, to_csv, to_json
-from aggplan.report.sheet import Sheet
-from aggplan.simulation import COMPONENTS
+from aggplan.report.text_table import TextTable
 
 Value = float | str
 Key = tuple[str, str]  # row, column
@@ -73,7 +73,7 @@ class Table:
         text: str = getattr(self.sheet(), format)()
         return text
 
-    def sheet(self, explain_editions: bool = True) -> Sheet:
+    def sheet(self, explain_editions: bool = True) -> TextTable:
         columns, rows = self._first.columns, []
         for edition, grid in self.editions.items():
             captions = dict.fromkeys(row for row, _ in grid.captions)
@@ -82,7 +82,7 @@ class Table:
             rows += [["" if index else edition, *row] for index, row in enumerate(block)]
         notes = [f"{edition}: {EDITIONS[edition]}." for edition in self.editions if explain_editions]
         title = self.title if self.number is None else f"Table {self.number}. {self.title}"
-        return Sheet(title, ["edition", "", *columns], rows, [*notes, *self.footnotes], text_columns=(0, 1))
+        return TextTable(title, ["edition", "", *columns], rows, [*notes, *self.footnotes], text_columns=(0, 1))
 
     @property
     def _first(self) -> Grid:

@@ -1,1 +1,1 @@
-"""An experiment over a grid of settings."""
+"""The parts of a sweep: its cells, the workers that compute them, and its chart."""

@@ -8,11 +8,11 @@ from typing import Any
 
 from aggplan.config import Config
 from aggplan.errors import AggplanError
-from aggplan.experiment import Experiment
-from aggplan.files import write_files
-from aggplan.progress import listening
+from aggplan.experiments.experiment import Experiment
 from aggplan.report.numbers import rounded, to_json
 from aggplan.report.summary import edition_summary, versions
+from aggplan.support.files import write_files
+from aggplan.support.progress import listening
 
 Cell = dict[str, Any]  # an edition's summary, or {"error": why}
 

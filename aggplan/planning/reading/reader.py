@@ -9,7 +9,6 @@ from pathlib import Path
 import numpy as np
 
 from aggplan.errors import InputError
-from aggplan.files import read_limited
 from aggplan.planning.calendars import Calendar
 from aggplan.planning.reading.account import Account
 from aggplan.planning.reading.cells import Grid
@@ -28,6 +27,7 @@ from aggplan.planning.reading.text_files import read_text
 from aggplan.planning.reading.timeline import in_file_order, read_timeline
 from aggplan.planning.reading.words import FORECAST, words
 from aggplan.planning.reading.workbooks import is_workbook, read_workbook
+from aggplan.support.files import read_limited
 
 MAX_BYTES = 5_000_000
 STANDARD_INPUT = Path("-")

@@ -8,7 +8,6 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from aggplan.arrays import Floats
 from aggplan.errors import InputError
 from aggplan.planning.reading.cells import Cell
 from aggplan.planning.reading.marks import forecast_rows
@@ -16,6 +15,7 @@ from aggplan.planning.reading.numbers import is_number, read_number, unit_of
 from aggplan.planning.reading.quantities import Quantities, Terms
 from aggplan.planning.reading.series import Assembly, Track
 from aggplan.planning.reading.words import HISTORY, OTHER_MEASURE, says_forecast, words
+from aggplan.support.arrays import Floats
 
 FEWEST_ERRORS = 6  # of past forecasts, to take a spread from them
 Mask = NDArray[np.bool_]

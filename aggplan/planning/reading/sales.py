@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from aggplan.arrays import Floats
 from aggplan.planning.calendars import Calendar
 from aggplan.planning.reading.account import joined
+from aggplan.support.arrays import Floats
 
 
 @dataclass(frozen=True)

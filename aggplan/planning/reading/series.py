@@ -10,7 +10,6 @@ from typing import NoReturn
 
 import numpy as np
 
-from aggplan.arrays import Floats
 from aggplan.config.fields import shortened
 from aggplan.errors import InputError
 from aggplan.planning.reading.account import Account, joined
@@ -22,6 +21,7 @@ from aggplan.planning.reading.positions import Timeline
 from aggplan.planning.reading.records import NO_PERIOD, adds_up
 from aggplan.planning.reading.table import Column
 from aggplan.planning.reading.words import FORECAST, OTHER_MEASURE, TOTAL, UNITS, words
+from aggplan.support.arrays import Floats
 
 MAX_PERIODS = 3000
 _ALL = frozenset(

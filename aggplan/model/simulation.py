@@ -11,8 +11,8 @@ from typing import Protocol
 
 import numpy as np
 
-from aggplan.arrays import Floats
-from aggplan.problem import Problem
+from aggplan.model.problem import Problem
+from aggplan.support.arrays import Floats
 
 COMPONENTS = ("payroll", "hiring and layoff", "overtime and idle time", "inventory")
 ROUNDING_NOISE = 1e-7  # of the problem's scale; a smaller backlog is none

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from aggplan.arrays import Floats
+from aggplan.support.arrays import Floats
 
 SIGNIFICANCE = 0.05
 CONFIDENCE = 0.95

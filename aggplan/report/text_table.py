@@ -29,7 +29,7 @@ def _markdown(text: str) -> str:
 
 
 @dataclass(frozen=True)
-class Sheet:
+class TextTable:
     title: str
     header: Sequence[str]
     rows: Sequence[Sequence[str]]

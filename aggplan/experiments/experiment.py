@@ -11,14 +11,14 @@ from itertools import combinations
 import numpy as np
 
 from aggplan.config import Config
-from aggplan.demand.sample import Sample
-from aggplan.demand.streams import Purpose
-from aggplan.method import Method, cheapest
+from aggplan.experiments.method import Method, cheapest
+from aggplan.experiments.statistics import Comparison, compare, same_policy
+from aggplan.model.demand.sample import Sample
+from aggplan.model.demand.streams import Purpose
+from aggplan.model.problem import Problem
+from aggplan.model.simulation import Outcome, Policy, Trace, simulate, trace
 from aggplan.policies.catalogue import family_of, fixed_form, models_of
-from aggplan.problem import Problem
-from aggplan.progress import tracked
-from aggplan.simulation import Outcome, Policy, Trace, simulate, trace
-from aggplan.statistics import Comparison, compare, same_policy
+from aggplan.support.progress import tracked
 
 HMMS = "HMMS"
 TUNING_MEMORY = 400_000_000  # bytes of path costs held at once while trying alphas

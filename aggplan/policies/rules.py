@@ -11,8 +11,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from aggplan.arrays import Floats
-from aggplan.demand import Distribution
+from aggplan.model.demand import Distribution
+from aggplan.model.problem import Problem
+from aggplan.optimisation.programs import Bounds
+from aggplan.support.arrays import Floats
 
 
 def lagged(values: Floats, lag: int, before: float) -> Floats:
@@ -37,6 +39,11 @@ class Rule:
     def least_production(self, demand: Distribution) -> Floats:
         """The expected production that stays non-negative after the lowest demand, (1.28)."""
         return self.response(demand.mean - demand.lowest)
+
+
+def bounds_of(rule: Rule, problem: Problem) -> Bounds:
+    safety_stock = problem.demand.safety_stock(rule.exposure, problem.service_level)
+    return Bounds(safety_stock, rule.least_production(problem.demand))
 
 
 def two_period_sales(alpha: float, mean: Floats) -> Rule:

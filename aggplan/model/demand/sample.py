@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from aggplan.arrays import Floats
-from aggplan.demand.distribution import Distribution
-from aggplan.demand.streams import Generator
+from aggplan.model.demand.distribution import Distribution
+from aggplan.model.demand.streams import Generator
+from aggplan.support.arrays import Floats
 
 # Paths in a block: enough to hide Python's cost for each step, and few enough to stay in the cache.
 LARGEST_BLOCK = 65_536

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from aggplan.arrays import Floats
-from aggplan.demand.distribution import Distribution
-from aggplan.demand.exponential_sum import ExponentialSum
-from aggplan.demand.streams import Stream
+from aggplan.model.demand.distribution import Distribution
+from aggplan.model.demand.exponential_sum import ExponentialSum
+from aggplan.model.demand.streams import Stream
+from aggplan.support.arrays import Floats
 
 
 class Exponential(Distribution):

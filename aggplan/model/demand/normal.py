@@ -5,9 +5,9 @@ from statistics import NormalDist
 
 import numpy as np
 
-from aggplan.arrays import Floats
-from aggplan.demand.distribution import Distribution
-from aggplan.demand.streams import Stream
+from aggplan.model.demand.distribution import Distribution
+from aggplan.model.demand.streams import Stream
+from aggplan.support.arrays import Floats
 
 
 def upper_tail(z: Floats) -> Floats:

@@ -17,9 +17,9 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from aggplan.arrays import Floats
-from aggplan.problem import Problem
-from aggplan.progress import tracked
+from aggplan.model.problem import Problem
+from aggplan.support.arrays import Floats
+from aggplan.support.progress import tracked
 
 STEPS_PER_SD = 20
 MOST_STATES = 100_000

@@ -16,7 +16,7 @@ REPLICATES = 20_000
 USED_KEYS = ("format", "initial", "costs", "service_level")
 
 
-class Factory:
+class CostsFile:
     def __init__(self, source: str | os.PathLike[str] | Mapping[str, object], service_level: float | str | None):
         document = from_python(source, "costs") if isinstance(source, Mapping) else read_file(Path(source))
         top = Field("", document).block(KEYS)

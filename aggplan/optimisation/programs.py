@@ -11,10 +11,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from aggplan.arrays import Floats
-from aggplan.problem import Problem
-from aggplan.rules import Rule
-from aggplan.solver import Entries, Solver, sparse
+from aggplan.model.problem import Problem
+from aggplan.optimisation.solver import Entries, Solver, sparse
+from aggplan.support.arrays import Floats
 
 TIE_BREAK = 1e-6  # a cost of zero leaves many optima; this much curvature picks one
 
@@ -23,11 +22,6 @@ TIE_BREAK = 1e-6  # a cost of zero leaves many optima; this much curvature picks
 class Bounds:
     inventory: Floats  # least expected inventory: the chance constraints
     production: Floats  # least expected production: the non-negativity constraints
-
-
-def bounds_of(rule: Rule, problem: Problem) -> Bounds:
-    safety_stock = problem.demand.safety_stock(rule.exposure, problem.service_level)
-    return Bounds(safety_stock, rule.least_production(problem.demand))
 
 
 def _shared_constraints(horizon: int) -> list[Entries]:

@@ -4,14 +4,14 @@ from collections.abc import Mapping
 from functools import cached_property
 from typing import TypeVar
 
+from aggplan.experiments.statistics import SAME_POLICY
+from aggplan.model.problem import Problem
+from aggplan.model.simulation import Policy
+from aggplan.optimisation.programs import Bounds, QuadraticProgram, solve_linear_program
+from aggplan.optimisation.solver import solving
 from aggplan.policies.catalogue import ROLLING, STANDALONE, family_of, kind_of
 from aggplan.policies.decision_rule import DecisionRule, Plan, WorkforceRule, adjustment_for
-from aggplan.problem import Problem
-from aggplan.programs import Bounds, QuadraticProgram, bounds_of, solve_linear_program
-from aggplan.rules import FAMILIES, Rule
-from aggplan.simulation import Policy
-from aggplan.solver import solving
-from aggplan.statistics import SAME_POLICY
+from aggplan.policies.rules import FAMILIES, Rule, bounds_of
 
 Key = TypeVar("Key")
 

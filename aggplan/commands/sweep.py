@@ -14,12 +14,12 @@ from aggplan.config.fields import Field
 from aggplan.config.model import FORMAT
 from aggplan.config.schema import document_of, overridden, resolve
 from aggplan.errors import InputError, MissingExtraError
-from aggplan.folders import SUMMARY
-from aggplan.progress import tracked
 from aggplan.report.numbers import amount, percent, to_csv, to_json
-from aggplan.report.sheet import Sheet
 from aggplan.report.summary import Data, versions
+from aggplan.report.text_table import TextTable
 from aggplan.results import Result
+from aggplan.support.folders import SUMMARY
+from aggplan.support.progress import tracked
 from aggplan.sweeps.cells import Cell, Store, key_of
 from aggplan.sweeps.chart import sweep_chart
 from aggplan.sweeps.workers import finished_cells
@@ -99,7 +99,7 @@ class Sweep:
         title = f"{self.name}: {len(done)} of {len(self.points)} cells computed, by the corrected method"
         more = [f"... and {len(done) - MOST_CELLS_SHOWN} more."] if len(done) > MOST_CELLS_SHOWN else []
         shown = [[*point.settings.values(), *_winner(cell)] for point, cell in done[:MOST_CELLS_SHOWN]]
-        sheet = Sheet(title, [*keys, "cheapest", "mean cost", "service"], shown, more, range(len(keys) + 1))
+        sheet = TextTable(title, [*keys, "cheapest", "mean cost", "service"], shown, more, range(len(keys) + 1))
         return Result(sheet.text(), summary, files, tuple(notes), ok=not failed, command="sweep")
 
     def _config_notes(self) -> list[str]:

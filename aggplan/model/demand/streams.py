@@ -6,7 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
-from aggplan.arrays import Floats
+from aggplan.support.arrays import Floats
 
 
 class Stream(Protocol):

@@ -4,8 +4,8 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import ClassVar, Self
 
-from aggplan.arrays import Floats
-from aggplan.demand.streams import Stream
+from aggplan.model.demand.streams import Stream
+from aggplan.support.arrays import Floats
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,9 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from aggplan.arrays import Floats
-from aggplan.costs import Costs
-from aggplan.demand import Distribution
+from aggplan.model.costs import Costs
+from aggplan.model.demand import Distribution
+from aggplan.support.arrays import Floats
 
 FORECASTS = 12  # periods of expected demand in one HMMS decision, as in (1.10)
 

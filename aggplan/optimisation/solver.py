@@ -10,8 +10,8 @@ import osqp
 from numpy.typing import NDArray
 from scipy.sparse import csc_matrix
 
-from aggplan.arrays import Floats
 from aggplan.errors import SolverError
+from aggplan.support.arrays import Floats
 
 ACCEPTED_RESIDUAL = 1e-6
 LARGEST = 1e29  # OSQP takes 1e30 for infinity

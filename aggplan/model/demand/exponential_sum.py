@@ -12,8 +12,8 @@ from statistics import NormalDist
 
 import numpy as np
 
-from aggplan.arrays import Floats
 from aggplan.errors import SolverError
+from aggplan.support.arrays import Floats
 
 _STEP = 0.06
 _NODES = np.arange(0.0, 5.5, _STEP)

@@ -6,7 +6,7 @@ from statistics import NormalDist
 
 import numpy as np
 
-from aggplan.demand import Distribution
+from aggplan.model.demand import Distribution
 
 
 @dataclass(frozen=True)

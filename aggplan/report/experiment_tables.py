@@ -5,12 +5,12 @@ from functools import partial
 
 import numpy as np
 
-from aggplan.arrays import Floats
-from aggplan.demand import Normal
-from aggplan.experiment import HMMS, Experiment
-from aggplan.method import Method
+from aggplan.experiments.experiment import HMMS, Experiment
+from aggplan.experiments.method import Method
+from aggplan.experiments.statistics import Comparison
+from aggplan.model.demand import Normal
 from aggplan.report.table import Grid, Key, Table, Value
-from aggplan.statistics import Comparison
+from aggplan.support.arrays import Floats
 
 
 def _by_period(columns: Mapping[str, Floats], prefix: str = "") -> dict[Key, Value]:

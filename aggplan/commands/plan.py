@@ -8,9 +8,9 @@ from aggplan.config.document import from_python
 from aggplan.config.fields import Field
 from aggplan.config.schema import MAX_NAME
 from aggplan.errors import InputError
-from aggplan.experiment import Experiment
+from aggplan.experiments.experiment import Experiment
 from aggplan.planning.backtest import backtest
-from aggplan.planning.factory import Factory
+from aggplan.planning.costs_file import CostsFile
 from aggplan.planning.forecast import SHORTEST_HISTORY, Forecast, cautions, forecast
 from aggplan.planning.output import PlanOutput
 from aggplan.planning.reading import HOW_TO_PLAN, STANDARD_INPUT, ReadingOptions, Sales, read_sales
@@ -41,8 +41,8 @@ def plan(
 ) -> Result:
     horizon = _whole("--horizon", horizon, 1, MAX_HORIZON)
     held_out, season = (_whole("--backtest", held_out, 0, MAX_BACKTEST), _whole("--season", season, 1, MAX_SEASON))
-    factory, sales = Factory(costs, service_level), read_sales(Path(path), reading)
-    notes, tested = [sales.description(), *sales.notes, *factory.notes], None
+    costs_file, sales = CostsFile(costs, service_level), read_sales(Path(path), reading)
+    notes, tested = [sales.description(), *sales.notes, *costs_file.notes], None
     cycle = season or sales.calendar.season
 
     if len(sales.forecast):
@@ -68,14 +68,14 @@ def plan(
         if season is None and cycle == 1 and sales.calendar.period != "year":
             notes.append("The periods are not dates, so no season was tried; --season 12 tries one of 12 periods.")
         if held_out:
-            tested = backtest(sales.history, held_out, min(horizon, DEFAULT_HORIZON) + PLAN_BEYOND, cycle, factory)
+            tested = backtest(sales.history, held_out, min(horizon, DEFAULT_HORIZON) + PLAN_BEYOND, cycle, costs_file)
             if (tested.error_ratio or 0) > SURPRISING_ERROR:
                 notes.append(
                     f"Warning: in the backtest, forecast errors were {tested.error_ratio:.1f} times the predicted "
                     "spread. Expect less service than the plan states."
                 )
 
-    experiment = Experiment(factory.config_for(name_of(Path(path)), outlook, horizon))
+    experiment = Experiment(costs_file.config_for(name_of(Path(path)), outlook, horizon))
     choice = recommend(experiment)
     notes += [*choice.cautions(), *experiment.config.notes]
     return PlanOutput(sales, outlook, experiment, choice, tested).result(notes)

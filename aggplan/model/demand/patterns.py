@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from aggplan.arrays import Floats, continued
+from aggplan.support.arrays import Floats, continued
 
 PATTERNS = ("stationary", "trend", "seasonal", "custom")
 

@@ -1,8 +1,8 @@
 """Demand: the pattern of its means, its distribution around them, and samples of it."""
 
-from aggplan.demand.distribution import Distribution
-from aggplan.demand.exponential import Exponential
-from aggplan.demand.normal import Normal
+from aggplan.model.demand.distribution import Distribution
+from aggplan.model.demand.exponential import Exponential
+from aggplan.model.demand.normal import Normal
 
 DISTRIBUTIONS: dict[str, type[Distribution]] = {"normal": Normal, "exponential": Exponential}
 

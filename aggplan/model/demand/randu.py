@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from aggplan.arrays import Floats
-from aggplan.demand.streams import Stream
+from aggplan.model.demand.streams import Stream
+from aggplan.support.arrays import Floats
 
 MULTIPLIER = 65539
 MODULUS = 2**31

@@ -1,0 +1,1 @@
+"""What is planned, and how a plan is scored."""
