@@ -57,6 +57,8 @@ SAME = {
     "excel's sep line": "sep=;\n" + lines("{d:%Y-%m};{v}", "Month;Sales"),
     "thousands": lines('{d:%Y-%m},"{v:,}"'),
     "spaces in thousands": lines("{d:%Y-%m};{v:_}", "m;s").replace("_", "\u00a0"),
+    "each line in quotes": lines('"{d:%Y-%m},{v}"', '"Month,Sales"'),
+    "aligned by spaces": lines("{d:%Y-%m}   {v}", "month     qty\n-------  -----") + "\n(24 rows affected)",
     "upper case": lines("{d:%b %Y},{v}").upper(),
     "a row of units": CLEAN.replace("Sales\n", "Sales\n-,(cars)\n"),
     "full-width digits": CLEAN.replace("5", "\uff15"),
@@ -216,6 +218,9 @@ PAST, FUTURE = (list(zip(LABELS, VALUES, strict=True))[part] for part in (slice(
 MIXED = {
     "a heading between": joined(["Month", "Units"], *PAST, ["Forecast"], *FUTURE),
     "letters": joined(["Month", "Units", "A/F"], *([*row, "A"] for row in PAST), *([*row, "F"] for row in FUTURE)),
+    "any mark after actual": joined(
+        ["Month", "Units", "Scenario"], *([*r, "Actual"] for r in PAST), *([*r, "LE"] for r in FUTURE)
+    ),
     "marked labels": joined(["Month", "Units"], *PAST, *([f"{label} (fcst)", value] for label, value in FUTURE)),
     "merged marks": joined(["", "Actual", *[""] * 11, "Forecast"], ["Month", *LABELS], ["Units", *VALUES]),
     "dashes": joined(["Month", "Sales", "Plan"], *([*row, "-"] for row in PAST), *([m, "-", v] for m, v in FUTURE)),
@@ -246,13 +251,37 @@ def test_a_forecast_takes_its_spread_from_its_own_past_errors(read):
         CLEAN + lines(header="", pairs=[(month, 1) for month in MONTHS]),
         joined(["Month", "Last year", "This year"], *zip(NAMES, *BY_YEAR, strict=True)),
         joined(["Month", "What", "Value"], *([m, what, 5] for m in LABELS for what in ("Units", "Revenue"))),
+        joined(["Month", "What", "Qty"], *([m, what, 5] for m in LABELS for what in ("Sale", "Return"))),
+        joined(["Month", "Forecast", "Low", "High"], *([m, 5, 4, 6] for m in LABELS)),
+        joined(["Year", "Month", "Qty"], *([year, name, 5] for year in ("FY23", "FY24") for name in sorted(NAMES))),
+        joined(["Date", "Qty"], *([f"2024-{n % 12 + 1:02}-{22 + n // 12}", 5 + n] for n in range(24))),
+        joined(
+            ["Date", "Qty"],
+            ["2024-11-03", 5],
+            ["2024-12-03", 5],
+            ["2024-01-04", 5],
+            ["13/03/2024", 5],
+            ["14/03/2024", 5],
+        ),
     ],
-    ids=range(7),
+    ids=range(12),
 )
 def test_no_option_is_advised_that_would_make_up_a_series(read, content):
     with pytest.raises(InputError) as refusal:
         read(content)
     assert not re.search(r"--missing|--repeated|add up", str(refusal.value))
+
+
+def test_a_column_beside_a_forecast_is_not_taken_for_sales(read):
+    sales = read(lines("{d:%Y-%m},{v},21", "Month,Forecast,Working days"), sd="10%")
+    assert (sales.history.tolist(), sales.forecast.tolist()) == ([], VALUES)
+
+
+def test_a_month_that_is_not_over_gets_a_warning(read):
+    now = 12 * datetime.date.today().year + datetime.date.today().month - 1
+    months = [[f"{month // 12}-{month % 12 + 1:02}", 5] for month in range(now - 12, now + 1)]
+    assert "not over yet" in read(joined(*months)).notes[0]
+    assert read(joined(*months[:-1])).notes == ()
 
 
 def test_a_last_period_that_lacks_a_product_is_left_out(read):

@@ -168,8 +168,8 @@ def _with_month_name(month: int, year: Year | None, digits: list[str], order: st
 def _from_numbers(unit: str, digits: list[str], digit_first: bool, order: str) -> Stamp | None:
     if len(digits) == 1:
         [number] = digits
-        if len(number) == 6:
-            return _within(_year(number[:4]), unit, number[4:])
+        if len(number) in (6, 7):  # 202401, or 2024001 from an accounting system
+            return _within(_year(number[:4]), unit if len(number) == 6 else "period", number[4:])
         if len(number) == 8:
             return None if unit else _within(_year(number[:4]), "month", number[4:6], number[6:])
         return Stamp(None, unit, int(number))

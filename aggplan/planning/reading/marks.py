@@ -1,12 +1,13 @@
 """Marks that say which rows are a forecast: in a column of their own, or after a period's label."""
 
+import math
 import re
 from collections.abc import Sequence
 from dataclasses import replace
 
 from aggplan.planning.reading.labels import any_stamp
 from aggplan.planning.reading.table import SECTION, Column
-from aggplan.planning.reading.words import FORECAST, HISTORY, QUANTITY, UNITS, says_forecast, words
+from aggplan.planning.reading.words import ACTUAL, FORECAST, HISTORY, QUANTITY, UNITS, says_forecast, words
 
 LETTERS = {"a": "Actual", "f": "Forecast", "e": "Estimate", "b": "Budget", "p": "Plan"}  # as in 2026F
 _LAST_WORD = re.compile(r"(.+?)[ (*_-]*([^\W\d_]+)[.)]*")
@@ -48,4 +49,6 @@ def forecast_rows(column: Column, positions: Sequence[int]) -> list[bool]:
         for row in range(1, len(texts)):
             texts[row] = texts[row] or texts[row - 1]
     marks = {text for text in set(texts) if says_forecast(text) and words(text) <= FORECAST | QUANTITY | UNITS.keys()}
-    return [text in marks for text in texts]
+    actual = [position for position, text in zip(positions, texts, strict=True) if text.lower() in ACTUAL]
+    after = max(actual, default=math.inf)  # whatever follows `Actual` is not, be it called LE or RF
+    return [text in marks or (bool(text) and position > after) for position, text in zip(positions, texts, strict=True)]

@@ -89,6 +89,8 @@ def decimal_mark(cells: Sequence[Cell], delimiter: str | None) -> tuple[str, lis
     mark = {(",", True): "point", (",", False): "point", (";", False): "comma", ("\t", True): "point"}.get(
         (delimiter or "", "," in doubtful.text)
     )
+    if mark and abs(value_of(doubtful, mark) or 0) < 100 and any(re.fullmatch(r"\d{3,}", cell.text) for cell in cells):
+        mark = None  # 1.382 among numbers such as 937
     if mark is None:
         doubtful.fail(
             f"is {doubtful.text!r} {value_of(doubtful, 'point'):g} or {value_of(doubtful, 'comma'):g}? "

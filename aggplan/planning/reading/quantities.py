@@ -86,6 +86,15 @@ def _the_plausible(candidates: list[Column], options: ReadingOptions, account: A
     sales = [column for column in likely if column not in forecasts]
     if options.as_ == "history" and sales:
         forecasts = []
+    elif forecasts:
+        # Beside a forecast, sales are headed as such or stop before it does. Working days do neither.
+        past = [c for c in sales if words(c.name) & (HISTORY | QUANTITY) or _length(c) < _length(forecasts[0])]
+        if past or options.as_ == "forecast" or options.spread:
+            sales = past
+        else:
+            sales, forecasts = [], likely
+    if len(likely) == 1 and words(likely[0].name) & INDEX and not words(likely[0].name) & (QUANTITY | {"of"}):
+        raise InputError(f"found no quantities: {account.column} {likely[0]} only numbers the {account.row}s")
     for several in (sales, forecasts):
         if len(several) > 1:
             raise InputError(
@@ -95,13 +104,19 @@ def _the_plausible(candidates: list[Column], options: ReadingOptions, account: A
     return [*sales, *forecasts]
 
 
+def _length(column: Column) -> int:
+    return max((row for row, cell in enumerate(column.cells) if rough_value(cell)), default=0)
+
+
 def _how_to_add(columns: list[Column]) -> str:
-    """Only products can be added: not years, forecasts, money or totals."""
-    barred = UNITS.keys() | FORECAST | OTHER_MEASURE | TOTAL
-    products = [c for c in columns if not (words(c.name) - {"m", "p", "t", "d", "h", "q", "w", "y"}) & barred]
-    products = [column for column in products if not year_in(column.name) and not words(column.name) <= QUANTITY]
-    example = "+".join(str(column.number) for column in products)
-    return f", or add up products with --column {example}" if 1 < len(products) <= 12 else ""
+    """Only products can be added: not years, forecasts, money or totals, nor anything beside a `Quantity`."""
+    found = [words(column.name) for column in columns]
+    if any(own and (own <= QUANTITY or own & FORECAST) for own in found):
+        return ""
+    barred = {word for word in UNITS if word[1:]} | OTHER_MEASURE | TOTAL
+    products = [c for c, own in zip(columns, found, strict=True) if not own & barred and not year_in(c.name)]
+    example = "+".join(str(column.number) for column in products[:2])
+    return f"; if they are products, add up those you plan, as in --column {example}" if len(products) > 1 else ""
 
 
 def _asked_for(records: Records, option: str | Sequence[str] | None) -> tuple[Terms, Column | None, dict[str, float]]:

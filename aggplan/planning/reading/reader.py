@@ -71,6 +71,9 @@ def _read(grid: Grid, options: ReadingOptions) -> Sales:
     if decimal is None:
         decimal, remarks = decimal_mark([cell for c in quantities.columns for cell in c.cells], grid.delimiter)
         account.notes += remarks
+    for column in texts:
+        if words(column.name) & {"uom", "einheit"} and len({cell.text.casefold() for cell in column.filled}) > 1:
+            account.notes.append(f"Warning: {account.column} {column} has several units, which were not converted.")
     products = quantities.products
     weights = [quantities.weights[cell.text.casefold()] for cell in products.cells] if products else 1.0
     assembly = Assembly(timeline, records.labels, texts, options, account, products)

@@ -1,6 +1,7 @@
 """Which of the numbers are history and which are a forecast."""
 
 import datetime
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -49,12 +50,15 @@ class Roles:
         start, history = self._added(self._sales or self._means, past)
         end = start + len(history)
         if len(history):
+            self._warn_unless_over(end - 1)
             self._leave(future & ~self._has(self._sales) & (self._positions < end), "a forecast of the past")
             self._leave(
                 future & ~past & (self._positions < end) & (self._means is self._sales), "a forecast of the past"
             )
             future &= self._positions >= end
         if not future.any():
+            if options.as_ == "forecast" or options.spread:
+                raise InputError("no forecast follows the history. To plan from the history, leave out --as and --sd.")
             for column, _ in (*(self.quantities.forecast if self._sales else ()), *self.quantities.spreads):
                 account.leave_column(column.number, column.name, "no part of the history")
             return Parts(start, history, history[:0], None)
@@ -127,7 +131,10 @@ class Roles:
                 self.assembly.account.notes.append(
                     f"Warning: took {column.name!r} for the units demanded in each period."
                 )
-            if unit:
+            if re.search(r"\b000s?\b|thousand|million|\btsd\b", column.name, re.IGNORECASE):
+                unit = f"of {column.name!r}"
+                self.assembly.account.notes.append(f"Warning: the costs file must count in the unit {unit} too.")
+            elif unit:
                 self.assembly.account.notes.append(f"The demand is in {unit}, so a unit of the costs file is 1 {unit}.")
         return [Track(self._numbers(c.cells) * weight * self.row_weights, c.cells) for c, weight in terms]
 
@@ -174,6 +181,13 @@ class Roles:
         nothing = np.zeros_like(sold)
         return (nothing, expected) if self._is_forecast(bool(spread.any()), bool(marked.any())) else (expected, nothing)
 
+    def _warn_unless_over(self, position: int) -> None:
+        calendar = self.assembly.timeline.calendar
+        # A date may be its period's last day, so only whole months are known to be running.
+        if calendar.day and calendar.day(position + (calendar.period == "month")) > datetime.date.today():
+            note = f"Warning: took {calendar.label(position)} for a whole period's sales, though it is not over yet."
+            self.assembly.account.notes.append(note)
+
     def _is_forecast(self, has_spread: bool, marked: bool) -> bool:
         """For a file that is all one or the other."""
         options, account, timeline = self.assembly.options, self.assembly.account, self.assembly.timeline
@@ -193,10 +207,6 @@ class Roles:
         else:
             if hint:
                 account.notes.append(f"Warning: took {hint!r} for past sales. To plan those periods, {HOW_TO_PLAN}.")
-            elif day and day(int(known.max())) > today:
-                account.notes.append(
-                    "Warning: took periods that have not begun for past sales. Mark forecasts as such."
-                )
             return False
         how = "say --as forecast" if has_spread else HOW_TO_PLAN
         raise InputError(

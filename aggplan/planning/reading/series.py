@@ -20,10 +20,11 @@ from aggplan.planning.reading.options import ReadingOptions
 from aggplan.planning.reading.positions import Timeline
 from aggplan.planning.reading.records import NO_PERIOD, adds_up
 from aggplan.planning.reading.table import Column
-from aggplan.planning.reading.words import FORECAST, OTHER_MEASURE, TOTAL, UNITS, words
+from aggplan.planning.reading.words import ACTUAL, FORECAST, NOT_SOLD, OTHER_MEASURE, TOTAL, UNITS, words
 from aggplan.support.arrays import Floats
 
 MAX_PERIODS = 3000
+_NOT_ADDED = ACTUAL | FORECAST | NOT_SOLD | OTHER_MEASURE | {"year"}
 _ALL = frozenset(
     {"grand", "sub", "of", "for", "products", "items", "regions", "customers", "sales", "units", "monthly"}
 )
@@ -169,12 +170,12 @@ class Assembly:
         for column in telling:
             names = list(dict.fromkeys(cell.text for cell in column.filled))
             found = words(" ".join(names[:20]))
-            if len(names) <= 6 and (found & (FORECAST | OTHER_MEASURE | {"year"}) or all(map(year_in, names))):
-                return f"Choose its rows with --column: {joined(list(map(shortened, names)))}."
+            if len(names) <= 6 and (found & _NOT_ADDED or all(map(year_in, names))):
+                return f"Choose rows with --column: {joined(list(map(shortened, names)))}."
         adjacent = all(members[-1] - members[0] < 2 * len(members) for members in crowded.values())
-        if telling or adjacent or self._are_days(groups):
+        if telling or adjacent or (self._are_days(groups) and median(map(len, groups.values())) > 3):
             return "To add up the rows of each period, say --repeated sum."
-        return "Nothing tells the rows apart: add a column for the year or the product."
+        return "Keep one row for each period, or add a column of years or products that tells them apart."
 
     def _leave_out_incomplete_ends(self, groups: dict[int, list[int]], how: str) -> None:
         if len(groups) < 3:

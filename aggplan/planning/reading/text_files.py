@@ -26,12 +26,17 @@ def read_text(data: bytes, options: ReadingOptions) -> Grid:
     text, notes = _decode(data, options.encoding)
     if "\0" in text:
         raise InputError("not a CSV file or a workbook")
+    if re.search(r"<(table|html|\?xml)\b", text[:2000], re.IGNORECASE) and text.lstrip().startswith("<"):
+        raise InputError("HTML or XML, whatever its name says. Open it in a spreadsheet, and save it as xlsx or CSV.")
     lines = re.split(r"\r\n|\r|\n", text)
+    if all(re.fullmatch(r'"[^",;]+[,;][^"]*"|', line) for line in lines):  # pasted into one column, and saved
+        lines = [line[1:-1] for line in lines]
     if declared := re.fullmatch(r'\ufeff?"?sep=(.)"?', lines[0]):  # Excel's own hint
         delimiter, lines[0] = declared[1], ""
     else:
         delimiter = _delimiter([line for line in lines[:SAMPLED_LINES] if line.strip()], options)
-    records = map(_split_at_spaces, lines) if delimiter == " " else _records(lines, delimiter)
+    aligned = 2 * sum("  " in line.strip() for line in lines) > len(lines)
+    records = (_split_at_spaces(line, aligned) for line in lines) if delimiter == " " else _records(lines, delimiter)
     return Grid(rows_of(records), delimiter=delimiter, notes=notes)
 
 
@@ -71,8 +76,8 @@ def _has_columns_between_spaces(lines: list[str]) -> bool:
     return 2 * max(spelled, sum(after - before == 1 for before, after in pairwise(counts))) >= len(lines) > 0
 
 
-def _split_at_spaces(line: str) -> list[str]:
-    if "  " in line.strip():
+def _split_at_spaces(line: str, aligned: bool = False) -> list[str]:
+    if aligned or "  " in line.strip():
         return re.split(" {2,}", line.strip())
     fields = line.split()
     if len(fields) > 2 and not looks_numeric(fields[0]) and (first := any_stamp(fields[0])) and first.year is None:

@@ -21,6 +21,7 @@ FEWEST_RUNS = 6
 def read_timeline(cells: Sequence[Cell], order: str | None) -> Timeline:
     """Tries each order of day, month and year, and keeps the one that makes a regular series."""
     refuse_unsaved(cells)
+    _refuse_half_converted(cells)
     cells, notes = in_local_time(cells)
     if all(years := [as_year(cell.text) for cell in cells]):
         return whole_years([year for year in years if year])
@@ -36,7 +37,9 @@ def read_timeline(cells: Sequence[Cell], order: str | None) -> Timeline:
             stray = max(stray, error.args[0])
     if not timelines:
         given = f" with --date-order {order}" if order else ""
-        cells[stray].fail(f"cannot read {shortened(cells[stray].text)} as a period like the others{given}. Correct it.")
+        cells[stray].fail(
+            f"cannot read {shortened(cells[stray].text)} as a period like the others{given}. Correct or remove it."
+        )
 
     best, *rivals = sorted(
         timelines, key=lambda name: (len(set(timelines[name].positions)) < 2, timelines[name].faults)
@@ -57,6 +60,16 @@ def read_timeline(cells: Sequence[Cell], order: str | None) -> Timeline:
                 + "."
             )
     return replace(chosen, notes=[*notes, *chosen.notes])
+
+
+def _refuse_half_converted(cells: Sequence[Cell]) -> None:
+    """A spreadsheet that expects month/day turns 03/04 into a date the wrong way round, and leaves 13/04 as text."""
+    converted = [int(match[1]) for cell in cells if (match := re.fullmatch(r"\d{4}-\d\d-(\d\d)", cell.text))]
+    left = [cell for cell in cells if re.fullmatch(r"\d\d?([./-])\d\d?\1\d\d(\d\d)?", cell.text)]
+    if len(left) > 1 and len(set(converted)) > 1 and max(converted) <= 12:
+        left[0].fail(
+            f"{left[0].text!r} is text among dates, whose day and month may have been swapped. Export it again."
+        )
 
 
 def in_file_order(cells: Sequence[Cell]) -> Timeline:

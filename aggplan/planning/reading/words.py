@@ -33,13 +33,16 @@ QUANTITY = _set(
 HISTORY = _set("actual actuals act history historic historical past sold shipped ist reel real")
 FORECAST = _set(
     "forecast forecasts forecasted fcst fcast fc budget budgeted plan planned projection projected predicted "
-    "prediction expected estimate estimated outlook target prognose soll prevision previsione pronostico presupuesto"
+    "prediction expected estimate estimated outlook target prognose prognos soll "
+    "prevision previsione pronostico presupuesto"
 )
+NOT_SOLD = _set("return returns returned cancelled canceled void credit storno retoure")
+ACTUAL = _set("actual actuals act history ist")
 # Numbers that are not a period's demand.
 OTHER_MEASURE = _set(
     "cost costs price prices revenue turnover margin profit value amount discount % percent pct rate growth change "
     "share variance cumulative cum ytd mtd stock inventory capacity headcount temperature code sku eur usd gbp $ € £ "
-    "umsatz preis kosten bestand prix cout precio"
+    "umsatz preis kosten bestand nettowert prix cout precio"
 )
 TOTAL = _set(
     "total totals totale totales totaal subtotal subtotals grandtotal sum summe zwischensumme gesamt gesamtsumme "

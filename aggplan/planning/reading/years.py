@@ -4,6 +4,7 @@ import datetime
 from collections.abc import Sequence
 from itertools import accumulate, pairwise
 
+from aggplan.errors import InputError
 from aggplan.planning.calendars import MONTHS, Calendar, by_dates, by_months, by_numbers, period_name
 from aggplan.planning.reading.dates import place_months
 from aggplan.planning.reading.labels import MOST_IN_A_YEAR, Year
@@ -54,6 +55,10 @@ def _first_month(years: Sequence[int], months: Sequence[int]) -> int:
     return 1
 
 
+def _run_on(months: Sequence[int]) -> bool:
+    return sum((after - before) % 12 in (0, 1, 11) for before, after in pairwise(months)) >= 0.9 * (len(months) - 1)
+
+
 def within_years(stamped: list[Year], unit: str, numbers: list[int]) -> Timeline:
     years, style = [year.number for year in stamped], stamped[0].style.replace("short", "")
     cycle = _cycle(years, numbers, unit)
@@ -61,6 +66,8 @@ def within_years(stamped: list[Year], unit: str, numbers: list[int]) -> Timeline
         raise StrayLabel(next(index for index, number in enumerate(numbers) if number > _most(cycle)))
     months = cycle == 12 and unit != "period"
     first = _first_month(years, numbers) if months else 1
+    if unit == "name" and style and first == 1 and (style == "split" or not _run_on(numbers)):
+        raise InputError("the years are fiscal, but nothing shows their first month. Put the months in order of time.")
     if months and (unit == "name" or first > 1 or not style):
         return _months(years, numbers, first, style)
     if cycle == 4 and unit == "quarter" and not style:
@@ -132,6 +139,7 @@ def without_years(unit: str, numbers: list[int]) -> Timeline:
     direction = -1 if moves.count(-1) > moves.count(1) else 1
     wraps = [index for index, move in enumerate(moves, start=1) if move * direction <= -cycle / 2]
     in_order = sum(move * direction >= 0 for move in moves) + len(wraps) >= 0.9 * len(moves)
+    in_order &= named or all(moves[wrap - 1] * direction <= 3 - cycle for wrap in wraps)  # not 1, 10, 11, 2, 3
     if not named and not (wraps and in_order and cycle in (*CYCLES, 53) and min(numbers) > 0):
         return Timeline(Calendar(unit or "period", 1, lambda position: name(position - 1)), numbers)
 
