@@ -18,7 +18,7 @@ import aggplan
 from aggplan.experiments.method import Method
 from aggplan.model.demand.streams import Purpose
 from aggplan.model.simulation import simulate
-from aggplan.policies.optimal import Optimal
+from aggplan.policies.optimum import optimum
 from aggplan.report.text_table import TextTable
 
 ROOT = Path(__file__).parent.parent
@@ -112,13 +112,13 @@ def dynamic_program() -> Rows:
     problem, costs = aggplan.load_config(TREND, free_labour).problem, []
 
     def solve_with_error_estimate() -> tuple[float, float]:
-        policy = Optimal(problem)
+        policy = optimum(problem)
         return policy.expected_cost, policy.grid_error
 
     (ours,) = medians(solve_with_error_estimate, rounds=7)
     (theirs,) = medians(lambda: costs.append(inventory_optimum_in_stockpyl(problem)), rounds=1)
     yield faster("optimal, labour free", "stockpyl", ours, theirs, 100)
-    cost = Optimal(problem).expected_cost
+    cost = optimum(problem).expected_cost
     gap = abs(cost / costs[0] - 1)
     yield [
         "Its cost",
@@ -129,6 +129,14 @@ def dynamic_program() -> Rows:
         "0.02%",
         verdict(gap <= 2e-4),
     ]
+
+
+def limits() -> Rows:
+    factory = str(ROOT / "configs" / "factory.yaml")
+    free = {"limits": {}, "costs.productivity": 40, "costs.subcontract": None}
+    with_limits, without = (aggplan.load_config(factory, changes).problem for changes in ({}, free))
+    ours, floor = medians(lambda: optimum(with_limits).grid_error, lambda: optimum(without).grid_error, rounds=11)
+    yield at_most("optimal with limits", "without them", ours, floor, 3)
 
 
 def horizon() -> Rows:
@@ -179,7 +187,18 @@ def plan() -> Rows:
     yield under("Its peak memory", command.peak_megabytes(), 500, "MB")
 
 
-BENCHMARKS = (start_up, simulation, large_run, quadratic_programs, dynamic_program, horizon, replicates, sweep, plan)
+BENCHMARKS = (
+    start_up,
+    simulation,
+    large_run,
+    quadratic_programs,
+    dynamic_program,
+    limits,
+    horizon,
+    replicates,
+    sweep,
+    plan,
+)
 
 if __name__ == "__main__":
     rows: list[list[str]] = []

@@ -1,11 +1,14 @@
+import contextlib
 import csv
 import io
+import random
 import sys
 from pathlib import Path
 
 from hypothesis import strategies as st
 
-from aggplan import load_config
+from aggplan import InputError, load_config
+from aggplan.experiments.experiment import Experiment
 
 ROOT = Path(__file__).parent.parent
 TREND = ROOT / "configs" / "normal_trend.yaml"
@@ -50,3 +53,41 @@ def configs(draw, replicates=20):
         initial={"inventory": draw(st.integers(-300, 2500)), "workforce": draw(st.integers(0, 200))},
         costs=costs | {"quadratic": {"target_per_demand": draw(st.sampled_from([0, 0.3]))}},
     )
+
+
+def random_factory(seed, sd=None, replicates=200):
+    """A config whose limits are close enough to its demand to bind. Some plan can keep them."""
+    rng = random.Random(seed)
+    while True:
+        horizon, staff = rng.randint(2, 6), rng.randint(15, 35)
+
+        def some(low, high, horizon=horizon):
+            values = [rng.randint(low, high) for _ in range(horizon)]
+            return values if rng.random() < 0.3 else values[0]
+
+        costs = {"productivity": some(30, 50), "payroll": some(500, 3500), "unit": some(10, 60), "idle": some(0, 10)}
+        costs |= {"hiring": some(0, 6000), "layoff": some(0, 6000), "overtime": some(20, 150), "holding": some(1, 20)}
+        costs |= {"shortage": some(20, 200)}
+        if isinstance(costs["productivity"], list) and rng.random() < 0.5:
+            costs["productivity"][rng.randrange(horizon)] = 0
+        optional = {"subcontract": some(30, 220), "lost_sale": some(60, 400)}
+        limits = {"overtime": some(0, 200), "overtime_share": rng.choice([0, 0.1, 0.25]), "idle": some(0, 100)}
+        limits |= {"production": some(900, 1500), "subcontract": some(0, 300), "inventory": some(200, 800)}
+        limits |= {"closing_inventory": rng.randint(0, 400), "hires": some(0, 4), "layoffs": some(0, 3)}
+        limits |= {"workforce_min": some(10, staff + 2), "workforce_max": some(staff - 2, 40), "whole_workers": True}
+        source = config(
+            horizon,
+            {
+                "pattern": "custom",
+                "mean": [rng.randint(500, 1700) for _ in range(horizon)],
+                "sd": rng.randint(30, 200) if sd is None else sd,
+            },
+            replicates,
+            initial={"inventory": rng.randint(-100, 400), "workforce": staff},
+            costs=costs | {name: cost for name, cost in optional.items() if rng.random() < 0.4},
+            limits={name: limit for name, limit in limits.items() if rng.random() < 0.35},
+            policies=["optimal"],
+        )
+        with contextlib.suppress(InputError):
+            if source.limits and not Experiment(source).warnings:
+                return source

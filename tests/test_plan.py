@@ -11,8 +11,9 @@ import aggplan
 from aggplan.planning.backtest import backtest
 from aggplan.planning.costs_file import CostsFile
 from aggplan.planning.forecast import cautions, forecast
+from aggplan.planning.reading import ReadingOptions, read_sales
 
-SALES, COSTS = ROOT / "examples" / "synthetic_sales.csv", ROOT / "examples" / "costs.yaml"
+SALES, COSTS = ROOT / "examples" / "synthetic_sales.csv", ROOT / "tests" / "format_1_costs.yaml"
 OWN_FORECAST = "period,mean,sd\n2027-01,1000,100\n2027-02,1400,120\n2027-03,900,150\n"
 
 
@@ -93,7 +94,7 @@ def test_the_same_input_gives_the_same_self_contained_output(result):
 
 
 def test_the_backtest_uses_the_past_alone():
-    history, factory = seasonal(30, 40), CostsFile(COSTS, None)
+    history, factory = seasonal(30, 40), CostsFile(COSTS, None, read_sales(SALES, ReadingOptions()))
     first, second = (backtest(np.append(history, last), 3, 4, 1, factory) for last in (1000, 3000))
     assert np.array_equal(first.predicted, second.predicted)
     for name, outcome in first.outcomes.items():
@@ -102,7 +103,9 @@ def test_the_backtest_uses_the_past_alone():
 
 
 def test_the_backtest_costs_what_really_happened():
-    tested = backtest(np.append(np.full(10, 1200.0), 1500), 1, 3, 1, CostsFile(COSTS, None))
+    tested = backtest(
+        np.append(np.full(10, 1200.0), 1500), 1, 3, 1, CostsFile(COSTS, None, read_sales(SALES, ReadingOptions()))
+    )
     # chase makes 1,200 - 300 units with 22.5 of its 30 people, and ends 300 short.
     assert tested.outcomes["chase"].mean == pytest.approx(22.5 * 3200 + 7.5 * 6000 + 900 * 45 + 300 * 60)
     assert tested.outcomes["chase"].service == 0

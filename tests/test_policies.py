@@ -10,11 +10,11 @@ from aggplan.experiments.experiment import Experiment
 from aggplan.experiments.method import Method
 from aggplan.model.costs import Costs
 from aggplan.model.demand.streams import Purpose
-from aggplan.model.simulation import trace
+from aggplan.model.paths import trace
 from aggplan.policies.catalogue import NAMES
 from aggplan.policies.decision_rule import WorkforceRule
 from aggplan.policies.hmms import derive_rules
-from aggplan.policies.optimal import Optimal
+from aggplan.policies.optimum import optimum
 
 
 def test_hmms_rules_of_the_paint_factory():
@@ -88,16 +88,16 @@ def test_one_period_is_the_newsvendor(demand, reference):
     source = config(1, demand, costs=FREE_LABOUR | {"unit": 10}, initial={"inventory": 50})
     supply = reference.ppf((100 - 10) / (100 + 20))
     shortage = reference.expect(lambda sales: sales - supply, lb=supply)
-    policy = Optimal(source.problem)
+    policy = optimum(source.problem)
     assert policy.expected_cost == pytest.approx(10 * (supply - 50) + 20 * (supply - 500) + 120 * shortage, rel=3e-4)
     made = trace(policy, source.problem, np.zeros((1, 1))).production[0, 0]
-    assert made == pytest.approx(supply - 50, abs=policy.grid.step(source.problem))
+    assert made == pytest.approx(supply - 50, abs=policy.step)
 
 
 def test_free_labour_is_the_textbook_inventory_problem():
     problem = SCENARIOS["normal_trend"].config.problem
     free = replace(problem, costs=replace(problem.costs, **FREE_LABOUR))
-    assert Optimal(free).expected_cost == pytest.approx(343_434, rel=2e-4)  # stockpyl 1.0.2's finite_horizon_dp
+    assert optimum(free).expected_cost == pytest.approx(343_434, rel=2e-4)  # stockpyl 1.0.2's finite_horizon_dp
 
 
 def test_under_certain_demand_the_optimum_is_a_linear_program():
@@ -117,8 +117,8 @@ def test_under_certain_demand_the_optimum_is_a_linear_program():
     ]
     sides = np.concatenate([80 * eye[0], np.zeros(5), mean - 200 * eye[0]])
     exact = optimize.linprog(np.repeat(prices, 5), A_eq=balance, b_eq=sides).fun
-    policy = Optimal(config(5, {"pattern": "custom", "mean": mean, "sd": 0}).problem)
-    assert policy.expected_cost == pytest.approx(exact, rel=2e-3)
+    policy = optimum(config(5, {"pattern": "custom", "mean": mean, "sd": 0}).problem)
+    assert policy.expected_cost == pytest.approx(exact, rel=1e-10)
 
 
 @pytest.mark.parametrize("scenario", SCENARIOS.values(), ids=SCENARIOS)

@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 
 from aggplan.experiments.method import Method
 from aggplan.model.demand.streams import Purpose
-from aggplan.model.simulation import simulate, trace
+from aggplan.model.paths import trace
+from aggplan.model.simulation import simulate
 from aggplan.policies.catalogue import NAMES
 from aggplan.policies.rules import FAMILIES
 

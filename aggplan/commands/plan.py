@@ -41,7 +41,8 @@ def plan(
 ) -> Result:
     horizon = _whole("--horizon", horizon, 1, MAX_HORIZON)
     held_out, season = (_whole("--backtest", held_out, 0, MAX_BACKTEST), _whole("--season", season, 1, MAX_SEASON))
-    costs_file, sales = CostsFile(costs, service_level), read_sales(Path(path), reading)
+    sales = read_sales(Path(path), reading)
+    costs_file = CostsFile(costs, service_level, sales)
     notes, tested = [sales.description(), *sales.notes, *costs_file.notes], None
     cycle = season or sales.calendar.season
 
@@ -75,9 +76,10 @@ def plan(
                     "spread. Expect less service than the plan states."
                 )
 
-    experiment = Experiment(costs_file.config_for(name_of(Path(path)), outlook, horizon))
+    config = costs_file.config_for(name_of(Path(path)), outlook, horizon, len(sales.history))
+    experiment = Experiment(config, labels=sales.labels(len(sales.history), len(outlook.mean)))
     choice = recommend(experiment)
-    notes += [*choice.cautions(), *experiment.config.notes]
+    notes += [*choice.cautions(config.problem), *config.notes, *experiment.warnings]
     return PlanOutput(sales, outlook, experiment, choice, tested).result(notes)
 
 

@@ -2,17 +2,20 @@
 
 from collections.abc import Mapping
 
+from aggplan.commands.certain import PLAN_CSV, certain_results
 from aggplan.config import Config
 from aggplan.dissertation.catalogue import tables_of
 from aggplan.dissertation.replication import Replication
 from aggplan.dissertation.scenarios import SCENARIOS, Scenario, differences, scenario_of
 from aggplan.experiments.experiment import HMMS, Experiment
+from aggplan.experiments.limit_values import limit_values
 from aggplan.report import comparison, html_page
 from aggplan.report.experiment_tables import shapes_of, unnumbered_tables
 from aggplan.report.numbers import to_json
+from aggplan.report.plans import limits_summary, limits_table
 from aggplan.report.summary import Data, edition_summary, summary_of
 from aggplan.report.table import EDITIONS, Table
-from aggplan.report.text_table import wrapped
+from aggplan.report.text_table import TextTable, wrapped
 from aggplan.results import Result
 from aggplan.support.folders import SUMMARY
 
@@ -23,7 +26,12 @@ def run_files(config: Config) -> list[str]:
     """The names of what `run` writes, known before the work."""
     scenario = scenario_of(config)
     tables = [f"table_{number:02}" for number in tables_of(scenario)] if scenario else shapes_of(Experiment(config))
-    return [*(f"{name}.{end}" for name in tables for end in TABLE_FORMATS), "report.html", SUMMARY]
+    return [
+        *(f"{name}.{end}" for name in tables for end in TABLE_FORMATS),
+        "report.html",
+        SUMMARY,
+        *[PLAN_CSV] * config.problem.is_certain,
+    ]
 
 
 def table_files(tables: Mapping[str, Table]) -> dict[str, str]:
@@ -36,6 +44,7 @@ def run(config: Config, replication: Replication | None = None) -> Result:
     beside: dict[str, Mapping[str, float]] = {}
     if scenario := scenario_of(config):
         replication = replication or Replication()
+        experiment = replication.corrected[scenario.name]
         editions = {name: edition_summary(edition[scenario.name]) for name, edition in replication.computed.items()}
         tables = {f"table_{number:02}": replication.table(number) for number in tables_of(scenario)}
         beside["published"] = _printed_means(scenario, replication)
@@ -47,33 +56,50 @@ def run(config: Config, replication: Replication | None = None) -> Result:
     else:
         experiment = Experiment(config)
         editions, tables = {"corrected": edition_summary(experiment)}, unnumbered_tables(experiment)
-        remarks = [_why_no_replay(config)]
+        remarks = [_why_no_replay(config)] if config.problem.is_plain or config.name in SCENARIOS else []
 
-    corrected, headline = editions["corrected"], comparison.headline(config)
-    sheets = [comparison.policy_sheet(corrected, beside), comparison.test_sheet(corrected)]
-    conclusions = [*comparison.conclusions(corrected), *remarks]
-    report = [
-        html_page.paragraph(headline),
-        html_page.paragraph(conclusions[0], "lead"),
-        html_page.bullets([*conclusions[1:], *config.notes]),
-        *(html_page.heading("Policies"), sheets[0].html(), html_page.paragraph(comparison.POLICY_NOTE, "note")),
-    ]
-    if sheets[1].rows:
-        report += [
-            html_page.heading("Differences"),
-            sheets[1].html(),
-            html_page.paragraph(comparison.TEST_NOTE, "note"),
-        ]
-    report += [
-        html_page.heading("Tables"),
-        html_page.bullets(f"{name}: {EDITIONS[name]}." for name in [*beside, "corrected"]),
-    ]
-    report += [table.sheet(explain_editions=False).html() for table in tables.values()]
+    if config.problem.is_certain:
+        shown, conclusions, files = certain_results(experiment)
+        body = [table.html() for table in shown]
+    else:
+        shown, body = _statistics(editions["corrected"], beside)
+        conclusions, files = [*comparison.conclusions(editions["corrected"]), *remarks], {}
+    results: Data = {"editions": editions}
+    for name in experiment.optimal_names[:1]:
+        if values := limit_values(experiment, name):
+            shown.append(
+                limits_table(name, values, experiment.outcomes[name].mean, experiment.optimum(name).grid_error)
+            )
+            body.append(shown[-1].html())
+            results["limits"] = limits_summary(values)
+    if not config.problem.is_certain:
+        meanings = (f"{name}: {EDITIONS[name]}." for name in [*beside, "corrected"])
+        body += [html_page.heading("Tables"), html_page.bullets(meanings)]
+        body += [table.sheet(explain_editions=False).html() for table in tables.values()]
 
-    files = table_files(tables) | {"report.html": html_page.page(config.name, report)}
-    summary = summary_of(config, {"editions": editions, "files": sorted(files)})
-    text = "\n".join([wrapped(headline), "", *(s.text() for s in sheets if s.rows), *map(wrapped, conclusions)])
-    return Result(text + "\n", summary, files | {SUMMARY: to_json(summary)}, config.notes)
+    headline, warnings = comparison.headline(config), experiment.warnings
+    lead = [html_page.paragraph(headline), *(html_page.paragraph(warning, "warning") for warning in warnings)]
+    lead += [html_page.paragraph(conclusions[0], "lead"), html_page.bullets([*conclusions[1:], *config.notes])]
+    files |= table_files(tables) | {"report.html": html_page.page(config.name, [*lead, *body])}
+    notes = (*config.notes, *warnings)
+    summary = summary_of(config, results | {"files": sorted(files)}) | {"notes": list(notes)}
+    text = "\n".join([wrapped(headline), "", *(table.text() for table in shown), *map(wrapped, conclusions)])
+    return Result(text + "\n", summary, files | {SUMMARY: to_json(summary)}, notes)
+
+
+def _statistics(edition: Data, beside: Mapping[str, Mapping[str, float]]) -> tuple[list[TextTable], list[str]]:
+    """The tables for the terminal, and the page's sections."""
+    policies, tests = comparison.policy_sheet(edition, beside), comparison.test_sheet(edition)
+    note = comparison.POLICY_NOTE + f" {comparison.LIMIT_NOTE}" * bool({"cut back", "gave way"} & set(policies.header))
+    body = [html_page.heading("Policies"), policies.html(), html_page.paragraph(note, "note")]
+    if not tests.rows:
+        return [policies], body
+    return [policies, tests], [
+        *body,
+        html_page.heading("Differences"),
+        tests.html(),
+        html_page.paragraph(comparison.TEST_NOTE, "note"),
+    ]
 
 
 def _printed_means(scenario: Scenario, replication: Replication) -> dict[str, float]:

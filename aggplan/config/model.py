@@ -4,6 +4,9 @@ from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
+from aggplan.config.factory import Schedules, written
 from aggplan.model.costs import Costs
 from aggplan.model.demand import DISTRIBUTIONS, Distribution
 from aggplan.model.demand.patterns import Pattern
@@ -51,12 +54,18 @@ class Config:
     inventory: float
     workforce: float
     simulation: Simulation
-    costs: Costs
+    costs: Costs  # their averages, where they vary
+    varying_costs: Schedules = field(default_factory=dict, hash=False)
+    limits: Schedules = field(default_factory=dict, hash=False)
+    whole_workers: bool = False
     notes: tuple[str, ...] = field(default=(), compare=False)  # what the user should be told
 
     @cached_property
     def problem(self) -> Problem:
         periods = self.horizon + self.plan_beyond
+        limits = {name: continued(values, periods) for name, values in self.limits.items()}
+        if "closing_inventory" in limits:
+            limits["closing_inventory"][np.arange(periods) != self.horizon - 1] = -np.inf
         return Problem(
             demand=self.demand.over(periods),
             outlook=self.demand.pattern.means(periods + FORECASTS - 1),
@@ -65,6 +74,9 @@ class Config:
             inventory=self.inventory,
             workforce=self.workforce,
             uncounted=self.plan_beyond,
+            varying_costs={name: continued(values, periods) for name, values in self.varying_costs.items()},
+            limits=limits,
+            whole_workers=self.whole_workers,
         )
 
     def sample(self, purpose: Purpose) -> Sample:
@@ -74,6 +86,7 @@ class Config:
     def to_dict(self) -> dict[str, Any]:
         """The config with nothing left to defaults. Loading it gives an equal config."""
         pattern, simulation, relaxed = self.demand.pattern, self.simulation, self.relaxed_service_level
+        limits = written(self.limits) | ({"whole_workers": True} if self.whole_workers else {})
         seed_keys = ("tuning_seed", "testing_seed") if simulation.generator == "randu" else ("seed",)
         return {
             "format": FORMAT,
@@ -98,7 +111,9 @@ class Config:
                 "generator": simulation.generator,
                 **dict(zip(seed_keys, simulation.seeds, strict=True)),
             },
-            "costs": asdict(self.costs),
+            "costs": {name: cost for name, cost in asdict(self.costs).items() if cost is not None}
+            | written(self.varying_costs),
+            **({"limits": limits} if limits else {}),
         }
 
 

@@ -3,17 +3,19 @@
 import os
 import re
 from collections.abc import Mapping
-from dataclasses import asdict, fields, replace
+from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
 from aggplan.config.document import Entry, from_python, read_file, with_override
+from aggplan.config.factory import read_costs, read_limits
 from aggplan.config.fields import LARGEST, Block, Field
 from aggplan.config.model import FORMAT, Config, DemandSpec, Simulation
-from aggplan.model.costs import Costs, Quadratic, fit_quadratic
-from aggplan.model.demand import DISTRIBUTIONS, Distribution, randu
+from aggplan.model.demand import DISTRIBUTIONS, randu
 from aggplan.model.demand.patterns import PATTERNS, Pattern
 from aggplan.model.problem import FORECASTS
-from aggplan.policies.catalogue import NAMES, models_of
+from aggplan.policies.catalogue import NAMES, knows_limits, models_of
 from aggplan.policies.rules import FAMILIES
 
 MAX_HORIZON = 2400
@@ -25,11 +27,9 @@ NEGATIVE_DEMAND_WARNING = 0.002  # a little above the share that the three-sigma
 
 KEYS = (
     *("format", "name", "horizon", "plan_beyond", "demand", "service_level", "relaxed_service_level"),
-    *("alphas", "policies", "initial", "simulation", "costs", "vary"),
+    *("alphas", "policies", "initial", "simulation", "costs", "limits", "vary"),
 )
 INITIAL_KEYS = ("inventory", "workforce")
-LINEAR_COSTS = tuple(field.name for field in fields(Costs) if field.name != "quadratic")
-QUADRATIC_COSTS = tuple(field.name for field in fields(Quadratic))
 DEFAULT_ALPHAS = (0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9)
 DEFAULT_POLICIES = ("FBDRM", "SBDRM", "HMMS")
 DEFAULT_SERVICE_LEVEL = 0.95
@@ -68,7 +68,8 @@ def resolve(document: Entry, always_fit: bool = False) -> Config:
     horizon = top.get("horizon").integer(1, MAX_HORIZON)
     periods = horizon + top.get("plan_beyond", 0).integer(0, MAX_PLAN_BEYOND)
     demand = _demand(top, horizon, periods)
-    costs, notes = _costs(top, demand.over(horizon), always_fit)
+    costs, varying_costs, fitted = read_costs(top, demand.over(horizon), periods, always_fit)
+    (limits, whole_workers), notes = read_limits(top, {horizon, periods}), []
     if (share := demand.over(horizon).negative_share()) > NEGATIVE_DEMAND_WARNING:
         notes.append(f"Warning: {share:.1%} of demand draws are negative. They are kept and count as returns.")
 
@@ -81,7 +82,7 @@ def resolve(document: Entry, always_fit: bool = False) -> Config:
     service_level = top.get("service_level", DEFAULT_SERVICE_LEVEL)
     initial = top.block("initial", INITIAL_KEYS)
     uniforms_per_demand = randu.UNIFORMS_PER_NORMAL if demand.distribution == "normal" else 1
-    return Config(
+    config = Config(
         name=name,
         horizon=horizon,
         plan_beyond=periods - horizon,
@@ -94,8 +95,11 @@ def resolve(document: Entry, always_fit: bool = False) -> Config:
         workforce=initial.get("workforce", 80).number(low=0),
         simulation=_simulation(top, horizon * uniforms_per_demand),
         costs=costs,
-        notes=tuple(notes),
+        varying_costs=varying_costs,
+        limits=limits,
+        whole_workers=whole_workers,
     )
+    return replace(config, notes=(*_factory_notes(config, fitted), *notes))
 
 
 def _list(top: Block, name: str, default: tuple[object, ...], most: int) -> list[Field]:
@@ -134,23 +138,23 @@ def _demand(top: Block, horizon: int, periods: int) -> DemandSpec:
     return spec
 
 
-def _costs(top: Block, demand: Distribution, always_fit: bool) -> tuple[Costs, list[str]]:
-    block, paint = top.block("costs", (*LINEAR_COSTS, "quadratic")), Costs()
-    linear = {name: block.get(name, getattr(paint, name)).number(low=0) for name in LINEAR_COSTS}
-    if not linear["productivity"]:
-        block.get("productivity").fail("must be more than 0")
-    costs = Costs(**linear, quadratic=paint.quadratic)
-
-    given = block.block("quadratic", QUADRATIC_COSTS)
-    fitted = [name for name in QUADRATIC_COSTS if name not in given and (always_fit or costs != paint)]
-    defaults = asdict(fit_quadratic(costs, demand) if fitted else paint.quadratic)
-    values = {
-        name: given.get(name).number(-LARGEST if name.startswith("target") else 0) if name in given else defaults[name]
-        for name in QUADRATIC_COSTS
-    }
-    listed = ", ".join(f"{name} {values[name]:.4g}" for name in fitted if name != "target_per_demand")
-    notes = [f"Quadratic costs were fitted to your linear costs: {listed}."] if listed else []
-    return replace(costs, quadratic=Quadratic(**values)), notes
+def _factory_notes(config: Config, fitted: list[str]) -> list[str]:
+    notes, problem = [], config.problem
+    unaware = [name for name in config.policies if not knows_limits(name)]
+    if fitted and unaware:
+        notes.append(f"Quadratic costs were fitted to your linear costs: {', '.join(fitted)}.")
+    if unaware and not problem.is_plain:
+        notes.append(
+            "The 1980 rules and HMMS know nothing of limits, subcontracting or lost sales: they plan on average costs, "
+            "and their decisions are cut back to the limits."
+        )
+    if "subcontract" in config.limits and config.costs.subcontract is None:
+        notes.append("Warning: nothing is bought in, since limits.subcontract is set but costs.subcontract is not.")
+    if config.varying_costs and any(
+        not one.costs.productivity and one.production_range(np.ones(1))[1] > 0 for one in problem.periods
+    ):
+        notes.append("Warning: overtime can be worked in a shutdown. To bar that, set limits.overtime_share.")
+    return notes
 
 
 def _simulation(top: Block, randu_draws_per_path: int) -> Simulation:

@@ -14,7 +14,7 @@ from aggplan.dissertation.replication import Replication
 from aggplan.dissertation.scenarios import SCENARIOS
 from aggplan.experiments.experiment import HMMS
 from aggplan.model.demand.streams import Purpose
-from aggplan.model.simulation import trace
+from aggplan.model.paths import trace
 
 
 @dataclass(frozen=True)

@@ -10,8 +10,8 @@ from aggplan.dissertation.printed import Cell, Printed, published
 from aggplan.dissertation.scenarios import Scenario
 from aggplan.experiments.experiment import HMMS, Experiment
 from aggplan.experiments.method import Method
+from aggplan.model.paths import Policy
 from aggplan.model.problem import Problem
-from aggplan.model.simulation import Policy
 from aggplan.optimisation.programs import Bounds, solve_linear_program
 from aggplan.policies.catalogue import family_of, kind_of
 from aggplan.policies.decision_rule import DecisionRule, Plan, WorkforceRule, adjustment_for

@@ -15,9 +15,12 @@ from aggplan.experiments.method import Method, cheapest
 from aggplan.experiments.statistics import Comparison, compare, same_policy
 from aggplan.model.demand.sample import Sample
 from aggplan.model.demand.streams import Purpose
+from aggplan.model.feasibility import check_limits, service_warnings
+from aggplan.model.paths import Policy, Trace, trace
 from aggplan.model.problem import Problem
-from aggplan.model.simulation import Outcome, Policy, Trace, simulate, trace
+from aggplan.model.simulation import Outcome, simulate
 from aggplan.policies.catalogue import family_of, fixed_form, models_of
+from aggplan.policies.optimum import Optimum
 from aggplan.support.progress import tracked
 
 HMMS = "HMMS"
@@ -47,8 +50,9 @@ def _simulate(runs: Sequence[tuple[Policy, Problem]], sample: Sample, label: str
 
 
 class Experiment:
-    def __init__(self, config: Config, alphas: Mapping[str, float] | None = None) -> None:
-        """`alphas` settles families' alphas beforehand, instead of tuning them."""
+    def __init__(self, config: Config, alphas: Mapping[str, float] | None = None, labels: Sequence[str] = ()) -> None:
+        """`alphas` settles families' alphas beforehand, instead of tuning them. `labels` name the planned periods."""
+        self._labels = list(labels) or [f"period {period + 1}" for period in range(config.problem.horizon)]
         self.config, self._given_alphas = config, alphas or {}
         self.method = Method(config.problem)
         self.families = list(dict.fromkeys(filter(None, map(family_of, config.policies))))
@@ -87,8 +91,29 @@ class Experiment:
         return self.config.alphas[0] if len(self.config.alphas) == 1 else cheapest(self.tuning(family).mean)
 
     @cached_property
+    def warnings(self) -> list[str]:
+        """What no plan can do. Limits that contradict each other are refused."""
+        problem = self.config.problem
+        if not problem.is_limited:
+            return []
+        found = check_limits(problem, self._labels)
+        if {"optimal-service", "level", "chase"} & set(self.config.policies):
+            found += service_warnings(problem, self._labels)
+        return found
+
+    @cached_property
     def policies(self) -> dict[str, Policy]:
+        _ = self.warnings  # so that impossible limits are refused before the work
         return {name: self.method.policy(name, self.alpha(name)) for name in self.config.policies}
+
+    @property
+    def optimal_names(self) -> list[str]:
+        return [name for name, policy in self.policies.items() if isinstance(policy, Optimum)]
+
+    def optimum(self, name: str) -> Optimum:
+        policy = self.policies[name]
+        assert isinstance(policy, Optimum)
+        return policy
 
     @cached_property
     def outcomes(self) -> dict[str, Outcome]:

@@ -5,8 +5,8 @@ from functools import cached_property
 from typing import TypeVar
 
 from aggplan.experiments.statistics import SAME_POLICY
+from aggplan.model.paths import Policy
 from aggplan.model.problem import Problem
-from aggplan.model.simulation import Policy
 from aggplan.optimisation.programs import Bounds, QuadraticProgram, solve_linear_program
 from aggplan.optimisation.solver import solving
 from aggplan.policies.catalogue import ROLLING, STANDALONE, family_of, kind_of
@@ -26,7 +26,7 @@ class Method:
     """Builds a problem's policies by name, and solves each program once."""
 
     def __init__(self, problem: Problem) -> None:
-        self.problem = problem
+        self._factory, self.problem = problem, problem.plain  # the decision rules know only the plain problem
         self._bounds: dict[tuple[str, float], Bounds] = {}
         self._plans: dict[tuple[str, float, bool], Plan] = {}
 
@@ -49,7 +49,7 @@ class Method:
     def policy(self, name: str, alpha: float | None = None) -> Policy:
         family, kind = family_of(name), kind_of(name)
         if family is None or alpha is None:
-            return STANDALONE[name](self.problem)
+            return STANDALONE[name](self._factory)
         if kind in ROLLING:
             return ROLLING[kind](self.problem, family, alpha)
         plan = self.plan(family, alpha, linear=kind == "3")

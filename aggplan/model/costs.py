@@ -1,7 +1,8 @@
 """Cost coefficients. The defaults are those of the paint factory, Table 1 and (1.9)."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from statistics import NormalDist
 
 import numpy as np
@@ -33,7 +34,20 @@ class Costs:
     idle: float = 60.0
     holding: float = 20.0
     shortage: float = 100.0
+    subcontract: float | None = None  # for a unit bought in; None where that is not on offer
+    lost_sale: float | None = None  # None where unmet demand waits, at the cost of `shortage`
     quadratic: Quadratic = field(default_factory=Quadratic)
+
+    @property
+    def unmet(self) -> float:
+        """For a unit of demand that a period leaves unmet."""
+        return self.shortage if self.lost_sale is None else self.lost_sale
+
+    @cached_property
+    def plain(self) -> "Costs":
+        """In the dissertation's terms. A lost sale counts as a shortage, less the unit that need not be made."""
+        shortage = self.shortage if self.lost_sale is None else max(self.lost_sale - self.unit, 0.0)
+        return replace(self, shortage=shortage, subcontract=None, lost_sale=None)
 
 
 def fit_quadratic(costs: Costs, demand: Distribution) -> Quadratic:

@@ -1,15 +1,20 @@
 """A planning problem: everything that a policy may know before demand arrives."""
 
-from dataclasses import dataclass, replace
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
 from aggplan.model.costs import Costs
 from aggplan.model.demand import Distribution
+from aggplan.model.limits import Limits
+from aggplan.model.period import WHOLE, Period
 from aggplan.support.arrays import Floats
 
 FORECASTS = 12  # periods of expected demand in one HMMS decision, as in (1.10)
+ROUNDING_NOISE = 1e-7  # of the problem's scale; a smaller quantity is none
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,14 +22,41 @@ class Problem:
     demand: Distribution
     outlook: Floats  # expected demand for FORECASTS - 1 periods past the horizon, too
     service_level: Floats  # u_t
-    costs: Costs
+    costs: Costs  # their averages, where they vary
     inventory: float  # I_0; negative is a backlog
     workforce: float  # W_0
     uncounted: int = 0  # last periods that are planned for, but neither simulated nor costed
+    varying_costs: Mapping[str, Floats] = field(default_factory=dict)  # by period; infinite where not on offer
+    limits: Mapping[str, Floats] = field(default_factory=dict)  # by period; only those that are set
+    whole_workers: bool = False
 
     @property
     def horizon(self) -> int:
         return len(self.demand.mean)
+
+    @property
+    def counted(self) -> int:
+        return self.horizon - self.uncounted
+
+    @property
+    def is_limited(self) -> bool:
+        return bool(self.limits) or self.whole_workers
+
+    @cached_property
+    def is_plain(self) -> bool:
+        """Whether it is the dissertation's factory: constant costs, no limits, no buying and no lost sales."""
+        return not (self.is_limited or self.varying_costs or self.costs != self.costs.plain)
+
+    @property
+    def is_certain(self) -> bool:
+        return not self.demand.sd.any()
+
+    @cached_property
+    def plain(self) -> "Problem":
+        """As policies see it that know nothing of limits."""
+        if self.is_plain:
+            return self
+        return replace(self, costs=self.costs.plain, varying_costs={}, limits={}, whole_workers=False)
 
     @cached_property
     def scale(self) -> float:
@@ -32,11 +64,39 @@ class Problem:
         without_demand = abs(self.inventory) + self.workforce * self.costs.productivity
         return float(np.mean(self.demand.mean + self.demand.sd)) or without_demand or 1.0
 
+    @property
+    def noise(self) -> float:
+        return ROUNDING_NOISE * self.scale
+
     @cached_property
     def required_supply(self) -> Floats:
         """Each period's demand quantile: the stock plus production that meets its service level."""
         this_period_only = np.eye(1, self.horizon)[0]
         return self.demand.mean + self.demand.safety_stock(this_period_only, self.service_level)
+
+    @cached_property
+    def periods(self) -> list[Period]:
+        """Built backwards, so that each keeps the workforce within reach of all later limits."""
+        periods: list[Period] = []
+        reach = 0.0, math.inf
+        for t in reversed(range(self.horizon)):
+            own = {name: float(values[t]) for name, values in self.varying_costs.items()}
+            costs = replace(self.costs, **{name: None if cost == math.inf else cost for name, cost in own.items()})  # type: ignore[arg-type]
+            limits = Limits(**{name: float(values[t]) for name, values in self.limits.items()})
+            low, high = self.workforce_bounds(costs, limits)
+            fewest, most = (min(max(end, low), max(high, low)) for end in reach)
+            periods.append(Period(costs, limits, float(self.demand.mean[t]), self.whole_workers, fewest, most))
+            reach = fewest - self.people(limits.hires), most + self.people(limits.layoffs)
+        return periods[::-1]
+
+    def people(self, most: float) -> float:
+        """A ceiling on people, as far as it can be used."""
+        return float(np.floor(most + WHOLE)) if self.whole_workers else most
+
+    def workforce_bounds(self, costs: Costs, limits: Limits) -> tuple[float, float]:
+        """One period's own. Workers who may not stand idle are limited by production, too."""
+        busy = (limits.production + limits.idle) / costs.productivity if costs.productivity else math.inf
+        return -self.people(-limits.workforce_min) + 0.0, self.people(min(limits.workforce_max, busy))
 
     def window(self, start: int, stop: int) -> "Problem":
         """The same problem over some of its periods."""
@@ -45,4 +105,6 @@ class Problem:
             demand=self.demand.window(start, stop),
             outlook=self.outlook[start:],
             service_level=self.service_level[start:stop],
+            varying_costs={name: values[start:stop] for name, values in self.varying_costs.items()},
+            limits={name: values[start:stop] for name, values in self.limits.items()},
         )

@@ -1,145 +1,163 @@
-"""The least expected cost (1.35), by stochastic dynamic programming on a grid.
+"""The least expected cost of any factory, by stochastic dynamic programming on a grid.
 
-The state is inventory I and capacity K = c4 W. A period chooses a capacity K' and a supply y >= I,
-which is stock plus production:
+The state is inventory I and workforce W. A period chooses a workforce W' and then a supply y, which is stock plus
+what is made and bought, each within the range that the period's limits leave:
 
-    V_t(I, K)  = min over K' of  hiring or layoff (K' - K) + payroll K' + H_t(I, K')
-    H_t(I, K') = min over y  of  overtime or idle time (y - I - K') + c5 (y - I) + G_t(y, K')
-    G_t(y, K') = E [holding or shortage (y - S_t) + V_{t+1}(y - S_t, K')]
+    V_t(I, W)  = min over W' of  hiring or layoff (W' - W) + H_t(I, W')
+    H_t(I, W') = min over y  of  payroll W' + the cheapest way to get y - I + G_t(y, W')
+    G_t(y, W') = E [holding, backlog or lost sales (y - S_t) + V_{t+1}(y - S_t, W')]
 
-All three are convex, and each minimum is over a V-shaped cost plus a convex function. So each decision
-is "stay where you are, but within two thresholds", and the policy is four curves for each period.
+Whole workers make these functions bumpy, so each minimum is searched in full. `thresholds` is the quick way for
+the dissertation's factory, where they are convex.
 """
 
-from dataclasses import dataclass
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
-from numpy.typing import NDArray
 
+from aggplan.model.period import Decision, Period
 from aggplan.model.problem import Problem
-from aggplan.support.arrays import Floats
+from aggplan.optimisation.expectation import expectation
+from aggplan.optimisation.minima import Axis, Moves, cheapest_moves
+from aggplan.support.arrays import Floats, clipped
 from aggplan.support.progress import tracked
 
-STEPS_PER_SD = 20
-MOST_STATES = 100_000
-MOST_INVENTORY_POINTS = 800
+STEPS_PER_SD = 12
+MOST_POINTS = 800
 
 
 @dataclass(frozen=True)
-class Grid:
-    """The states covered. Inventory and capacity share one step, so that their sum lies on the grid."""
+class Box:
+    """The states covered."""
 
     lowest: float  # inventory and supply
     highest: float
-    capacity: float
+    fewest: float  # workers
+    most: float
 
-    @classmethod
-    def around(cls, problem: Problem) -> "Grid":
-        demand, margin = problem.demand, 0.1 * problem.scale
-        peak = max(float((demand.mean + 3 * demand.sd).max()), float(problem.required_supply.max()))
-        return cls(
-            lowest=min(problem.inventory, 0.0) - 4 * float(demand.sd.max()) - margin,
-            highest=max(problem.inventory, 1.3 * peak) + margin,
-            capacity=max(problem.workforce * problem.costs.productivity, peak) + margin,
-        )
-
-    def step(self, problem: Problem, coarseness: int = 1) -> float:
-        span = self.highest - self.lowest
-        step = coarseness * max(
-            float(np.median(problem.demand.sd)) / STEPS_PER_SD,
-            float(np.sqrt(span * self.capacity / MOST_STATES)),
-            span / MOST_INVENTORY_POINTS,
-        )
-        opening = problem.workforce * problem.costs.productivity
-        return opening / round(opening / step) if opening > step else step  # so that K_0 is a grid point
+    def axes(self, problem: Problem, states: int, coarseness: float = 1) -> tuple[Axis, Axis]:
+        """At most about that many states, with a step in workers that makes as much as the step in stock."""
+        span, people = self.highest - self.lowest, self.most - self.fewest
+        productivity = max(period.costs.productivity for period in problem.periods)
+        step = max(float(np.median(problem.demand.sd)) / STEPS_PER_SD, span / MOST_POINTS)
+        stride = max(step, math.sqrt(span * people * productivity / states)) / productivity
+        stride = max(stride, people / MOST_POINTS)
+        if problem.whole_workers:
+            stride = max(math.floor(coarseness * stride / 2), 1)  # skipping a count costs more than a wider step
+        else:
+            stride *= 0.8 * coarseness  # limits put kinks along this axis, and are usually whole numbers
+            stride = 1 / round(1 / stride) if stride < 1 else stride
+        opening = round(problem.workforce) if problem.whole_workers else problem.workforce
+        first = opening - stride * math.ceil((opening - self.fewest) / stride - 1e-9)
+        workers = Axis(first, stride, max(math.ceil((self.most - first) / stride - 1e-9), 1) + 1)
+        step = max(coarseness * step, span * workers.count * coarseness / states)
+        return Axis(self.lowest, step, math.ceil(span / step) + 3), workers
 
 
-@dataclass(frozen=True, eq=False)
-class Band:
-    """A lower and an upper threshold, each a curve given at evenly spaced points."""
+@dataclass(frozen=True)
+class Prices:
+    """What the program is charged beyond the true costs, for each unit."""
 
-    points: Floats
-    lower: Floats
-    upper: Floats
-
-    def clip(self, wanted: Floats, at: Floats) -> Floats:
-        step, last = self.points[1] - self.points[0], len(self.points) - 1
-        position = np.clip((at - self.points[0]) / step, 0, last)
-        index = np.minimum(position.astype(np.intp), last - 1)
-        low, high = (curve[index] + (position - index) * np.diff(curve)[index] for curve in (self.lower, self.upper))
-        held: Floats = np.minimum(np.maximum(wanted, low), high)
-        return held
+    past_limit: float  # of planned stock past a limit that had to give way
+    shortfall: float = 0.0  # of supply below the policy's own floor
 
 
 @dataclass(frozen=True, eq=False)
 class Stage:
-    capacity: Band  # by inventory: hire up to the lower curve, lay off down to the upper one
-    supply: Band  # by capacity: work overtime up to the lower curve, stand idle above the upper one
+    period: Period
+    stocks: Axis
+    supplies: Axis
+    workers: Axis
+    staffing: Moves
+    supplying: Moves
+
+    def decide(self, inventory: Floats, previous: Floats) -> Decision:
+        rows, workers = self.stocks.nearest(inventory) * self.workers.count, self.workers
+        edges = _workforce_edges(self.period, workers, inventory, previous)
+        workforce = self.staffing.taken(rows + workers.nearest(previous), workers, edges)
+        edges = _supply_edges(self.period, self.supplies, inventory, workforce)[0]
+        supply = self.supplying.taken(rows + workers.nearest(workforce), self.supplies, edges)
+        return self.period.cheapest(workforce, supply - inventory)
 
 
-def _thresholds(values: Floats, axis: int, up: float, down: float) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
-    """Between which indices to stay put on a convex function, when a step up costs `up` and a step down
-    costs `down`. A move that gains no more than rounding error is not made."""
-    slopes, noise = np.diff(values, axis=axis), 1e-12 * abs(float(values[0, 0]))
-    return np.count_nonzero(slopes < -up - noise, axis=axis), np.count_nonzero(slopes <= down + noise, axis=axis)
+def _workforce_edges(period: Period, workers: Axis, inventory: Floats, previous: Floats) -> list[Floats]:
+    """The fewest, as many as now, and the most: on the grid, unless the limits lie off it."""
+    low, high = period.workforce_range(inventory, previous)
+    low, high = clipped(np.array([workers.first]), low, high), clipped(np.array([workers.last]), low, high)
+    return [low, clipped(period.rounded(previous), low, high), high]
 
 
-def _expectation(problem: Problem, period: int, supplies: Floats, stocks: Floats, value: Floats) -> Floats:
-    """E value(supply - S) for each supply, where `value` is given at `stocks`.
+def _supply_edges(
+    period: Period, supplies: Axis, inventory: Floats, workforce: Floats
+) -> tuple[list[Floats], list[float]]:
+    """The supplies at which the price of one more unit changes, and the prices between them."""
+    least, sources = period.sources(workforce)
+    edges = [inventory + least]
+    for source in sources:
+        edges.append(edges[-1] + source.most)
+    floor, ceiling = period.supply_range
+    low = clipped(np.array([floor]), edges[0], edges[-1])
+    high = clipped(np.array([min(ceiling, supplies.last)]), low, edges[-1])
+    return [clipped(edge, low, high) for edge in edges], [source.price for source in sources]
 
-    It is exact for the linear interpolant, continued straight past both ends. That interpolant is a
-    line plus a hinge at each inner point, and a hinge's expectation is an expected shortage.
-    """
-    count, step = len(stocks), stocks[1] - stocks[0]
-    gaps = supplies[0] - stocks[0] + step * np.arange(count - 1, -count, -1)
-    shortage = sliding_window_view(problem.demand.expected_shortage(period, gaps), count)[::-1, 1:-1]
-    slopes = np.diff(value, axis=0) / step
-    expected: Floats = np.ascontiguousarray(shortage) @ np.diff(slopes, axis=0)
-    expected += value[-1] + np.outer(supplies - problem.demand.mean[period] - stocks[-1], slopes[-1])
-    return expected
+
+def _through(axis: Axis, point: float) -> Axis:
+    """Shifted by less than a step, so that the point is one of its own."""
+    return replace(axis, first=point - axis.step * math.ceil((point - axis.first) / axis.step))
 
 
-def solve(problem: Problem, grid: Grid, step: float, least_supply: Floats | None) -> tuple[float, list[Stage]]:
-    """Backward induction: the expected cost, and each period's thresholds."""
-    costs, demand = problem.costs, problem.demand
-    rows = np.arange(int(np.ceil((grid.highest - grid.lowest) / step)) + 2)[:, None]
-    columns = np.arange(int(np.ceil(grid.capacity / step)) + 1)
-    offsets, capacities, regular = (step * rows[:, 0].astype(float), step * columns.astype(float), rows + columns)
-    payroll, hiring, layoff = (step * c / costs.productivity for c in (costs.payroll, costs.hiring, costs.layoff))
-    unit, overtime, idle = (step * c for c in (costs.unit, costs.overtime, costs.idle))  # all are for one step
-    stages: list[Stage] = []
-    stocks, value = offsets, np.zeros(regular.shape)
+def solve(
+    problem: Problem, periods: Sequence[Period], axes: tuple[Axis, Axis], prices: Prices
+) -> tuple[float, list[Stage]]:
+    """Backward induction: the expected true cost, and each period's moves."""
+    (quantities, workers), demand = axes, problem.demand
+    staff = workers.points[None, :]
+    stocks, stages = quantities, []
+    charged = any(max(period.supply_range[0], -period.supply_range[1]) > -math.inf for period in periods)
+    value = np.zeros((stocks.count, (1 + charged) * workers.count))  # with the charges, and beside it without
 
-    for period in tracked(reversed(range(problem.horizon)), "Solving for the optimum", problem.horizon):
-        # The grid shifts so that the period's sharpest kink is one of its points.
-        kink = float((demand.mean if least_supply is None else least_supply)[period])
-        kink_row = int(np.ceil((kink - grid.lowest) / step))
-        supplies = kink - step * kink_row + offsets
-        shortage = demand.expected_shortage(period, supplies)
-        stock_cost = costs.holding * (supplies - demand.mean[period] + shortage) + costs.shortage * shortage
-        future = _expectation(problem, period, supplies, stocks, value)
-        future += stock_cost[:, None] + unit * rows
+    for t in tracked(reversed(range(problem.horizon)), "Solving for the optimum", problem.horizon):
+        period, costs = periods[t], periods[t].costs
+        # The grids shift so that their sharpest kinks are among their points.
+        supplies = _through(quantities, period.mean if period.wanted_supply == -math.inf else period.supply_range[0])
+        unmet = demand.expected_shortage(t, supplies.points)
+        future = expectation(demand, t, supplies.points, stocks.points, value)
+        future += np.add(*period.stock_costs(supplies.points - period.mean + unmet, unmet))[:, None]
 
-        work_up_to, idle_above = _thresholds(future, 0, overtime, idle)
-        if least_supply is not None:
-            work_up_to, idle_above = np.maximum(work_up_to, kink_row), np.maximum(idle_above, kink_row)
-        supply = np.maximum(np.minimum(np.maximum(regular, work_up_to), idle_above), rows)
-        value = future.take(supply * len(columns) + columns)
-        excess = supply - regular
-        value += np.maximum(overtime * excess, -idle * excess)
-        value += payroll * columns
-        value -= unit * rows
+        stocks = _through(quantities, 0.0 if t else problem.inventory)
+        inventory = (period.carried(stocks.points) if t else stocks.points)[:, None]
+        edges, slopes = _supply_edges(period, supplies, inventory, staff)
+        best, supplying = cheapest_moves(np.ascontiguousarray(future[:, : workers.count]), 0, supplies, edges, slopes)
+        payroll, _, making, buying = period.decision_costs(staff, period.cheapest(staff, edges[0] - inventory))
+        best += payroll + making + buying
+        edges = _workforce_edges(period, workers, inventory, staff)
+        _, staffing = cheapest_moves(best, 1, workers, edges, [-costs.layoff, costs.hiring])
 
-        hire_up_to, lay_off_to = (index[:, None] for index in _thresholds(value, 1, hiring, layoff))
-        hired, cut = (value[rows, hire_up_to] + hiring * hire_up_to, value[rows, lay_off_to] - layoff * lay_off_to)
-        np.subtract(hired, hiring * columns, out=value, where=columns < hire_up_to)
-        np.add(cut, layoff * columns, out=value, where=columns > lay_off_to)
+        stages.append(Stage(period, stocks, supplies, workers, staffing, supplying))
+        if t == 0:
+            inventory, staff = np.array([[problem.inventory]]), np.array([[problem.workforce]])
+        value = _value_of(stages[-1], inventory, staff, future, prices)
+    return float(value[0, -1]), stages[::-1]
 
-        stocks = supplies
-        staffing = Band(stocks, capacities[hire_up_to[:, 0]], capacities[lay_off_to[:, 0]])
-        stages.append(Stage(staffing, Band(capacities, supplies[work_up_to], supplies[idle_above])))
 
-    opening = problem.workforce * costs.productivity
-    at_opening_capacity = [np.interp(opening, capacities, row) for row in value]
-    return float(np.interp(problem.inventory, stocks, at_opening_capacity)), stages[::-1]
+def _value_of(stage: Stage, inventory: Floats, previous: Floats, future: Floats, prices: Prices) -> Floats:
+    """What the stage's own decisions cost from these states on. So the value is that of the policy as it is run."""
+    period, decision = stage.period, stage.decide(inventory, previous)
+    supply, now = inventory + decision.production + decision.bought, sum(period.decision_costs(previous, decision))
+    (row, up), (column, right) = stage.supplies.between(supply), stage.workers.between(decision.workforce)
+    width, count = future.shape[1], stage.workers.count
+    values = []
+    for corner in (row * width + column + offset for offset in range(0, width, count)):
+        low, high = future.take(corner), future.take(corner + width)
+        low += right * (future.take(corner + 1) - low)
+        high += right * (future.take(corner + width + 1) - high)
+        values.append(now + low + up * (high - low))
+    if len(values) > 1:
+        planned, limits = supply - period.mean, period.limits
+        past = np.maximum(planned - limits.inventory, limits.closing_inventory - planned)
+        lump = period.costs.productivity * period.whole_workers  # or breaking a limit a little could save a person
+        values[0] += prices.past_limit * np.where(past > 1e-6 * stage.stocks.step, past + lump, 0.0)
+        values[0] += prices.shortfall * np.maximum(period.supply_range[0] - supply, 0)
+    return np.hstack(values)

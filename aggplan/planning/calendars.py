@@ -56,7 +56,8 @@ def by_dates(period: str, length: float, known: Mapping[int, int]) -> Calendar:
 
     def day(position: int) -> datetime.date:
         nearest = positions[max(bisect_right(positions, position) - 1, 0)]
-        ahead = sum(steps[later % 3] for later in range(nearest + 1, position + 1))
+        rounds, rest = divmod(max(position - nearest, 0), 3)
+        ahead = rounds * sum(steps) + sum(steps[(nearest + later + 1) % 3] for later in range(rest))
         return datetime.date.fromordinal(known[nearest] + round(ahead - length * max(nearest - position, 0)))
 
     return Calendar(period, max(round(DAYS_IN_A_YEAR / length), 1), lambda position: day(position).isoformat(), day)

@@ -6,7 +6,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from aggplan.config import Config
-from aggplan.model.simulation import Trace
+from aggplan.experiments.schedule import activities, schedule
+from aggplan.model.paths import Trace
+from aggplan.model.problem import Problem
 from aggplan.planning.forecast import Forecast
 from aggplan.planning.reading import Sales
 from aggplan.report.charts import COLOURS, chart, group_thousands
@@ -45,18 +47,58 @@ def plan_charts(sales: Sales, forecast: Forecast, config: Config, paths: Trace, 
         axes.set_ylabel("units a period")
         figure.legend(loc="outside upper center", ncols=4)
 
-    def draw_plan(figure: "Figure") -> None:
-        panels = figure.subplots(3, 1, sharex=True)
-        series = {
-            "production (units)": paths.production,
-            "workforce (people)": paths.workforce,
-            "closing inventory (units)": paths.inventory,
-        }
-        for axes, (name, values) in zip(panels, series.items(), strict=True):
-            _fan(axes, 0, values.mean(axis=1), np.quantile(values, QUANTILES, axis=1))
-            axes.set_ylabel(name)
-        panels[2].axhline(0, color="#333333", linewidth=0.8)
-        _label_periods(panels[2], labels)
-        figure.legend(*panels[0].get_legend_handles_labels(), loc="outside upper center", ncols=3)
+    problem = config.problem
+    used, bounds = activities(problem, paths), _bounds(problem, paths)
+    series = {
+        "production": "production (units)",
+        "workforce": "workforce (people)",
+        "inventory": "closing inventory (units)",
+    }
+    if {"overtime", "overtime_share"} & problem.limits.keys():
+        series["overtime"] = "overtime (units)"
+    series |= {
+        name: f"{words} (units)"
+        for name, words in (("bought", "bought in"), ("lost", "lost sales"))
+        if name in schedule(problem, paths)
+    }
 
-    return {FORECAST: chart(draw_forecast, (9.5, 3.8)), PLAN: chart(draw_plan, (9.5, 7))}
+    def draw_plan(figure: "Figure") -> None:
+        panels = figure.subplots(len(series), 1, sharex=True)
+        for axes, (name, title) in zip(panels, series.items(), strict=True):
+            values = paths.inventory if name == "inventory" else used[name]
+            _fan(axes, 0, values.mean(axis=1), np.quantile(values, QUANTILES, axis=1))
+            for bound in bounds.get(name, []):
+                edges = np.arange(len(bound))
+                axes.hlines(bound, edges - 0.5, edges + 0.5, color=COLOURS[1], linestyle="--", label="limit")
+            axes.set_ylabel(title)
+        panels[2].axhline(0, color="#333333", linewidth=0.8)
+        _label_periods(panels[-1], labels)
+        keys = {
+            label: handle for axes in panels for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
+        }
+        figure.legend(keys.values(), keys.keys(), loc="outside upper center", ncols=4)
+
+    return {FORECAST: chart(draw_forecast, (9.5, 3.8)), PLAN: chart(draw_plan, (9.5, 0.7 + 2.1 * len(series)))}
+
+
+def _bounds(problem: Problem, paths: Trace) -> dict[str, list[Floats]]:
+    """The limits by the panel that shows them, with NaN where there is none. Those that depend on the workforce are
+    drawn for the expected one."""
+    periods, staff = problem.periods[: len(paths.demand)], paths.workforce.mean(axis=1)
+    most = np.array([period.production_range(staff[t : t + 1])[1].item() for t, period in enumerate(periods)])
+    regular = staff * [period.costs.productivity for period in periods]
+
+    def given(*names: str) -> list[Floats]:
+        return [problem.limits[name][: len(periods)] for name in names if name in problem.limits]
+
+    bounds = {
+        "production": [most],
+        "overtime": [(most - regular).clip(0)],
+        "workforce": given("workforce_min", "workforce_max"),
+        "inventory": given("inventory", "closing_inventory"),
+        "bought": given("subcontract"),
+    }
+    return {
+        panel: [np.where(np.isfinite(line), line, np.nan) for line in lines if np.isfinite(line).any()]
+        for panel, lines in bounds.items()
+    }

@@ -53,6 +53,10 @@ class Forecast:
     form: Form | None = None
     errors: Floats | None = None  # one step ahead, within the history
 
+    @classmethod
+    def flat(cls, periods: int) -> "Forecast":
+        return cls(np.ones(periods), np.ones(periods), "a stand-in")
+
 
 def forecast(history: Floats, periods: int, cycle: int, form: Form | None = None) -> Forecast:
     """Fit the given form, or every form that the history can support and keep the best by AICc."""

@@ -8,7 +8,6 @@ import yaml
 from aggplan.errors import MissingExtraError
 from aggplan.experiments.experiment import Experiment
 from aggplan.experiments.method import cheapest
-from aggplan.model.simulation import COMPONENTS
 from aggplan.planning import charts
 from aggplan.planning.backtest import Backtest
 from aggplan.planning.forecast import Forecast
@@ -16,16 +15,16 @@ from aggplan.planning.reading import Sales
 from aggplan.planning.recommendation import Recommendation
 from aggplan.policies.catalogue import fixed_form
 from aggplan.report import comparison, html_page
-from aggplan.report.numbers import amount, fixed, percent, to_csv, to_json
+from aggplan.report.numbers import amount, fixed, percent, to_json
+from aggplan.report.plans import limits_summary, limits_table, plan_csv, plan_table
 from aggplan.report.summary import Data, edition_summary, summary_of
 from aggplan.report.text_table import TextTable, wrapped
 from aggplan.results import Result
 from aggplan.support.folders import SUMMARY
 
-PEOPLE = ("workforce", "hires", "layoffs")
 PLAN_NOTE = (
     "The first row is the decision. Later rows are averages over possible demand: plan again when each "
-    "period's sales are in. People are full-time equivalents; overtime is in units made."
+    "period's sales are in. Overtime is in units made."
 )
 POLICY_NOTE = (
     "optimal: the least expected cost, whatever the service. optimal-service: the least that covers each period's "
@@ -50,15 +49,18 @@ class PlanOutput:
         except MissingExtraError as error:
             images, notes = {}, [*notes, f"Skipped the report's charts. {error}"]
         summary = summary_of(config, self._data()) | {"notes": notes}
-        rows = zip(self._labels, *(values.tolist() for values in expected.values()), strict=True)
         files = {
-            "plan.csv": to_csv([("period", *expected), *rows]),
+            "plan.csv": plan_csv(self._labels, expected),
             "problem.yaml": yaml.safe_dump(config.to_dict(), sort_keys=False, default_flow_style=None, width=100),
             "report.html": self._page(notes, images),
             SUMMARY: to_json(summary),
         }
-        parts = [wrapped(self._decision()), "", self._plan_sheet().text(), *map(wrapped, self._reasons()), ""]
-        parts += [self._policy_sheet().text(), wrapped(self._backtest_verdict())]
+        parts = [self._decision(), "", self._plan_sheet().text(), *map(wrapped, self._reasons()), ""]
+        parts += [
+            *(sheet.text() for sheet in self._limit_sheets()),
+            self._policy_sheet().text(),
+            wrapped(self._backtest_verdict()),
+        ]
         return Result("\n".join(parts) + "\n", summary, files, tuple(notes), command="plan")
 
     @cached_property
@@ -74,39 +76,38 @@ class PlanOutput:
         return {name: float(values[0]) for name, values in self.choice.expected.items()}
 
     def _decision(self) -> str:
-        first = self._next
+        first, decimals = self._next, 0 if self.experiment.config.whole_workers else 1
+
+        def units(name: str) -> str:
+            return amount(first[name], 10 * first["demand"] or None)
+
         changes = [
-            f"{verb} {fixed(first[key], 1)}"
+            f"{verb} {fixed(first[key], decimals)}"
             for verb, key in (("hire", "hires"), ("lay off", "layoffs"))
             if first[key] >= 0.05
         ]
         if first["overtime"] > 0.001 * first["production"]:
-            changes.append(f"{amount(first['overtime'])} units on overtime")
+            changes.append(f"{units('overtime')} units on overtime")
+        bought = f", and buy in {units('bought')}" if first.get("bought") else ""
         return (
-            f"Next period ({self._labels[0]}): produce {amount(first['production'])} units with "
-            f"{fixed(first['workforce'], 1)} people ({', '.join(changes) or 'no change'})."
+            f"Next period ({self._labels[0]}): produce {units('production')} units with "
+            f"{fixed(first['workforce'], decimals)} people ({', '.join(changes) or 'no change'}){bought}."
         )
 
     def _plan_sheet(self) -> TextTable:
-        expected = self.choice.expected
-        size = float(expected["demand"].max())
-        rows = [
-            [
-                label,
-                *(
-                    fixed(values[t], 1) if name in PEOPLE else amount(values[t], size)
-                    for name, values in expected.items()
-                ),
-            ]
-            for t, label in enumerate(self._labels)
-        ]
-        return TextTable("", ["period", *expected], rows, [PLAN_NOTE])
+        people = "" if self.experiment.config.whole_workers else " People are full-time equivalents."
+        return plan_table("", self._labels, self.choice.expected, [PLAN_NOTE + people])
+
+    def _limit_sheets(self) -> list[TextTable]:
+        name, values = self.choice.valued_by, self.choice.limit_values
+        cost = self.experiment.outcomes[name].mean
+        return [limits_table(name, values, cost, self.experiment.optimum(name).grid_error)] if values else []
 
     def _reasons(self) -> list[str]:
         config, name = self.experiment.config, self.choice.policy
         policy, level = self._edition["policies"][name], f"{100 * config.service_level[0]:g}%"
         if not self.choice.qualified:
-            why = f"the nearest to {level} service, which none meets"
+            why = f"which comes as near to {level} service in every period as the limits allow"
         elif round(policy["service"], 3) < config.service_level[0]:
             why = f"the cheapest within sampling error of {level} service"
         else:
@@ -129,7 +130,8 @@ class PlanOutput:
     def _policy_sheet(self) -> TextTable:
         rows = []
         for name, outcome in sorted(self.experiment.outcomes.items(), key=lambda item: round(item[1].mean, 4)):
-            row = [name, amount(outcome.mean), percent(outcome.service)]
+            limits = comparison.limit_columns(self._edition["policies"], name)
+            row = [name, amount(outcome.mean), percent(outcome.service), *limits.values()]
             if self.backtest:
                 realised = self.backtest.outcomes[fixed_form(name)]
                 row += [
@@ -138,7 +140,7 @@ class PlanOutput:
                     amount(realised.closing_inventory, self._next["demand"]),
                 ]
             rows.append(row)
-        header = ["policy", "expected cost", "service", "backtest cost", "service", "closing stock"]
+        header = ["policy", "expected cost", "service", *limits, "backtest cost", "service", "closing stock"]
         return TextTable("", header[: len(rows[0])], rows)
 
     def _backtest_verdict(self) -> str:
@@ -171,6 +173,7 @@ class PlanOutput:
                 name: {"mean": saving.difference, "interval": list(saving.interval)}
                 for name, saving in self.choice.savings.items()
             },
+            "limits": limits_summary(self.choice.limit_values),
             "forecast": {
                 "method": self.forecast.description,
                 "periods": self._labels,
@@ -201,7 +204,10 @@ class PlanOutput:
         outcomes = [self.experiment.outcomes[name] for name in names]
         size = outcomes[0].mean
         labels = {"overtime and idle time": "production, overtime and idle time", "inventory": "holding and shortage"}
-        rows = [[labels.get(part, part), *(amount(o.components[part], size) for o in outcomes)] for part in COMPONENTS]
+        rows = [
+            [labels.get(part, part), *(amount(o.components[part], size) for o in outcomes)]
+            for part in outcomes[0].components
+        ]
         return TextTable("", ["expected cost", *names], [*rows, ["total", *(amount(o.mean, size) for o in outcomes)]])
 
     def _page(self, notes: list[str], images: dict[str, bytes]) -> str:
@@ -209,6 +215,7 @@ class PlanOutput:
             return html_page.image(images[name], name) if images else ""
 
         *reasons, forecast = self._reasons()
+        limit_note = f" {comparison.LIMIT_NOTE}" * self.experiment.config.problem.is_limited
         read = [self.sales.description(), *self.sales.notes]
         parts = [
             *(html_page.paragraph(read[0]), html_page.bullets(read[1:]) if read[1:] else ""),
@@ -219,7 +226,12 @@ class PlanOutput:
             ),
             *(html_page.heading("Forecast"), html_page.paragraph(forecast), image(charts.FORECAST)),
             *(html_page.heading("Plan"), image(charts.PLAN), self._plan_sheet().html()),
+            *(sheet.html() for sheet in self._limit_sheets()),
             *(html_page.heading("Cost breakdown"), self._cost_sheet().html()),
-            *(html_page.heading("All policies"), self._policy_sheet().html(), html_page.paragraph(POLICY_NOTE, "note")),
+            *(
+                html_page.heading("All policies"),
+                self._policy_sheet().html(),
+                html_page.paragraph(POLICY_NOTE + limit_note, "note"),
+            ),
         ]
         return html_page.page(f"Production plan: {self.experiment.config.name}", filter(None, parts))

@@ -3,14 +3,16 @@
 import math
 from dataclasses import dataclass
 
-import numpy as np
-
 from aggplan.experiments.experiment import Experiment
+from aggplan.experiments.limit_values import LimitValue, limit_values
+from aggplan.experiments.schedule import schedule
 from aggplan.experiments.statistics import Comparison
 from aggplan.model.demand.streams import Purpose
-from aggplan.model.simulation import Trace, trace
+from aggplan.model.paths import Trace, trace
+from aggplan.model.problem import Problem
 from aggplan.support.arrays import Floats
 
+SERVING = "optimal-service"
 BASELINES = ("level", "chase")
 HEAVY_OVERTIME = 1 / 3  # of production, which is half as much again as regular hours
 
@@ -22,43 +24,37 @@ class Recommendation:
     paths: Trace
     expected: dict[str, Floats]  # the columns of plan.csv
     savings: dict[str, Comparison]  # baseline minus recommended
+    valued_by: str  # the policy whose limits are valued
+    limit_values: list[LimitValue]
 
-    def cautions(self) -> list[str]:
+    def cautions(self, problem: Problem) -> list[str]:
         overtime, production = self.expected["overtime"], self.expected["production"]
-        if not (heavy := overtime > HEAVY_OVERTIME * production).any():
+        capped = {"overtime", "overtime_share"} & problem.limits.keys()
+        if capped or not (heavy := overtime > HEAVY_OVERTIME * production).any():
             return []
         period = int(heavy.argmax())
         return [
             f"Warning: {overtime[period] / production[period]:.0%} of the plan's period {period + 1} is made on "
-            "overtime. The model puts no limit on overtime; if your factory does, raise its cost."
+            "overtime. If your factory cannot do that, set limits.overtime_share."
         ]
 
 
 def recommend(experiment: Experiment) -> Recommendation:
-    """The cheapest policy that meets the service level, or failing that the one that comes nearest."""
+    """The cheapest policy that meets the service level, or failing that the one that plans to come nearest."""
     config, outcomes = experiment.config, experiment.outcomes
     level = config.service_level[0]
     # A policy that meets the level exactly falls short of it in half of all samples.
     allowance = 3 * math.sqrt(level * (1 - level) / (config.simulation.replicates * config.horizon))
-    qualified = [name for name, outcome in outcomes.items() if outcome.service >= level - allowance]
-    policy = experiment.cheapest_of(qualified) if qualified else max(outcomes, key=lambda n: outcomes[n].service)
+    # A policy is no cheaper for letting a limit give way that the optimum keeps.
+    keeping = [name for name, outcome in outcomes.items() if outcome.gave_way <= outcomes[SERVING].gave_way + 0.002]
+    qualified = [name for name in keeping if outcomes[name].service >= level - allowance]
+    if experiment.warnings and outcomes[SERVING].service_by_period.min() < level - 0.01:
+        qualified = []  # an average over the periods would hide the one that no plan can serve
+    policy = experiment.cheapest_of(qualified) if qualified else SERVING
 
-    problem = config.problem
-    paths = trace(experiment.policies[policy], problem, config.sample(Purpose.TESTING).paths())
-    change = np.diff(paths.workforce, axis=0, prepend=problem.workforce)
-    demand, production = problem.demand.mean[: config.horizon], paths.production.mean(axis=1)
-    expected = {
-        "demand": demand,
-        "production": production,
-        "workforce": paths.workforce.mean(axis=1),
-        "hires": change.clip(0).mean(axis=1),
-        "layoffs": (-change).clip(0).mean(axis=1),
-        "overtime": (paths.production - problem.costs.productivity * paths.workforce).clip(0).mean(axis=1),
-        "inventory": problem.inventory + np.cumsum(production - demand),  # so that the columns balance exactly
-    }
-    expected = {
-        name: np.where(abs(values) < 1e-9 * abs(paths.workforce).max(), 0.0, values)
-        for name, values in expected.items()
-    }
+    paths = trace(experiment.policies[policy], config.problem, config.sample(Purpose.TESTING).paths())
     savings = {name: experiment.compare(name, policy) for name in BASELINES}
-    return Recommendation(policy, qualified, paths, expected, savings)
+    valued = policy if policy in experiment.optimal_names else SERVING
+    return Recommendation(
+        policy, qualified, paths, schedule(config.problem, paths), savings, valued, limit_values(experiment, valued)
+    )

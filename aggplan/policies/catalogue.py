@@ -3,11 +3,11 @@
 from collections.abc import Callable
 from functools import partial
 
+from aggplan.model.paths import Policy
 from aggplan.model.problem import Problem
-from aggplan.model.simulation import Policy
 from aggplan.policies.baselines import Chase, Level
 from aggplan.policies.hmms import Hmms, hmms_at_service_level
-from aggplan.policies.optimal import Optimal
+from aggplan.policies.optimum import optimum
 from aggplan.policies.rolling import RollingLinear, RollingQuadratic
 from aggplan.policies.rules import FAMILIES
 
@@ -15,10 +15,10 @@ TYPES = ("1", "2", "3")
 
 # Policies without an alpha.
 STANDALONE: dict[str, Callable[[Problem], Policy]] = {
-    "HMMS": Hmms,
-    "HMMS-service": hmms_at_service_level,
-    "optimal": Optimal,
-    "optimal-service": partial(Optimal, meet_service=True),
+    "HMMS": lambda problem: Hmms(problem.plain),
+    "HMMS-service": lambda problem: hmms_at_service_level(problem.plain),
+    "optimal": optimum,
+    "optimal-service": partial(optimum, meet_service=True),
     "level": Level,
     "chase": Chase,
 }
@@ -35,6 +35,11 @@ NAMES = (*(f"{family}-{kind}" for family in FAMILIES for kind in (*TYPES, *ROLLI
 def family_of(name: str) -> str | None:
     family = name.partition("-")[0]
     return family if family in FAMILIES else None
+
+
+def knows_limits(name: str) -> bool:
+    """The 1980 rules and HMMS do not."""
+    return not (family_of(name) or name.startswith("HMMS"))
 
 
 def kind_of(name: str) -> str:

@@ -5,10 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from aggplan.model.demand import Normal
-from aggplan.model.demand.sample import Sample
-from aggplan.model.demand.streams import Pcg64, Purpose
+from aggplan.model.demand.sample import calibration_paths
+from aggplan.model.paths import trace
 from aggplan.model.problem import FORECASTS, Problem
-from aggplan.model.simulation import trace
 from aggplan.optimisation.programs import QuadraticProgram
 from aggplan.support.arrays import Floats, continued
 
@@ -70,9 +69,9 @@ class Hmms:
 
 def hmms_at_service_level(problem: Problem) -> Hmms:
     """HMMS with its target inventory c8 moved until it meets the service level, on average over periods."""
-    counted = problem.window(0, problem.horizon - problem.uncounted)
+    counted = problem.window(0, problem.counted)
     paths = max(CALIBRATION_DRAWS // counted.horizon, 500)
-    demand = Sample(counted.demand, Pcg64(0, Purpose.CALIBRATION), paths).paths()
+    demand = calibration_paths(counted.demand, paths)
 
     def with_target(target: float) -> Hmms:
         quadratic = replace(problem.costs.quadratic, target_inventory=target)

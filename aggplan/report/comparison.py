@@ -12,6 +12,10 @@ POLICY_NOTE = (
     "without a backlog. fill: demand met in its own period. closing: mean final inventory. "
     "excess: mean cost above that of optimal, when optimal is among the policies."
 )
+LIMIT_NOTE = (
+    "cut back: decisions that the limits changed. gave way: decisions for which a limit on planned stock could not be "
+    "kept."
+)
 TEST_NOTE = (
     "difference: mean of first minus second on the same demand, with its 95% paired interval. "
     "P: one-tailed Wilcoxon test (2.21), which names the winner at 0.05. Holm: P adjusted for all these tests."
@@ -21,6 +25,8 @@ TEST_NOTE = (
 def headline(config: Config) -> str:
     demand, simulation = config.demand, config.simulation
     beyond = f" (planned for {config.plan_beyond} more)" if config.plan_beyond else ""
+    if config.problem.is_certain:
+        return f"{config.name}: certain demand, horizon {config.horizon}{beyond}"
     return (
         f"{config.name}: {demand.distribution} {demand.pattern.kind} demand, horizon {config.horizon}{beyond}, "
         f"{simulation.replicates:,} replicates ({simulation.generator})"
@@ -37,17 +43,26 @@ def policy_sheet(edition: Data, beside: Mapping[str, Mapping[str, float]] | None
     size = max(policy["mean"] for policy in policies.values())
     stock = max(abs(policy["closing_inventory"]) for policy in policies.values())
     for name, policy in policies.items():
-        row = [name, *(amount(means[name]) for means in beside.values())]
-        row += [amount(value, size) for value in (policy["mean"], policy["interval"][1] - policy["mean"])]
-        row += ["" if policy["alpha"] is None else f"{policy['alpha']:g}", amount(policy["p95"], size)]
-        row += [percent(policy["service"]), percent(policy["fill_rate"])]
-        row.append(amount(policy["closing_inventory"], 10 * stock))
+        row = {"policy": name} | {other: amount(means[name]) for other, means in beside.items()}
+        row |= {
+            "corrected" if beside else "mean cost": amount(policy["mean"], size),
+            "+/-": amount(policy["interval"][1] - policy["mean"], size),
+            "alpha": "" if policy["alpha"] is None else f"{policy['alpha']:g}",
+            "p95": amount(policy["p95"], size),
+            "service": percent(policy["service"]),
+            "fill": percent(policy["fill_rate"]),
+            "closing": amount(policy["closing_inventory"], 10 * stock),
+        }
         if excess := policy["excess_over_optimal"]:
-            row.append("-" if excess["share"] is None else percent(excess["share"]))
-        rows.append(row)
-    mean = "corrected" if beside else "mean cost"
-    header = ["policy", *beside, mean, "+/-", "alpha", "p95", "service", "fill", "closing", "excess"]
-    return TextTable("", header[: len(rows[0])], rows)
+            row["excess"] = "-" if excess["share"] is None else percent(excess["share"])
+        rows.append(row | limit_columns(policies, name))
+    return TextTable("", list(rows[0]), [list(row.values()) for row in rows])
+
+
+def limit_columns(policies: Data, name: str) -> dict[str, str]:
+    """How often the limits changed a policy's decision, and how often one gave way, if any policy has such."""
+    keys = [key for key in ("cut_back", "gave_way") if any(policy.get(key) for policy in policies.values())]
+    return {key.replace("_", " "): percent(policies[name][key]) for key in keys}
 
 
 def test_sheet(edition: Data) -> TextTable:

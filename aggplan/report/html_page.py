@@ -13,6 +13,7 @@ h3 { font-size: 1.02rem; margin: 1.8rem 0 .4rem; }
 a { color: #0b5cad; }
 nav a { margin-right: .7rem; display: inline-block; }
 .lead { background: #eef4fb; border-left: 4px solid #0b5cad; padding: .7rem 1rem; font-size: 1.08rem; }
+.warning { background: #fdf3e3; border-left: 4px solid #b45f06; padding: .5rem 1rem; }
 .note { color: #4a5565; font-size: .86rem; margin: .35rem 0; }
 .scroll { overflow-x: auto; margin: .5rem 0; }
 table { border-collapse: collapse; font-size: .88rem; font-variant-numeric: tabular-nums; }

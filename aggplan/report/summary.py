@@ -12,7 +12,7 @@ from aggplan.config.model import FORMAT
 from aggplan.experiments.experiment import Experiment
 from aggplan.experiments.statistics import Comparison, holm, mean_interval
 from aggplan.policies.decision_rule import DecisionRule
-from aggplan.policies.optimal import Optimal
+from aggplan.policies.optimum import Optimum
 from aggplan.report.numbers import rounded
 from aggplan.version import __version__
 
@@ -45,6 +45,8 @@ def edition_summary(experiment: Experiment) -> Data:
         "policies": {name: _policy(experiment, name) for name in names},
         "comparisons": comparisons_summary(experiment.comparisons),
     }
+    if experiment.warnings:
+        summary["warnings"] = experiment.warnings
     if len(experiment.config.alphas) > 1:
         summary["tuning"] = {family: _tuning(experiment, family) for family in experiment.families}
     if relaxed := experiment.relaxed:
@@ -97,7 +99,9 @@ def _policy(experiment: Experiment, name: str) -> Data:
         "workforce": outcome.workforce.tolist(),
         "adjustment": policy.adjustment.tolist() if isinstance(policy, DecisionRule) else None,
     }
-    if isinstance(policy, Optimal):
+    if not experiment.config.problem.is_plain:
+        summary |= {key: getattr(outcome, key) for key in ("cut_back", "gave_way", "bought", "lost")}
+    if isinstance(policy, Optimum):
         summary |= {"expected_cost": policy.expected_cost, "grid_error": float(f"{policy.grid_error:.3g}")}
     return summary
 

@@ -38,6 +38,10 @@ class Distribution(ABC):
     def expected_shortage(self, period: int, supply: Floats) -> Floats:
         """E max(S_t - supply, 0)."""
 
+    @abstractmethod
+    def chance_above(self, period: int, supply: Floats) -> Floats:
+        """P(S_t > supply)."""
+
     def negative_share(self) -> float:
         """The expected share of draws below zero."""
         return 0.0

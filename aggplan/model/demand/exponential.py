@@ -33,3 +33,7 @@ class Exponential(Distribution):
         gap, sd = supply - float(self.lowest[period]), float(self.sd[period])
         certain = np.maximum(-gap, 0.0)
         return certain + sd * np.exp(-np.maximum(gap, 0.0) / sd) if sd > 0 else certain
+
+    def chance_above(self, period: int, supply: Floats) -> Floats:
+        gap, sd = supply - float(self.lowest[period]), float(self.sd[period])
+        return np.asarray(np.exp(-np.maximum(gap, 0.0) / sd) if sd else gap < 0, dtype=np.float64)

@@ -49,6 +49,12 @@ class Normal(Distribution):
         shortage: Floats = sd * density - gap * upper_tail(z)
         return shortage
 
+    def chance_above(self, period: int, supply: Floats) -> Floats:
+        from scipy.special import ndtr  # slow to import, but this runs over many paths
+
+        gap, sd = float(self.mean[period]) - supply, float(self.sd[period])
+        return np.asarray(ndtr(gap / sd) if sd else gap > 0, dtype=np.float64)
+
     def negative_share(self) -> float:
         varying = self.sd > 0
         return float(upper_tail(self.mean[varying] / self.sd[varying]).sum()) / len(self.mean)

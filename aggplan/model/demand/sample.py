@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from aggplan.model.demand.distribution import Distribution
-from aggplan.model.demand.streams import Generator
+from aggplan.model.demand.streams import Generator, Pcg64, Purpose
 from aggplan.support.arrays import Floats
 
 # Paths in a block: enough to hide Python's cost for each step, and few enough to stay in the cache.
@@ -51,3 +51,8 @@ class Sample:
             if len(found) == len(set(replicates)):
                 break
         return np.column_stack([found[replicate] for replicate in replicates])
+
+
+def calibration_paths(demand: Distribution, count: int) -> Floats:
+    """Paths on which a policy may set itself up. They are independent of every tuning and testing sample."""
+    return Sample(demand, Pcg64(0, Purpose.CALIBRATION), count).paths()

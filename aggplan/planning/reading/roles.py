@@ -16,10 +16,9 @@ from aggplan.planning.reading.numbers import is_number, read_number, unit_of
 from aggplan.planning.reading.quantities import Quantities, Terms
 from aggplan.planning.reading.series import Assembly, Track
 from aggplan.planning.reading.words import HISTORY, OTHER_MEASURE, says_forecast, words
-from aggplan.support.arrays import Floats
+from aggplan.support.arrays import Flags, Floats
 
 FEWEST_ERRORS = 6  # of past forecasts, to take a spread from them
-Mask = NDArray[np.bool_]
 HOW_TO_PLAN = "say --as forecast with a spread such as --sd 10% (--sd 0 is certain demand)"
 
 
@@ -138,17 +137,17 @@ class Roles:
                 self.assembly.account.notes.append(f"The demand is in {unit}, so a unit of the costs file is 1 {unit}.")
         return [Track(self._numbers(c.cells) * weight * self.row_weights, c.cells) for c, weight in terms]
 
-    def _has(self, tracks: Sequence[Track]) -> Mask:
+    def _has(self, tracks: Sequence[Track]) -> Flags:
         found = np.zeros(len(self._positions), dtype=bool)
         for track in tracks:
             found |= ~np.isnan(track.values)
         return found
 
-    def _leave(self, rows: Mask, why: str) -> None:
+    def _leave(self, rows: Flags, why: str) -> None:
         for row in np.flatnonzero(rows).tolist():
             self.assembly.account.leave_row(self.assembly.labels[row], why)
 
-    def _added(self, tracks: list[Track], rows: Mask) -> tuple[int, Floats]:
+    def _added(self, tracks: list[Track], rows: Flags) -> tuple[int, Floats]:
         if not rows.any():
             return 0, np.empty(0)
         start, series = self.assembly.series(tracks, np.flatnonzero(rows).tolist())
@@ -158,7 +157,7 @@ class Roles:
             self.assembly.account.notes.append(note)
         return start, series.sum(axis=0)
 
-    def _split(self) -> tuple[Mask, Mask]:
+    def _split(self) -> tuple[Flags, Flags]:
         """The rows that hold history, and those that hold a forecast."""
         sold, expected = self._has(self._sales), self._has(self._means)
         if not (sold | expected).any():
@@ -214,7 +213,7 @@ class Roles:
             "If they are past sales, say --as history."
         )
 
-    def _other_spread(self, mean: Floats, past: Mask) -> Floats | None:
+    def _other_spread(self, mean: Floats, past: Flags) -> Floats | None:
         """--sd, or else the errors of the file's own past forecasts."""
         if given := self.assembly.options.spread:
             size, is_share = given

@@ -21,7 +21,7 @@ from aggplan.planning.reading.positions import Timeline
 from aggplan.planning.reading.records import NO_PERIOD, adds_up
 from aggplan.planning.reading.table import Column
 from aggplan.planning.reading.words import ACTUAL, FORECAST, NOT_SOLD, OTHER_MEASURE, TOTAL, UNITS, words
-from aggplan.support.arrays import Floats
+from aggplan.support.arrays import Flags, Floats
 
 MAX_PERIODS = 3000
 _NOT_ADDED = ACTUAL | FORECAST | NOT_SOLD | OTHER_MEASURE | {"year"}
@@ -244,7 +244,7 @@ class Assembly:
         self.account.notes.append(f"{'Warning: f' if gaps.mean() > 0.25 else 'F'}illed {names} (--missing {missing}).")
 
     def _refuse_gap(
-        self, gaps: Sequence[bool] | np.ndarray, start: int, track: Track, groups: dict[int, list[int]], by_date: bool
+        self, gaps: Flags, start: int, track: Track, groups: dict[int, list[int]], by_date: bool
     ) -> NoReturn:
         if (row := self._misplaced(groups)) is not None:
             self.labels[row].fail(f"{shortened(self.labels[row].text)} is out of order, where a period is missing.")

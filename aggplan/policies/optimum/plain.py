@@ -1,13 +1,11 @@
-"""The policy of least expected cost, on a grid that sets itself from the problem."""
-
-from functools import cached_property
+"""The optimum of the dissertation's factory under uncertain demand, on a grid that sets itself from the problem."""
 
 from aggplan.errors import SolverError
-from aggplan.model.demand.sample import Sample
-from aggplan.model.demand.streams import Pcg64, Purpose
+from aggplan.model.demand.sample import calibration_paths
+from aggplan.model.paths import trace
 from aggplan.model.problem import Problem
-from aggplan.model.simulation import trace
-from aggplan.optimisation.dynamic_program import Grid, Stage, solve
+from aggplan.optimisation.thresholds import Grid, Stage, solve
+from aggplan.policies.optimum.base import GridOptimum
 from aggplan.support.arrays import Floats
 
 PROBE_PATHS = 1000
@@ -16,34 +14,31 @@ STRAY_SHARE = 0.001  # of probed periods may reach an edge of the grid before it
 MOST_WIDENINGS = 40
 
 
-class Optimal:
-    """With `meet_service`, each period's stock plus production must reach its demand quantile."""
-
-    def __init__(self, problem: Problem, meet_service: bool = False, coarseness: int = 1) -> None:
-        self._problem, self._coarseness = problem, coarseness
+class PlainOptimum(GridOptimum):
+    def __init__(self, problem: Problem, meet_service: bool, coarseness: int) -> None:
+        self.problem, self.meet_service, self._coarseness = problem, meet_service, coarseness
         self._least_supply = problem.required_supply if meet_service else None
         self.grid = self._covering_grid()
+        self.step = self.grid.step(problem, coarseness)
         self.expected_cost, self._stages = self._solve(self.grid, coarseness)
 
-    @cached_property
-    def grid_error(self) -> float:
-        """How far the expected cost moves when the step is doubled: an estimate of its error."""
-        return abs(self._solve(self.grid, 2 * self._coarseness)[0] - self.expected_cost)
+    def cost_at_twice_the_step(self) -> float:
+        return self._solve(self.grid, 2 * self._coarseness)[0]
 
     def decide(self, period: int, inventory: Floats, workforce: Floats, past_demand: Floats) -> tuple[Floats, Floats]:
-        stage, productivity = self._stages[period], self._problem.costs.productivity
+        stage, productivity = self._stages[period], self.problem.costs.productivity
         capacity = stage.capacity.clip(workforce * productivity, at=inventory)
         supply = stage.supply.clip(inventory + capacity, at=capacity)
         return supply - inventory, capacity / productivity
 
     def _solve(self, grid: Grid, coarseness: int) -> tuple[float, list[Stage]]:
-        return solve(self._problem, grid, grid.step(self._problem, coarseness), self._least_supply)
+        return solve(self.problem, grid, grid.step(self.problem, coarseness), self._least_supply)
 
     def _covering_grid(self) -> Grid:
         """Widen each side that a rough policy runs into. In a convex problem, an edge that is never
         reached changes nothing."""
-        problem, grid = self._problem, Grid.around(self._problem)
-        probe = Sample(problem.demand, Pcg64(0, Purpose.CALIBRATION), PROBE_PATHS).paths()
+        problem, grid = self.problem, Grid.around(self.problem)
+        probe = calibration_paths(problem.demand, PROBE_PATHS)
         for _ in range(MOST_WIDENINGS):
             self._stages = self._solve(grid, PROBE_COARSENESS)[1]
             paths, margin = trace(self, problem, probe), (grid.highest - grid.lowest) / 2

@@ -1,0 +1,42 @@
+"""`aggplan run` under certain demand, where there is one path, and so a plan and no statistics."""
+
+from aggplan.experiments.experiment import Experiment
+from aggplan.experiments.schedule import schedule
+from aggplan.model.paths import trace
+from aggplan.report.numbers import fixed, percent
+from aggplan.report.plans import plan_csv, plan_table
+from aggplan.report.text_table import TextTable
+
+PLAN_CSV = "plan.csv"
+SHORT = {"hiring and layoff": "hire, lay off", "overtime and idle time": "production", "subcontracting": "bought"}
+
+
+def certain_results(experiment: Experiment) -> tuple[list[TextTable], list[str], dict[str, str]]:
+    """Tables, conclusions and files. They show the optimal policies' plans, or else the cheapest policy's."""
+    config, outcomes = experiment.config, experiment.outcomes
+    problem, labels = config.problem, [str(period + 1) for period in range(config.horizon)]
+    shown = experiment.optimal_names or [experiment.cheapest_of(config.policies)]
+    demand = problem.demand.mean[: config.horizon, None]
+    plans = {name: schedule(problem, trace(experiment.policies[name], problem, demand)) for name in shown}
+    decimals = 0 if problem.whole_workers else 2
+    tables = [plan_table(f"Plan of {name}", labels, plan, people_decimals=decimals) for name, plan in plans.items()]
+
+    parts = list(outcomes[shown[0]].components)
+    header = ["policy", "cost", *(SHORT.get(part, part) for part in parts), "service"]
+    rows = [
+        [name, *(fixed(cost, 2) for cost in (outcome.mean, *outcome.components.values())), percent(outcome.service)]
+        for name, outcome in outcomes.items()
+    ]
+    conclusions = [f"{name} costs {fixed(outcomes[name].mean, 2)}{_proof(experiment, name)}." for name in shown]
+    return [*tables, TextTable("", header, rows)], conclusions, {PLAN_CSV: plan_csv(labels, plans[shown[0]])}
+
+
+def _proof(experiment: Experiment, name: str) -> str:
+    if name not in experiment.optimal_names:
+        return ", the least of these policies"
+    if gap := experiment.optimum(name).grid_error:
+        return f"; the search ran out of time, and a plan that costs up to {fixed(gap, 2)} less may exist"
+    kind = "mixed-integer" if experiment.config.whole_workers else "linear"
+    return f", the exact optimum of the {kind} program" + " over all planned periods" * bool(
+        experiment.config.plan_beyond
+    )

@@ -1,0 +1,48 @@
+"""A policy's plan by period: what it does on average."""
+
+import numpy as np
+
+from aggplan.model.paths import Trace
+from aggplan.model.problem import Problem
+from aggplan.support.arrays import Floats
+
+IN_PEOPLE = ("workforce", "hires", "layoffs")
+
+
+def activities(problem: Problem, paths: Trace) -> dict[str, Floats]:
+    """Each of shape (periods, paths)."""
+    periods = problem.periods[: len(paths.demand)]
+    change = np.diff(paths.workforce, axis=0, prepend=problem.workforce)
+    regular = np.array([period.costs.productivity for period in periods])[:, None] * paths.workforce
+    return {
+        "production": paths.production,
+        "workforce": paths.workforce,
+        "hires": change.clip(0),
+        "layoffs": (-change).clip(0),
+        "overtime": (paths.production - regular).clip(0),
+        "idle": (regular - paths.production).clip(0),
+        "regular": regular,
+        "bought": paths.bought,
+        "lost": paths.inventory - paths.net_stock,
+        "planned": paths.supply - problem.demand.mean[: len(periods), None],
+    }
+
+
+def schedule(problem: Problem, paths: Trace) -> dict[str, Floats]:
+    """The columns of plan.csv. A factory that buys in, or loses sales, has one more for each."""
+    means = {name: values.mean(axis=1) for name, values in activities(problem, paths).items()}
+    demand = problem.demand.mean[: len(paths.demand)]
+    optional = [
+        name
+        for name, cost in (("bought", problem.costs.subcontract), ("lost", problem.costs.lost_sale))
+        if cost is not None
+    ]
+    columns = {
+        "demand": demand,
+        **{name: means[name] for name in ("production", *IN_PEOPLE, "overtime")},
+        # From the others, so that the columns balance exactly.
+        "inventory": problem.inventory + np.cumsum(means["production"] + means["bought"] + means["lost"] - demand),
+        **{name: means[name] for name in optional},
+    }
+    noise = {name: 1e-9 * (float(paths.workforce.max()) if name in IN_PEOPLE else problem.scale) for name in columns}
+    return {name: np.where(abs(values) < noise[name], 0.0, values) for name, values in columns.items()}

@@ -1,0 +1,163 @@
+"""What no plan can do within the limits, and which limit is to blame."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from aggplan.errors import InputError
+from aggplan.model.demand.sample import calibration_paths
+from aggplan.model.paths import Trace, trace
+from aggplan.model.period import WHOLE
+from aggplan.model.problem import Problem
+from aggplan.support.arrays import Floats
+
+PATHS = 4000
+MOST_WARNINGS = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Service:
+    """By period."""
+
+    chance: Floats  # that all demand is met
+    shortfall: Floats  # mean units by which supply falls short of the demand quantile
+
+
+def service_of(problem: Problem, paths: Trace) -> Service:
+    """From the chances given each path's supply, which vary far less than the outcomes do."""
+    supply = paths.supply + problem.noise
+    chance = [1 - problem.demand.chance_above(t, row).mean() for t, row in enumerate(supply)]
+    return Service(np.array(chance), np.maximum(problem.required_supply[:, None] - supply, 0.0).mean(axis=1))
+
+
+@dataclass(frozen=True)
+class _Extreme:
+    """Always aims at one supply, with the workforce that would make it all."""
+
+    problem: Problem
+    supply: float
+
+    def decide(self, period: int, inventory: Floats, workforce: Floats, past_demand: Floats) -> tuple[Floats, ...]:
+        least = min(one.costs.productivity or math.inf for one in self.problem.periods)
+        return self.problem.periods[period].aiming_at(
+            inventory, workforce, np.array([self.supply / least]), self.supply
+        )
+
+
+def flat_out(problem: Problem, demand: Floats) -> Trace:
+    """As much supply in every period as the limits allow, or more than could ever be needed."""
+    floor = max(0.0, *(period.limits.closing_inventory for period in problem.periods))
+    plenty = (
+        float((problem.demand.mean + 40 * problem.demand.sd).sum()) + abs(problem.inventory) + floor + problem.scale
+    )
+    return trace(_Extreme(problem, plenty), problem, demand)
+
+
+def check_limits(problem: Problem, labels: list[str]) -> list[str]:
+    """Refuses limits that no plan can keep, even at mean demand. Returns a warning for an opening stock that is too
+    high, which only time can mend."""
+    _check_workforce(problem, labels)
+    mean = problem.demand.mean[:, None]
+
+    def too_little(trial: Problem) -> Floats:
+        floors = np.array([period.limits.closing_inventory for period in problem.periods])
+        return np.asarray(floors - (flat_out(trial, mean).supply - mean)[:, 0])
+
+    def too_much(trial: Problem) -> Floats:
+        ceilings = np.array([period.limits.inventory for period in problem.periods])
+        return np.asarray((trace(_Extreme(trial, -math.inf), trial, mean).supply - mean)[:, 0] - ceilings)
+
+    if (t := _first(too_little(problem), problem)) is not None:
+        raise InputError(
+            f"no plan can keep to the limits: in {labels[t]}, planned stock falls {_units(too_little(problem)[t])} "
+            f"short of limits.closing_inventory. {_blame(problem, t, too_little, 'closing_inventory')}"
+        )
+    excess, unavoidable = too_much(problem), too_much(replace(problem, limits={}))
+    if (t := _first(excess - np.maximum(unavoidable, 0), problem)) is not None and unavoidable.max() <= problem.noise:
+        raise InputError(
+            f"no plan can keep to the limits: in {labels[t]}, planned stock is {_units(excess[t])} above "
+            f"limits.inventory. {_blame(problem, t, too_much, 'inventory')}"
+        )
+    if (t := _first(excess, problem)) is None:
+        return []
+    return [
+        f"Warning: no plan can keep to limits.inventory in {labels[t]}: the opening stock leaves {_units(excess[t])} "
+        "too many. That limit gives way."
+    ]
+
+
+def service_warnings(problem: Problem, labels: list[str]) -> list[str]:
+    """The periods in which even working flat out from the start misses the service level."""
+    sample = calibration_paths(problem.demand, 1 if problem.is_certain else PATHS)
+
+    def units_short(trial: Problem) -> Floats:
+        missing = -flat_out(trial, sample).net_stock
+        return np.array([np.quantile(row, level) for row, level in zip(missing, problem.service_level, strict=True)])
+
+    chance, levels = service_of(problem, flat_out(problem, sample)).chance, problem.service_level
+    missed = np.flatnonzero((chance < levels - 1e-9)[: problem.counted]).tolist()
+    short, warnings = units_short(problem), []
+    for t in missed[:MOST_WARNINGS]:
+        best = "" if problem.is_certain else f" It can be at most {math.floor(1000 * chance[t]) / 1000:.1%}."
+        goal = "demand" if problem.is_certain else f"{100 * levels[t]:g}% service"
+        warnings.append(
+            f"Warning: no plan can meet {goal} in {labels[t]}: working flat out from the start leaves it "
+            f"{_units(max(short[t], problem.noise))} short.{best} {_blame(problem, t, units_short)}"
+        )
+    if later := missed[MOST_WARNINGS:]:
+        warnings.append(f"Warning: the same holds in {len(later)} later periods, up to {labels[later[-1]]}.")
+    return warnings
+
+
+def _first(gaps: Floats, problem: Problem) -> int | None:
+    return int(np.argmax(gaps > problem.noise)) if (gaps > problem.noise).any() else None
+
+
+def _units(count: float) -> str:
+    return f"{count:,.{0 if count >= 100 else 1}f} units" if count >= 1 else f"{count:.2g} units"
+
+
+def _blame(problem: Problem, period: int, gaps: Callable[[Problem], Floats], victim: str = "") -> str:
+    """The limits without which the gap would close; failing that, those without which it would narrow."""
+
+    def without(*names: str) -> float:
+        limits = {name: values for name, values in problem.limits.items() if name not in names}
+        return float(gaps(replace(problem, limits=limits))[period])
+
+    names, now = [name for name in problem.limits if name != victim], without()
+    left = {name: without(name) for name in names}
+    if closing := [name for name in names if left[name] <= problem.noise]:
+        return f"To blame: {' or '.join(f'limits.{name}' for name in closing)}."
+    pairs = [name for name in names if any(without(name, other) < now - problem.noise for other in names)]
+    narrowing = [name for name in names if left[name] < now - problem.noise] or pairs or names
+    return f"To blame: {' and '.join(f'limits.{name}' for name in narrowing)}."
+
+
+def _check_workforce(problem: Problem, labels: list[str]) -> None:
+    """Follows the range of workforces that can be reached, and which limits set its two ends."""
+    low, high = (problem.workforce, ["initial.workforce"]), (problem.workforce, ["initial.workforce"])
+    for label, period in zip(labels, problem.periods, strict=True):
+        limits, (fewest, most) = period.limits, problem.workforce_bounds(period.costs, period.limits)
+        ceiling = (
+            ["limits.workforce_max"]
+            if most >= problem.people(limits.workforce_max)
+            else ["limits.production", "limits.idle"]
+        )
+        low = max(
+            (fewest, ["limits.workforce_min"]),
+            (-problem.people(limits.layoffs - low[0]), [*low[1], "limits.layoffs"]),
+            key=lambda end: end[0],
+        )
+        high = min(
+            (most, ceiling),
+            (problem.people(high[0] + limits.hires), [*high[1], "limits.hires"]),
+            key=lambda end: end[0],
+        )
+        if low[0] > high[0] + WHOLE:
+            below, above = (", ".join(dict.fromkeys(names)) for _, names in (low, high))
+            raise InputError(
+                f"no plan can keep to the limits: in {label}, the workforce must be at least {low[0]:g} ({below}) and "
+                f"at most {high[0]:g} ({above}), which is {low[0] - high[0]:g} too few."
+            )

@@ -1,0 +1,24 @@
+"""What a factory may not exceed in one period. The defaults limit nothing."""
+
+from dataclasses import dataclass, fields
+from math import inf
+
+
+@dataclass(frozen=True)
+class Limits:
+    overtime: float = inf  # units
+    overtime_share: float = inf  # of regular capacity
+    idle: float = inf  # units of regular capacity left unused
+    production: float = inf  # units made, overtime included
+    subcontract: float = inf  # units bought in
+    inventory: float = inf  # most planned stock: opening stock + made + bought - mean demand
+    closing_inventory: float = -inf  # least planned stock; set in the horizon's last period alone
+    workforce_min: float = 0.0
+    workforce_max: float = inf
+    hires: float = inf
+    layoffs: float = inf
+
+
+NO_LIMIT = {field.name: getattr(Limits(), field.name) for field in fields(Limits)}
+FLOORS = ("closing_inventory", "workforce_min")
+IN_PEOPLE = ("workforce_min", "workforce_max", "hires", "layoffs")

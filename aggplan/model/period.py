@@ -1,0 +1,147 @@
+"""One period's rules: which decisions are feasible, and what they cost.
+
+The simulator, the dynamic program and the simple policies all ask here. Arguments are arrays that broadcast.
+
+Limits on people and production always hold. The two on planned stock depend on past demand, so they hold as far as the
+others allow: the workforce and then the output move to meet them, and the ceiling comes before the floor.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from math import inf
+from typing import NamedTuple
+
+import numpy as np
+
+from aggplan.model.costs import Costs
+from aggplan.model.limits import Limits
+from aggplan.support.arrays import Floats, clipped
+
+WHOLE = 1e-6  # of a person; rounding error below this does not hire one
+
+
+class Decision(NamedTuple):
+    production: Floats
+    workforce: Floats
+    bought: Floats
+
+
+class Source(NamedTuple):
+    """A way to get more units."""
+
+    price: float
+    most: Floats | float
+    bought: bool
+
+
+@dataclass(frozen=True)
+class Period:
+    costs: Costs
+    limits: Limits
+    mean: float  # expected demand
+    whole_workers: bool
+    fewest: float  # workers, so that this period's limits and all later ones can be kept
+    most: float
+    wanted_supply: float = -inf  # a policy's own floor under stock plus output
+
+    @cached_property
+    def supply_range(self) -> tuple[float, float]:
+        """For opening stock plus what is made and bought."""
+        ceiling = self.mean + self.limits.inventory
+        return min(max(self.mean + self.limits.closing_inventory, self.wanted_supply), ceiling), ceiling
+
+    @property
+    def most_bought(self) -> float:
+        return 0.0 if self.costs.subcontract is None else self.limits.subcontract
+
+    def rounded(self, workforce: Floats, way: str = "nearest") -> Floats:
+        if not self.whole_workers:
+            return workforce
+        rounded: Floats = np.floor(workforce + {"down": WHOLE, "nearest": 0.5, "up": 1 - WHOLE}[way])
+        return rounded
+
+    def workforce_range(self, inventory: Floats, previous: Floats) -> tuple[Floats, Floats]:
+        limits, productivity = self.limits, self.costs.productivity
+        low = self.rounded(clipped(previous - limits.layoffs, self.fewest, self.most), "up")
+        high = np.maximum(self.rounded(clipped(previous + limits.hires, self.fewest, self.most), "down"), low)
+        floor, ceiling = self.supply_range
+        if productivity and ceiling + limits.idle < inf:
+            allowed = (np.maximum(ceiling - inventory, 0.0) + limits.idle) / productivity
+            high = clipped(self.rounded(allowed, "down"), low, high)
+        if (
+            productivity
+            and floor > -inf
+            and self.most_bought < inf
+            and min(limits.overtime, limits.overtime_share) < inf
+        ):
+            to_make = np.minimum(floor - self.most_bought - inventory, limits.production)
+            needed = np.maximum(to_make - limits.overtime, to_make / (1 + limits.overtime_share)) / productivity
+            low = clipped(self.rounded(needed, "up"), low, high)
+        return low, high
+
+    def production_range(self, workforce: Floats) -> tuple[Floats, Floats]:
+        limits, regular = self.limits, self.costs.productivity * workforce
+        high = np.minimum(regular + limits.overtime, limits.production)
+        if limits.overtime_share < inf:
+            high = np.minimum(high, (1 + limits.overtime_share) * regular)
+        return clipped(regular - limits.idle, 0.0, high), high
+
+    def sources(self, workforce: Floats) -> tuple[Floats, list[Source]]:
+        """The least that must be made, and the ways to add to it, cheapest first."""
+        costs, (least, most) = self.costs, self.production_range(workforce)
+        regular = clipped(costs.productivity * workforce, least, most)
+        sources = [
+            Source(costs.unit - costs.idle, regular - least, False),
+            Source(costs.unit + costs.overtime, most - regular, False),
+        ]
+        if costs.subcontract is not None and self.most_bought:
+            sources.append(Source(costs.subcontract, self.most_bought, True))
+        return least, sorted(sources, key=lambda source: source.price)
+
+    def cheapest(self, workforce: Floats, units: Floats) -> Decision:
+        """The cheapest way to get that many units from this workforce, or as near as it can come."""
+        made, sources = self.sources(workforce)
+        wanted, bought = np.maximum(units - made, 0.0), np.zeros(1)
+        for source in sources:
+            taken = np.minimum(wanted, source.most)
+            made, bought = (made, taken) if source.bought else (made + taken, bought)
+            wanted = wanted - taken
+        return Decision(made, workforce, bought)
+
+    def aiming_at(self, inventory: Floats, previous: Floats, workforce: Floats, supply: Floats | float) -> Decision:
+        """The feasible decision nearest to this workforce, and then to this supply."""
+        workforce = clipped(self.rounded(workforce), *self.workforce_range(inventory, previous))
+        return self.cheapest(workforce, clipped(np.asarray(supply), *self.supply_range) - inventory)
+
+    def enforced(self, inventory: Floats, previous: Floats, wanted: Decision) -> Decision:
+        """Any decision, cut back to the limits."""
+        workforce = clipped(self.rounded(wanted.workforce), *self.workforce_range(inventory, previous))
+        least, most = self.production_range(workforce)
+        made, bought = clipped(wanted.production, least, most), clipped(wanted.bought, 0.0, self.most_bought)
+        floor, ceiling = self.supply_range
+        if ceiling < inf:
+            bought = clipped(ceiling - inventory - made, 0.0, bought)
+            made = clipped(ceiling - inventory - bought, least, made)
+        if floor > -inf:
+            made = clipped(floor - inventory - bought, made, most)
+            bought = clipped(floor - inventory - made, bought, self.most_bought)
+        return Decision(made, workforce, bought)
+
+    def decision_costs(self, previous: Floats, decision: Decision) -> tuple[Floats, Floats, Floats, Floats]:
+        """Payroll, hiring and layoff, making, and buying."""
+        costs, change = self.costs, decision.workforce - previous
+        extra = decision.production - costs.productivity * decision.workforce
+        return (
+            costs.payroll * decision.workforce,
+            np.maximum(costs.hiring * change, -costs.layoff * change),
+            costs.unit * decision.production + np.maximum(costs.overtime * extra, -costs.idle * extra),
+            (costs.subcontract or 0.0) * decision.bought,
+        )
+
+    def stock_costs(self, on_hand: Floats, unmet: Floats) -> tuple[Floats, Floats]:
+        """Holding, and the backlog or the lost sales."""
+        return self.costs.holding * on_hand, self.costs.unmet * unmet
+
+    def carried(self, net_stock: Floats) -> Floats:
+        """What the next period opens with."""
+        return net_stock if self.costs.lost_sale is None else np.maximum(net_stock, 0.0)

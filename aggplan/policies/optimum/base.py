@@ -1,0 +1,51 @@
+"""What the optimal policies share: an expected cost, and an estimate of its error."""
+
+from abc import ABC, abstractmethod
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from aggplan.model.demand import Normal
+from aggplan.model.demand.sample import calibration_paths
+from aggplan.model.problem import Problem
+from aggplan.model.simulation import simulate
+from aggplan.optimisation.linear_program import solve_exactly
+from aggplan.support.arrays import Floats
+
+CHECK_PATHS = 4000
+
+
+class Optimum(ABC):
+    expected_cost: float  # over all planned periods
+
+    @property
+    @abstractmethod
+    def grid_error(self) -> float: ...
+
+    @abstractmethod
+    def decide(self, period: int, inventory: Floats, workforce: Floats, past_demand: Floats) -> tuple[Floats, ...]: ...
+
+
+class GridOptimum(Optimum):
+    problem: Problem
+    meet_service: bool
+    step: float  # of the grid, in units
+
+    @abstractmethod
+    def cost_at_twice_the_step(self) -> float: ...
+
+    @cached_property
+    def grid_error(self) -> float:
+        """How far the expected cost moves when the step is doubled. That can miss the error where demand's sd does
+        not smooth over a step, so there the policy is simulated, and compared with certain demand, too."""
+        problem, error = self.problem, abs(self.cost_at_twice_the_step() - self.expected_cost)
+        if problem.demand.sd.min() > 2 * self.step:
+            return error
+        [run] = simulate([(self, problem)], [calibration_paths(problem.demand, CHECK_PATHS)], CHECK_PATHS)
+        doubt = 3 * run.sd / CHECK_PATHS**0.5
+        error += abs(run.mean - self.expected_cost)
+        if problem.demand.sd.max() > 2 * self.step:
+            return error
+        certain = replace(problem, demand=Normal(problem.demand.mean, np.zeros(problem.horizon)))
+        return max(error + doubt, abs(self.expected_cost - solve_exactly(certain, self.meet_service).cost))

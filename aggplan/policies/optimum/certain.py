@@ -1,0 +1,20 @@
+"""Under certain demand the optimum is a plan, fixed in advance and exact."""
+
+from aggplan.model.problem import Problem
+from aggplan.optimisation.linear_program import solve_exactly
+from aggplan.policies.optimum.base import Optimum
+from aggplan.support.arrays import Floats
+
+
+class CertainOptimum(Optimum):
+    def __init__(self, problem: Problem, meet_service: bool) -> None:
+        self._plan = solve_exactly(problem, meet_service)
+        self.expected_cost = self._plan.cost
+
+    @property
+    def grid_error(self) -> float:
+        return self._plan.gap
+
+    def decide(self, period: int, inventory: Floats, workforce: Floats, past_demand: Floats) -> tuple[Floats, ...]:
+        plan = self._plan
+        return tuple(values[period : period + 1] for values in (plan.production, plan.workforce, plan.bought))

@@ -1,0 +1,151 @@
+"""The optimum of any factory under uncertain demand, on a grid that sets itself from the problem.
+
+Where capacity is finite, the demand quantile is out of reach on some paths. To meet the service level all the same, the
+program is charged for each unit of that shortfall, at the least price that does it.
+"""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from aggplan.errors import SolverError
+from aggplan.model.demand.sample import calibration_paths
+from aggplan.model.paths import Trace, trace
+from aggplan.model.problem import Problem
+from aggplan.optimisation.dynamic_program import Box, Prices, Stage, solve
+from aggplan.policies.optimum.base import GridOptimum
+from aggplan.policies.optimum.service_goal import ServiceGoal
+from aggplan.support.arrays import Floats
+
+STATES, PROBE_COARSENESS = 16_000, 3
+PROBE_PATHS, SERVICE_PATHS = 500, 4000
+STRAY_SHARE = 0.001  # of probed periods may reach an edge of the grid before it is widened
+MOST_WIDENINGS = 40
+PRICE_PRECISION, HIGHEST_PRICE = 1.25, 1000  # a ratio, and a multiple of the dearest unit
+
+
+class GeneralOptimum(GridOptimum):
+    def __init__(self, problem: Problem, meet_service: bool, coarseness: int) -> None:
+        self.problem, self.meet_service, self._coarseness = problem, meet_service, coarseness
+        self._dearest = _dearest_unit(problem)
+        self._prices, self._periods = Prices(past_limit=10 * self._dearest), problem.periods
+        self._box, self._stages = _first_box(problem), list[Stage]()
+        self._sample = calibration_paths(problem.demand, SERVICE_PATHS if meet_service else PROBE_PATHS)
+        if meet_service:
+            self._goal = ServiceGoal(problem, self._sample)
+            self._aim_at(problem.required_supply)
+        paths = self._solve_inside(PROBE_COARSENESS)
+        if meet_service and not self._serves(paths):
+            paths = self._find_the_least_price(paths)
+        self._box = self._around(paths)
+        paths = self._solve_inside(coarseness)
+        while self._prices.shortfall and not self._serves(paths) and self.price < HIGHEST_PRICE * self._dearest:
+            self._prices = replace(self._prices, shortfall=PRICE_PRECISION**2 * self.price)
+            paths = self._solve_inside(coarseness)
+
+    @property
+    def price(self) -> float:
+        """Of a unit's shortfall."""
+        return self._prices.shortfall
+
+    def decide(self, period: int, inventory: Floats, workforce: Floats, past_demand: Floats) -> tuple[Floats, ...]:
+        return self._stages[period].decide(inventory, workforce)
+
+    def cost_at_twice_the_step(self) -> float:
+        axes = self._box.axes(self.problem, STATES, 2 * self._coarseness)
+        return solve(self.problem, self._periods, axes, self._prices)[0]
+
+    def _aim_at(self, supplies: Floats) -> None:
+        pairs = zip(self.problem.periods, supplies.tolist(), strict=True)
+        self._periods = [replace(period, wanted_supply=supply) for period, supply in pairs]
+
+    def _serves(self, paths: Trace) -> bool:
+        return not self._goal.missed(paths).any()
+
+    def _find_the_least_price(self, paths: Trace) -> Trace:
+        self._aim_at(self._goal.aims(self._goal.missed(paths)))
+        too_low, enough, price = 0.0, math.inf, self._dearest / 2
+        while True:
+            self._prices = replace(self._prices, shortfall=price)
+            tried = self._solve_inside(PROBE_COARSENESS)
+            if self._serves(tried) or price >= HIGHEST_PRICE * self._dearest:
+                enough, paths = price, tried
+            else:
+                too_low = price
+            if enough <= max(PRICE_PRECISION * too_low, self._dearest / 100):
+                self._prices = replace(self._prices, shortfall=enough)
+                return paths
+            price = 4 * price if enough == math.inf else math.sqrt(too_low * enough) if too_low else price / 4
+
+    def _solve_inside(self, coarseness: int) -> Trace:
+        """Solves, and widens each side of the grid that the policy runs into."""
+        problem = self.problem
+        for _ in range(MOST_WIDENINGS):
+            box, (stocks, workers) = self._box, (axes := self._box.axes(problem, STATES, coarseness))
+            self.step = stocks.step
+            self.expected_cost, self._stages = solve(problem, self._periods, axes, self._prices)
+            paths, (fewest, most) = trace(self, problem, self._sample), _reach(problem)
+            below, above, fewer, more = (
+                bool(np.count_nonzero(strays) > STRAY_SHARE * strays.size)
+                for strays in (
+                    paths.inventory[:-1] < box.lowest,
+                    paths.supply > box.highest,
+                    (paths.workforce < workers.first + workers.step / 2) & (workers.first > fewest),
+                    (paths.workforce > workers.last - workers.step / 2) & (workers.last < most),
+                )
+            )
+            if not (below or above or fewer or more):
+                return paths
+            units, people = (box.highest - box.lowest) / 2, max((box.most - box.fewest) / 2, 2 * workers.step)
+            self._box = Box(
+                min(box.lowest - units, float(paths.inventory.min())) if below else box.lowest,
+                box.highest + above * units,
+                max(box.fewest - fewer * people, fewest),
+                min(box.most + more * people, most),
+            )
+        raise SolverError("optimal: stock or workforce grows without bound. Check for costs of zero.")
+
+    def _around(self, paths: Trace) -> Box:
+        """The states that a rough policy visits, and a margin."""
+        problem, box, (fewest, most) = self.problem, self._box, _reach(self.problem)
+        units = 3 * self.step + float(problem.demand.sd.max())
+        people = 2 * self._stages[0].workers.step + 0.1 * float(np.ptp(paths.workforce))
+        return Box(
+            min(float(paths.inventory.min()), problem.inventory, 0.0) - units,
+            min(max(float(paths.supply.max()), problem.inventory) + units, box.highest),
+            max(min(float(paths.workforce.min()), problem.workforce) - people, min(fewest, problem.workforce)),
+            min(max(float(paths.workforce.max()), problem.workforce) + people, max(most, problem.workforce)),
+        )
+
+
+def _reach(problem: Problem) -> tuple[float, float]:
+    """The fewest and the most workers that any plan can have."""
+    periods, opening = problem.periods, problem.workforce
+    fewest = max(min(period.fewest for period in periods), opening - sum(period.limits.layoffs for period in periods))
+    most = min(max(period.most for period in periods), opening + sum(period.limits.hires for period in periods))
+    return min(fewest, opening), max(most, opening)
+
+
+def _first_box(problem: Problem) -> Box:
+    demand, margin, (fewest, most) = problem.demand, 0.1 * problem.scale, _reach(problem)
+    peak = max(float((demand.mean + 3 * demand.sd).max()), float(problem.required_supply.max()))
+    floor = max(period.supply_range[0] for period in problem.periods)
+    return Box(
+        min(problem.inventory, 0.0) - 4 * float(demand.sd.max()) * (problem.costs.lost_sale is None) - margin,
+        max(problem.inventory, 1.5 * peak, floor) + margin,
+        fewest,
+        max(
+            min((peak + margin) / problem.costs.productivity + 1, most),
+            problem.workforce,
+            *(p.fewest for p in problem.periods),
+        ),
+    )
+
+
+def _dearest_unit(problem: Problem) -> float:
+    """About the most that one more unit can cost, as a yardstick for prices."""
+    costs = [period.costs for period in problem.periods]
+    labour = max(one.hiring + one.payroll + one.layoff for one in costs) / problem.costs.productivity
+    making = max(max(one.unit + one.overtime, one.subcontract or 0) for one in costs)
+    return labour + making + max(one.holding for one in costs) or 1.0
