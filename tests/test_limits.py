@@ -242,6 +242,24 @@ def test_limits_that_no_plan_can_keep_are_refused(limits, message):
         aggplan.run(factory(limits))
 
 
+def test_a_warehouse_that_is_tight_in_one_period_is_blamed():
+    notes = aggplan.run(factory({"inventory": [None, None, 50, *[None] * 5]}, policies=["optimal-service"])).notes
+    assert any("service in period 3" in note and note.endswith("limits.inventory.") for note in notes)
+
+
+def test_a_very_large_workforce_loses_nothing_by_being_whole():
+    def cost(whole):
+        source = factory({"whole_workers": whole}, {"productivity": 0.04, "payroll": 3.2, "hiring": 2.5, "layoff": 6})
+        return optimum(replace(source, workforce=28_000.0).problem).expected_cost
+
+    assert cost(True) == pytest.approx(cost(False), rel=1e-3)
+
+
+def test_a_limit_that_gives_way_is_named_in_a_sweep():
+    source = factory({"closing_inventory": 500}, policies=["optimal"], replicates=500)
+    assert "limits.production=1360: Warning" in aggplan.sweep(source, {"limits.production": [1360, 3000]}).notes[-1]
+
+
 def test_a_high_opening_stock_only_warns():
     result = aggplan.run(
         factory({"inventory": 500}, initial={"inventory": 2000, "workforce": 28}, policies=["optimal"])

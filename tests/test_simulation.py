@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from aggplan.experiments.method import Method
 from aggplan.model.demand.streams import Purpose
-from aggplan.model.paths import trace
+from aggplan.model.paths import State, trace
 from aggplan.model.simulation import simulate
 from aggplan.policies.catalogue import NAMES
 from aggplan.policies.rules import FAMILIES
@@ -28,7 +28,7 @@ def test_the_simulator_equals_a_naive_loop(source, name):
     for index, demand in enumerate(paths.T):
         stock, staff = problem.inventory, problem.workforce
         for t, sales in enumerate(demand):
-            decision = policy.decide(t, np.array([stock]), np.array([staff]), demand[:t, None])
+            decision = policy.decide(State(t, np.array([stock]), np.array([staff]), demand[:t, None]))
             made, employed = (max(value.item(), 0) for value in decision)
             extra, change = made - costs.productivity * employed, employed - staff
             late += max(max(sales, 0) - max(stock + made, 0), 0)

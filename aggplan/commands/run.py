@@ -77,7 +77,7 @@ def run(config: Config, replication: Replication | None = None) -> Result:
         body += [html_page.heading("Tables"), html_page.bullets(meanings)]
         body += [table.sheet(explain_editions=False).html() for table in tables.values()]
 
-    headline, warnings = comparison.headline(config), experiment.warnings
+    headline, warnings = comparison.headline(config), editions["corrected"].get("warnings", [])
     lead = [html_page.paragraph(headline), *(html_page.paragraph(warning, "warning") for warning in warnings)]
     lead += [html_page.paragraph(conclusions[0], "lead"), html_page.bullets([*conclusions[1:], *config.notes])]
     files |= table_files(tables) | {"report.html": html_page.page(config.name, [*lead, *body])}

@@ -74,7 +74,7 @@ class Sweep:
         done = [(point, cells[point.key]) for point in self.points if "error" not in cells[point.key]]
         failed = [point for point in self.points if "error" in cells[point.key]]
         notes += self._config_notes()
-        notes += [f"{point.label}: {cell['warnings'][0]}" for point, cell in done if "warnings" in cell]
+        notes += [f"{point.label}: {cell['warnings'][0]}" for point, cell in done if cell.get("warnings")]
         notes += [f"Failed: {point.label}: {cells[point.key]['error']}" for point in failed]
         rows = [
             [*point.settings.values(), name, *_figures(policy)]

@@ -28,6 +28,9 @@ def _schedule(
     if isinstance(field.entry.value, dict):
         field.fail("takes one value, or a list with one a period. Only the costs file of `plan` can name months.")
 
+    if field.entry.value is None and ", line " in field.entry.where:  # in a file, more likely a slip than a choice
+        field.fail("has no value" + ". Write `none` if there is none." * (absent is not None))
+
     def one(item: Field) -> float:
         unset = item.entry.value is None or str(item.entry.value).lower() in ("none", ".inf")
         return absent if unset and absent is not None else read(item)

@@ -24,9 +24,12 @@ class DemandSpec:
     distribution: str
     pattern: Pattern
     parameter: tuple[float, ...]  # sd or minimum: one value, or one a period
+    persistence: float = 0.0
 
     def over(self, periods: int) -> Distribution:
-        return DISTRIBUTIONS[self.distribution](self.pattern.means(periods), continued(self.parameter, periods))
+        return DISTRIBUTIONS[self.distribution](
+            self.pattern.means(periods), continued(self.parameter, periods), self.persistence
+        )
 
 
 @dataclass(frozen=True)
@@ -100,6 +103,7 @@ class Config:
                 **({"growth": pattern.growth} if pattern.kind == "trend" else {}),
                 "round_means": pattern.rounded,
                 DISTRIBUTIONS[self.demand.distribution].parameter_key: _one_or_list(self.demand.parameter),
+                **({"persistence": self.demand.persistence} if self.demand.persistence else {}),
             },
             "service_level": _one_or_list(self.service_level),
             **({} if relaxed is None else {"relaxed_service_level": relaxed}),

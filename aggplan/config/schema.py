@@ -114,7 +114,7 @@ def _relaxed_service_level(top: Block) -> float | None:
 
 def _demand(top: Block, horizon: int, periods: int) -> DemandSpec:
     parameter_keys = {name: kind.parameter_key for name, kind in DISTRIBUTIONS.items()}
-    keys = ("distribution", "pattern", "mean", "growth", "round_means", *parameter_keys.values())
+    keys = ("distribution", "pattern", "mean", "growth", "round_means", "persistence", *parameter_keys.values())
     block = top.get("demand").block(keys)
     distribution = block.get("distribution", "normal").choice(DISTRIBUTIONS)
     parameter_key = parameter_keys[distribution]
@@ -132,7 +132,11 @@ def _demand(top: Block, horizon: int, periods: int) -> DemandSpec:
         block.get("growth").fail(f"takes demand past {LARGEST:g}. Lower it or shorten the horizon.")
 
     parameter = block.get(parameter_key)
-    spec = DemandSpec(distribution, pattern, parameter.per_period({horizon, periods}, lambda f: f.number(low=0)))
+    persistence = block.get("persistence", 0).number(0, 1, percent=True)
+    if persistence and distribution != "normal":
+        block.refuse(["persistence"], "distribution", distribution)
+    values = parameter.per_period({horizon, periods}, lambda f: f.number(low=0))
+    spec = DemandSpec(distribution, pattern, values, persistence if distribution == "normal" else 0.0)
     if (sd := spec.over(periods).sd).min() < 0:
         parameter.fail(f"is above the mean in period {(sd < 0).argmax() + 1}")
     return spec

@@ -19,7 +19,7 @@ from aggplan.model.feasibility import check_limits, service_warnings
 from aggplan.model.paths import Policy, Trace, trace
 from aggplan.model.problem import Problem
 from aggplan.model.simulation import Outcome, simulate
-from aggplan.policies.catalogue import family_of, fixed_form, models_of
+from aggplan.policies.catalogue import family_of, fixed_form, knows_limits, models_of
 from aggplan.policies.optimum import Optimum
 from aggplan.support.progress import tracked
 
@@ -100,6 +100,16 @@ class Experiment:
         if {"optimal-service", "level", "chase"} & set(self.config.policies):
             found += service_warnings(problem, self._labels)
         return found
+
+    def breaches(self) -> list[str]:
+        """A policy may be cheap only because a limit on stock gave way."""
+        often = 0.01 / self.config.horizon  # of decisions, which is 1% of the paths in one period
+        shares = [
+            f"{name} ({o.gave_way:.1%})"
+            for name, o in self.outcomes.items()
+            if o.gave_way >= often and knows_limits(name)
+        ]
+        return [f"Warning: a limit on planned stock gave way in some decisions of {', '.join(shares)}."] * bool(shares)
 
     @cached_property
     def policies(self) -> dict[str, Policy]:

@@ -3,12 +3,13 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from aggplan.errors import InputError
 from aggplan.model.demand.sample import calibration_paths
-from aggplan.model.paths import Trace, trace
+from aggplan.model.paths import State, Trace, trace
 from aggplan.model.period import WHOLE
 from aggplan.model.problem import Problem
 from aggplan.support.arrays import Floats
@@ -32,27 +33,36 @@ def service_of(problem: Problem, paths: Trace) -> Service:
     return Service(np.array(chance), np.maximum(problem.required_supply[:, None] - supply, 0.0).mean(axis=1))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _Extreme:
-    """Always aims at one supply, with the workforce that would make it all."""
+    """Aims at these supplies, with as many or as few workers as the limits allow."""
 
     problem: Problem
-    supply: float
+    supplies: Floats
 
-    def decide(self, period: int, inventory: Floats, workforce: Floats, past_demand: Floats) -> tuple[Floats, ...]:
-        least = min(one.costs.productivity or math.inf for one in self.problem.periods)
-        return self.problem.periods[period].aiming_at(
-            inventory, workforce, np.array([self.supply / least]), self.supply
-        )
+    def decide(self, state: State) -> tuple[Floats, ...]:
+        staff = np.array([(self.supplies.max() + self.problem.scale * self.problem.horizon) / self._least_productivity])
+        period = self.problem.periods[state.period].drifted(state.drift)
+        return period.aiming_at(state.inventory, state.workforce, staff, self.supplies[state.period] + state.drift)
+
+    @cached_property
+    def _least_productivity(self) -> float:
+        return min(period.costs.productivity or math.inf for period in self.problem.periods)
 
 
 def flat_out(problem: Problem, demand: Floats) -> Trace:
-    """As much supply in every period as the limits allow, or more than could ever be needed."""
+    """As much supply in every period as its own and later limits allow, or more than could ever be needed."""
     floor = max(0.0, *(period.limits.closing_inventory for period in problem.periods))
     plenty = (
         float((problem.demand.mean + 40 * problem.demand.sd).sum()) + abs(problem.inventory) + floor + problem.scale
     )
-    return trace(_Extreme(problem, plenty), problem, demand)
+    supplies, later = np.empty(problem.horizon), math.inf
+    for t, period in reversed(list(enumerate(problem.periods))):
+        later = min(period.ceiling, later + period.mean)
+        supplies[t] = min(later, plenty)
+    paths = trace(_Extreme(problem, supplies), problem, demand)
+    past_limit = np.maximum(paths.supply - np.array([period.ceiling for period in problem.periods])[:, None], 0.0)
+    return replace(paths, net_stock=paths.net_stock - past_limit)  # what a limit forbids does not count as service
 
 
 def check_limits(problem: Problem, labels: list[str]) -> list[str]:
@@ -67,7 +77,9 @@ def check_limits(problem: Problem, labels: list[str]) -> list[str]:
 
     def too_much(trial: Problem) -> Floats:
         ceilings = np.array([period.limits.inventory for period in problem.periods])
-        return np.asarray((trace(_Extreme(trial, -math.inf), trial, mean).supply - mean)[:, 0] - ceilings)
+        return np.asarray(
+            (trace(_Extreme(trial, np.full(trial.horizon, -math.inf)), trial, mean).supply - mean)[:, 0] - ceilings
+        )
 
     if (t := _first(too_little(problem), problem)) is not None:
         raise InputError(
@@ -97,7 +109,7 @@ def service_warnings(problem: Problem, labels: list[str]) -> list[str]:
         return np.array([np.quantile(row, level) for row, level in zip(missing, problem.service_level, strict=True)])
 
     chance, levels = service_of(problem, flat_out(problem, sample)).chance, problem.service_level
-    missed = np.flatnonzero((chance < levels - 1e-9)[: problem.counted]).tolist()
+    missed = np.flatnonzero(chance < levels - 1e-9).tolist()
     short, warnings = units_short(problem), []
     for t in missed[:MOST_WARNINGS]:
         best = "" if problem.is_certain else f" It can be at most {math.floor(1000 * chance[t]) / 1000:.1%}."

@@ -6,7 +6,7 @@ fixed in advance costs no work per path.
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -17,12 +17,26 @@ from aggplan.support.arrays import Floats
 _NOTHING = np.zeros(1)
 
 
-class Policy(Protocol):
-    def decide(self, period: int, inventory: Floats, workforce: Floats, past_demand: Floats) -> tuple[Floats, ...]:
-        """Production, workforce and, if any, units bought in, for a period counted from 0, before its demand is known.
+class State(NamedTuple):
+    """All that is known when a period, counted from 0, is decided."""
 
-        `inventory` and `workforce` are last period's. `past_demand` has shape (period, paths).
-        """
+    period: int
+    inventory: Floats  # last period's
+    workforce: Floats
+    past_demand: Floats  # of shape (period, paths)
+    drift: Floats = _NOTHING  # what past surprises add to every later mean
+
+
+class Policy(Protocol):
+    def decide(self, state: State) -> tuple[Floats, ...]:
+        """Production, workforce and, if any, units bought in."""
+
+
+class Step(NamedTuple):
+    wanted: Decision  # never below zero
+    done: Decision
+    net_stock: Floats  # supply less demand
+    drift: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,32 +49,33 @@ class Trace:
     bought: Floats
     net_stock: Floats  # supply less demand; below zero it is a backlog, or was lost
     inventory: Floats  # what the next period opens with
+    drift: Floats
 
     @property
     def supply(self) -> Floats:
-        return self.net_stock + self.demand
+        """Opening stock plus what was made and bought, less the drift: so it compares with the demand before drift."""
+        return self.net_stock + self.demand - self.drift
 
 
-def steps(policy: Policy, problem: Problem, demand: Floats) -> Iterator[tuple[Decision, Decision, Floats]]:
-    """Period by period: what the policy wanted, never below zero; what was done; and supply less demand."""
-    inventory, workforce = np.array([float(problem.inventory)]), np.array([float(problem.workforce)])
+def steps(policy: Policy, problem: Problem, demand: Floats) -> Iterator[Step]:
+    inventory, workforce, drift = np.array([float(problem.inventory)]), np.array([float(problem.workforce)]), _NOTHING
     zeros = np.zeros(demand.shape[1])  # numpy's maximum is twice as fast against an array as against 0
     periods = None if problem.is_plain else problem.periods
     for t, sales in enumerate(demand):
-        made, staff, *bought = (
-            np.maximum(part, zeros[: len(part)]) for part in policy.decide(t, inventory, workforce, demand[:t])
-        )
+        decided = policy.decide(State(t, inventory, workforce, demand[:t], drift))
+        made, staff, *bought = (np.maximum(part, zeros[: len(part)]) for part in decided)
         wanted = Decision(made, staff, bought[0] if bought else _NOTHING)
-        done = periods[t].enforced(inventory, workforce, wanted) if periods else wanted
+        done = periods[t].drifted(drift).enforced(inventory, workforce, wanted) if periods else wanted
         net_stock = inventory - sales
         net_stock += done.production + done.bought if periods else done.production
-        yield wanted, done, net_stock
+        yield Step(wanted, done, net_stock, drift)
         inventory, workforce = periods[t].carried(net_stock) if periods else net_stock, done.workforce
+        drift = problem.demand.drift_after(t, drift, sales)
 
 
 def trace(policy: Policy, problem: Problem, demand: Floats) -> Trace:
-    series = np.empty((4, *demand.shape))
-    for t, (_, done, net_stock) in enumerate(steps(policy, problem, demand)):
-        series[0, t], series[1, t], series[2, t], series[3, t] = *done, net_stock
-    production, workforce, bought, net_stock = series
-    return Trace(demand, production, workforce, bought, net_stock, problem.periods[0].carried(net_stock))
+    series = np.empty((5, *demand.shape))
+    for t, (_, done, net_stock, drift) in enumerate(steps(policy, problem, demand)):
+        series[0, t], series[1, t], series[2, t], series[3, t], series[4, t] = *done, net_stock, drift
+    production, workforce, bought, net_stock, drift = series
+    return Trace(demand, production, workforce, bought, net_stock, problem.periods[0].carried(net_stock), drift)

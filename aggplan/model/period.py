@@ -6,7 +6,7 @@ Limits on people and production always hold. The two on planned stock depend on 
 others allow: the workforce and then the output move to meet them, and the ceiling comes before the floor.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from math import inf
 from typing import NamedTuple
@@ -43,12 +43,23 @@ class Period:
     fewest: float  # workers, so that this period's limits and all later ones can be kept
     most: float
     wanted_supply: float = -inf  # a policy's own floor under stock plus output
+    drift: Floats | float = 0.0  # what past surprises add to the mean, on each path
+
+    def drifted(self, drift: Floats) -> "Period":
+        return replace(self, drift=drift) if drift.any() else self
 
     @cached_property
-    def supply_range(self) -> tuple[float, float]:
-        """For opening stock plus what is made and bought."""
-        ceiling = self.mean + self.limits.inventory
-        return min(max(self.mean + self.limits.closing_inventory, self.wanted_supply), ceiling), ceiling
+    def floor(self) -> float:
+        """Under the supply, which is opening stock plus what is made and bought, before drift."""
+        return min(max(self.mean + self.limits.closing_inventory, self.wanted_supply), self.ceiling)
+
+    @property
+    def ceiling(self) -> float:
+        return self.mean + self.limits.inventory
+
+    @property
+    def supply_range(self) -> tuple[Floats | float, Floats | float]:
+        return self.floor + self.drift, self.ceiling + self.drift
 
     @property
     def most_bought(self) -> float:
@@ -65,12 +76,12 @@ class Period:
         low = self.rounded(clipped(previous - limits.layoffs, self.fewest, self.most), "up")
         high = np.maximum(self.rounded(clipped(previous + limits.hires, self.fewest, self.most), "down"), low)
         floor, ceiling = self.supply_range
-        if productivity and ceiling + limits.idle < inf:
+        if productivity and self.ceiling + limits.idle < inf:
             allowed = (np.maximum(ceiling - inventory, 0.0) + limits.idle) / productivity
             high = clipped(self.rounded(allowed, "down"), low, high)
         if (
             productivity
-            and floor > -inf
+            and self.floor > -inf
             and self.most_bought < inf
             and min(limits.overtime, limits.overtime_share) < inf
         ):
@@ -119,10 +130,10 @@ class Period:
         least, most = self.production_range(workforce)
         made, bought = clipped(wanted.production, least, most), clipped(wanted.bought, 0.0, self.most_bought)
         floor, ceiling = self.supply_range
-        if ceiling < inf:
+        if self.ceiling < inf:
             bought = clipped(ceiling - inventory - made, 0.0, bought)
             made = clipped(ceiling - inventory - bought, least, made)
-        if floor > -inf:
+        if self.floor > -inf:
             made = clipped(floor - inventory - bought, made, most)
             bought = clipped(floor - inventory - made, bought, self.most_bought)
         return Decision(made, workforce, bought)

@@ -70,9 +70,11 @@ class Problem:
 
     @cached_property
     def required_supply(self) -> Floats:
-        """Each period's demand quantile: the stock plus production that meets its service level."""
+        """Each period's demand quantile: the stock plus production that meets its service level, before drift."""
         this_period_only = np.eye(1, self.horizon)[0]
-        return self.demand.mean + self.demand.safety_stock(this_period_only, self.service_level)
+        return self.demand.mean + replace(self.demand, persistence=0.0).safety_stock(
+            this_period_only, self.service_level
+        )
 
     @cached_property
     def periods(self) -> list[Period]:

@@ -66,7 +66,7 @@ class Tally:
         def total(values: Floats | Flags) -> float:
             return float(values.sum() * (paths // len(values)))
 
-        for t, (wanted, done, net_stock) in enumerate(steps(self.policy, problem, demand)):
+        for t, (wanted, done, net_stock, drift) in enumerate(steps(self.policy, problem, demand)):
             period, unmet = problem.periods[t], np.where(net_stock < -noise, -net_stock, 0.0)
             payroll, changes, making, buying = period.decision_costs(previous, done)
             holding, shortage = period.stock_costs(net_stock + unmet, unmet)
@@ -76,7 +76,7 @@ class Tally:
                 parts[part] += cost
             moved = np.maximum(abs(done.production - wanted.production), abs(done.bought - wanted.bought)) > noise
             self.cut_back += total(moved | (abs(done.workforce - period.rounded(wanted.workforce)) > WHOLE))
-            planned = net_stock + demand[t] - period.mean
+            planned = net_stock + demand[t] - period.mean - drift
             self.gave_way += total(
                 (planned > period.limits.inventory + noise) | (planned < period.limits.closing_inventory - noise)
             )
@@ -117,7 +117,7 @@ class PlainTally(Tally):
         busier, net_stock, owed, scratch = np.zeros((4, paths))
         employed = larger_staff = np.zeros(1)
         previous = np.array([problem.workforce])
-        for period, (_, (production, workforce, _), inventory) in enumerate(steps(self.policy, problem, demand)):
+        for period, (_, (production, workforce, _), inventory, _) in enumerate(steps(self.policy, problem, demand)):
             busier += np.maximum(production, costs.productivity * workforce, out=scratch)
             employed, larger_staff = _plus(employed, workforce), _plus(larger_staff, np.maximum(workforce, previous))
             previous = workforce

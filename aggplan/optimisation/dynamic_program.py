@@ -26,6 +26,7 @@ from aggplan.support.progress import tracked
 
 STEPS_PER_SD = 12
 MOST_POINTS = 800
+_NO_DRIFT = np.zeros(1)
 
 
 @dataclass(frozen=True)
@@ -72,20 +73,24 @@ class Stage:
     workers: Axis
     staffing: Moves
     supplying: Moves
+    productivity: float  # on average
 
-    def decide(self, inventory: Floats, previous: Floats) -> Decision:
-        rows, workers = self.stocks.nearest(inventory) * self.workers.count, self.workers
-        edges = _workforce_edges(self.period, workers, inventory, previous)
-        workforce = self.staffing.taken(rows + workers.nearest(previous), workers, edges)
-        edges = _supply_edges(self.period, self.supplies, inventory, workforce)[0]
-        supply = self.supplying.taken(rows + workers.nearest(workforce), self.supplies, edges)
-        return self.period.cheapest(workforce, supply - inventory)
+    def decide(self, inventory: Floats, previous: Floats, drift: Floats) -> Decision:
+        """The grids count supply from the drift, and workers from those who would make it. The limits stay real."""
+        period, workers, extra = self.period.drifted(drift), self.workers, drift / self.productivity
+        rows = self.stocks.nearest(inventory) * workers.count
+        edges = _workforce_edges(period, workers, inventory, previous, extra)
+        moved = self.staffing.taken(rows + workers.nearest(previous - extra), workers, edges, extra)
+        workforce = period.rounded(moved)
+        edges = _supply_edges(period, self.supplies, inventory, workforce)[0]
+        supply = self.supplying.taken(rows + workers.nearest(workforce - extra), self.supplies, edges, drift)
+        return period.cheapest(workforce, supply - inventory)
 
 
-def _workforce_edges(period: Period, workers: Axis, inventory: Floats, previous: Floats) -> list[Floats]:
+def _workforce_edges(period: Period, workers: Axis, inventory: Floats, previous: Floats, extra: Floats) -> list[Floats]:
     """The fewest, as many as now, and the most: on the grid, unless the limits lie off it."""
     low, high = period.workforce_range(inventory, previous)
-    low, high = clipped(np.array([workers.first]), low, high), clipped(np.array([workers.last]), low, high)
+    low, high = clipped(workers.first + extra, low, high), clipped(workers.last + extra, low, high)
     return [low, clipped(period.rounded(previous), low, high), high]
 
 
@@ -98,8 +103,8 @@ def _supply_edges(
     for source in sources:
         edges.append(edges[-1] + source.most)
     floor, ceiling = period.supply_range
-    low = clipped(np.array([floor]), edges[0], edges[-1])
-    high = clipped(np.array([min(ceiling, supplies.last)]), low, edges[-1])
+    low = clipped(np.asarray(floor), edges[0], edges[-1])
+    high = clipped(np.minimum(ceiling, supplies.last + period.drift), low, edges[-1])
     return [clipped(edge, low, high) for edge in edges], [source.price for source in sources]
 
 
@@ -115,15 +120,19 @@ def solve(
     (quantities, workers), demand = axes, problem.demand
     staff = workers.points[None, :]
     stocks, stages = quantities, []
-    charged = any(max(period.supply_range[0], -period.supply_range[1]) > -math.inf for period in periods)
+    charged = any(max(period.floor, -period.ceiling) > -math.inf for period in periods)
     value = np.zeros((stocks.count, (1 + charged) * workers.count))  # with the charges, and beside it without
 
     for t in tracked(reversed(range(problem.horizon)), "Solving for the optimum", problem.horizon):
         period, costs = periods[t], periods[t].costs
         # The grids shift so that their sharpest kinks are among their points.
-        supplies = _through(quantities, period.mean if period.wanted_supply == -math.inf else period.supply_range[0])
+        supplies = _through(quantities, period.mean if period.wanted_supply == -math.inf else period.floor)
         unmet = demand.expected_shortage(t, supplies.points)
-        future = expectation(demand, t, supplies.points, stocks.points, value)
+        capacity_step = workers.step * problem.costs.productivity
+        halves = np.hsplit(value, 1 + charged) if demand.persistence else [value]
+        future = np.hstack(
+            [expectation(demand, t, supplies.points, stocks.points, half, capacity_step) for half in halves]
+        )
         future += np.add(*period.stock_costs(supplies.points - period.mean + unmet, unmet))[:, None]
 
         stocks = _through(quantities, 0.0 if t else problem.inventory)
@@ -132,10 +141,10 @@ def solve(
         best, supplying = cheapest_moves(np.ascontiguousarray(future[:, : workers.count]), 0, supplies, edges, slopes)
         payroll, _, making, buying = period.decision_costs(staff, period.cheapest(staff, edges[0] - inventory))
         best += payroll + making + buying
-        edges = _workforce_edges(period, workers, inventory, staff)
+        edges = _workforce_edges(period, workers, inventory, staff, _NO_DRIFT)
         _, staffing = cheapest_moves(best, 1, workers, edges, [-costs.layoff, costs.hiring])
 
-        stages.append(Stage(period, stocks, supplies, workers, staffing, supplying))
+        stages.append(Stage(period, stocks, supplies, workers, staffing, supplying, problem.costs.productivity))
         if t == 0:
             inventory, staff = np.array([[problem.inventory]]), np.array([[problem.workforce]])
         value = _value_of(stages[-1], inventory, staff, future, prices)
@@ -144,7 +153,7 @@ def solve(
 
 def _value_of(stage: Stage, inventory: Floats, previous: Floats, future: Floats, prices: Prices) -> Floats:
     """What the stage's own decisions cost from these states on. So the value is that of the policy as it is run."""
-    period, decision = stage.period, stage.decide(inventory, previous)
+    period, decision = stage.period, stage.decide(inventory, previous, _NO_DRIFT)
     supply, now = inventory + decision.production + decision.bought, sum(period.decision_costs(previous, decision))
     (row, up), (column, right) = stage.supplies.between(supply), stage.workers.between(decision.workforce)
     width, count = future.shape[1], stage.workers.count
@@ -159,5 +168,5 @@ def _value_of(stage: Stage, inventory: Floats, previous: Floats, future: Floats,
         past = np.maximum(planned - limits.inventory, limits.closing_inventory - planned)
         lump = period.costs.productivity * period.whole_workers  # or breaking a limit a little could save a person
         values[0] += prices.past_limit * np.where(past > 1e-6 * stage.stocks.step, past + lump, 0.0)
-        values[0] += prices.shortfall * np.maximum(period.supply_range[0] - supply, 0)
+        values[0] += prices.shortfall * np.maximum(period.floor - supply, 0)
     return np.hstack(values)

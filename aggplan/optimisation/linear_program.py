@@ -65,7 +65,7 @@ class _Program:
         }
         self.lower = {"workforce": np.array([period.fewest for period in periods])}
         # Only an opening workforce that is out of reach of the limits can make these two give way.
-        reach = periods[0].workforce_range(np.array([inf]), np.array([problem.workforce]))[0].item()
+        reach = periods[0].rounded(np.clip([problem.workforce], periods[0].fewest, periods[0].most)).item()
         least_moves = {"hires": reach - problem.workforce, "layoffs": problem.workforce - reach}
         for name, least in least_moves.items():
             self.upper[name] = limit(name)

@@ -46,9 +46,9 @@ class Moves:
     stretch: NDArray[np.int8]
     aim: NDArray[np.int16]  # a point of the axis, or -1 for the stretch's start
 
-    def taken(self, states: Indices, axis: Axis, edges: Sequence[Floats]) -> Floats:
+    def taken(self, states: Indices, axis: Axis, edges: Sequence[Floats], shift: Floats | float = 0.0) -> Floats:
         stretch, aim = self.stretch.take(states), self.aim.take(states)
-        target = np.where(aim < 0, -np.inf, axis.first + axis.step * aim)
+        target = np.where(aim < 0, -np.inf, (axis.first + shift) + float(axis.step) * aim)
         taken = edges[0]
         for index, edge in enumerate(edges[1:]):
             taken = np.where(stretch == index, clipped(target, taken, edge), np.where(stretch > index, edge, taken))

@@ -10,6 +10,7 @@ from aggplan.config.factory import LINEAR_COSTS, OPTIONAL_COSTS
 from aggplan.experiments.experiment import Experiment
 from aggplan.experiments.method import Method
 from aggplan.model.demand import Normal
+from aggplan.model.paths import State
 from aggplan.model.problem import Problem
 from aggplan.model.simulation import Outcome, simulate
 from aggplan.planning.costs_file import CostsFile
@@ -48,10 +49,12 @@ class _Replanning:
     alpha: float | None
     configs: list[Config]
 
-    def decide(self, period: int, inventory: Floats, workforce: Floats, past_demand: Floats) -> tuple[Floats, ...]:
-        problem = replace(self.configs[period].problem, inventory=inventory.item(), workforce=workforce.item())
+    def decide(self, state: State) -> tuple[Floats, ...]:
+        problem = replace(
+            self.configs[state.period].problem, inventory=state.inventory.item(), workforce=state.workforce.item()
+        )
         policy = QUICKER[self.name](problem) if self.name in QUICKER else Method(problem).policy(self.name, self.alpha)
-        return policy.decide(0, inventory, workforce, past_demand[:0])
+        return policy.decide(State(0, state.inventory, state.workforce, state.past_demand[:0]))
 
 
 def _what_happened(configs: list[Config]) -> Problem:
@@ -69,7 +72,7 @@ def _what_happened(configs: list[Config]) -> Problem:
     limits = {name for problem in problems for name in problem.limits}
     return replace(
         problems[0],
-        demand=Normal(*(firsts([getattr(problem.demand, name)[0] for problem in problems]) for name in ("mean", "sd"))),
+        demand=Normal(firsts([p.demand.mean[0] for p in problems]), firsts([p.demand.sd[0] for p in problems])),
         varying_costs={name: np.nan_to_num(firsts(values), nan=np.inf) for name, values in costs.items()},
         limits={name: firsts([getattr(problem.periods[0].limits, name) for problem in problems]) for name in limits},
     )

@@ -4,12 +4,13 @@ import math
 
 import numpy as np
 
-from aggplan.model.feasibility import flat_out
-from aggplan.model.paths import trace
+from aggplan.model.demand.sample import calibration_paths
+from aggplan.model.feasibility import flat_out, service_of
+from aggplan.model.paths import State, trace
 from aggplan.model.problem import Problem
 from aggplan.support.arrays import Flags, Floats
 
-BISECTIONS = 45
+BISECTIONS, PATHS = 30, 500
 
 
 class Level:
@@ -27,13 +28,15 @@ class Level:
         if problem.limits:
             self._make_up_for_limits(stock)
 
-    def decide(self, period: int, inventory: Floats, workforce: Floats, past_demand: Floats) -> tuple[Floats, ...]:
+    def decide(self, state: State) -> tuple[Floats, ...]:
         staff = np.array([self._workforce])
-        production = staff * self._productivity[period]
+        production = staff * self._productivity[state.period]
         if self._problem.is_plain:
             return production, staff
-        rules = self._problem.periods[period]
-        return rules.aiming_at(inventory, workforce, rules.rounded(staff, "up"), inventory + production)
+        rules = self._problem.periods[state.period].drifted(state.drift)
+        return rules.aiming_at(
+            state.inventory, state.workforce, rules.rounded(staff, "up"), state.inventory + production
+        )
 
     def _make_up_for_limits(self, stock: Floats) -> None:
         """Raises the rate until, at mean demand, each period has its stock, of those that any rate can give it."""
@@ -46,7 +49,8 @@ class Level:
             )
 
         most = max(least, problem.scale / problem.costs.productivity) * 2 * problem.horizon
-        within_reach = met(most)
+        best = service_of(problem, flat_out(problem, calibration_paths(problem.demand, PATHS)))
+        within_reach = met(most) & (best.chance >= problem.service_level)
         for _ in range(0 if met(least)[within_reach].all() else BISECTIONS):
             middle = (least + most) / 2
             least, most = (least, middle) if met(middle)[within_reach].all() else (middle, most)
@@ -55,21 +59,27 @@ class Level:
 
 class Chase:
     """Tops stock up to each period's demand quantile, with exactly the workers that this takes. It builds ahead only
-    what the limits will not let a later period make."""
+    what the limits will not let a later period make, and keeps on those whom it could not hire again in time."""
 
     def __init__(self, problem: Problem) -> None:
         self._problem, self._supply = problem, problem.required_supply.copy()
+        self._keep = np.zeros(problem.horizon)
         if problem.limits:
             staff = flat_out(problem, problem.demand.mean[:, None]).workforce
             later = -math.inf
             for t, period in reversed(list(enumerate(problem.periods))):
-                self._supply[t] = max(self._supply[t], period.supply_range[0], later + period.mean)
+                self._supply[t] = max(self._supply[t], period.floor, later + period.mean)
                 later = self._supply[t] - period.production_range(staff[t])[1].item() - period.most_bought
+            output = np.diff(self._supply) + problem.demand.mean[:-1]  # from period 2 on, at mean demand
+            for t, period in reversed(list(enumerate(problem.periods[1:]))):
+                needed = output[t] / period.costs.productivity if period.costs.productivity else 0.0
+                self._keep[t] = max(min(needed, staff[t + 1].item()), self._keep[t + 1]) - period.limits.hires
 
-    def decide(self, period: int, inventory: Floats, workforce: Floats, past_demand: Floats) -> tuple[Floats, ...]:
-        supply, rules = float(self._supply[period]), self._problem.periods[period]
+    def decide(self, state: State) -> tuple[Floats, ...]:
+        period, inventory, workforce, _, drift = state
+        supply, rules = float(self._supply[period]) + drift, self._problem.periods[period].drifted(drift)
         if self._problem.is_plain:
             return supply - inventory, (supply - inventory) / rules.costs.productivity
-        to_make = np.minimum(min(supply, rules.supply_range[1]) - inventory, rules.limits.production)
+        to_make = np.minimum(np.minimum(supply, rules.supply_range[1]) - inventory, rules.limits.production)
         staff = to_make / rules.costs.productivity if rules.costs.productivity else workforce  # kept through a shutdown
-        return rules.aiming_at(inventory, workforce, rules.rounded(staff, "up"), supply)
+        return rules.aiming_at(inventory, workforce, rules.rounded(np.maximum(staff, self._keep[period]), "up"), supply)

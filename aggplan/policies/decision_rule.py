@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from aggplan.model.costs import Costs
+from aggplan.model.paths import State
 from aggplan.model.problem import Problem
 from aggplan.policies.rules import Rule
 from aggplan.support.arrays import Floats
@@ -54,7 +55,8 @@ class DecisionRule:
         self._feedback = rule.feedback
         self._constant = rule.base + adjustment - rule.response(mean)
 
-    def decide(self, period: int, inventory: Floats, workforce: Floats, past_demand: Floats) -> tuple[Floats, Floats]:
+    def decide(self, state: State) -> tuple[Floats, ...]:
+        period, _, workforce, past_demand, _ = state
         production = self._constant[period : period + 1]
         for weight, sales in zip(self._feedback, past_demand[::-1], strict=False):
             production = weight * sales + production

@@ -6,7 +6,7 @@ import numpy as np
 
 from aggplan.model.demand import Normal
 from aggplan.model.demand.sample import calibration_paths
-from aggplan.model.paths import trace
+from aggplan.model.paths import State, trace
 from aggplan.model.problem import FORECASTS, Problem
 from aggplan.optimisation.programs import QuadraticProgram
 from aggplan.support.arrays import Floats, continued
@@ -57,12 +57,12 @@ class Hmms:
         self.rules = rules or derive_rules(problem)
         self._constants = [np.correlate(problem.outlook, rule.on_forecasts) + rule.constant for rule in self.rules]
 
-    def decide(self, period: int, inventory: Floats, workforce: Floats, past_demand: Floats) -> tuple[Floats, Floats]:
+    def decide(self, state: State) -> tuple[Floats, ...]:
         decisions = []
         for rule, constants in zip(self.rules, self._constants, strict=True):
-            decision = rule.on_inventory * inventory
-            decision += rule.on_workforce * workforce
-            decision += constants[period]
+            decision = rule.on_inventory * state.inventory
+            decision += rule.on_workforce * state.workforce
+            decision += constants[state.period] + sum(rule.on_forecasts) * state.drift
             decisions.append(decision)
         return decisions[0], decisions[1]
 

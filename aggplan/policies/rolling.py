@@ -9,6 +9,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from numpy.typing import NDArray
 
+from aggplan.model.paths import State
 from aggplan.model.problem import Problem
 from aggplan.optimisation.programs import Bounds, QuadraticProgram, lower_bounds, solve_linear_program
 from aggplan.optimisation.solver import solving
@@ -37,9 +38,9 @@ class RollingLinear:
             with solving(f"{family}-3-rolling in period {period}"):
                 self._supply.append(float(solve_linear_program(no_floor, bounds)[0] + window.demand.mean[0]))
 
-    def decide(self, period: int, inventory: Floats, workforce: Floats, past_demand: Floats) -> tuple[Floats, Floats]:
-        production = np.maximum(self._supply[period] - inventory, 0.0)
-        return production, self._workforce_rule(production, workforce)
+    def decide(self, state: State) -> tuple[Floats, ...]:
+        production = np.maximum((self._supply[state.period] + state.drift) - state.inventory, 0.0)
+        return production, self._workforce_rule(production, state.workforce)
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,9 +121,12 @@ class RollingQuadratic:
             _Replan(QuadraticProgram(window), bounds) for window, bounds in _replans(problem, family, alpha)
         ]
 
-    def decide(self, period: int, inventory: Floats, workforce: Floats, past_demand: Floats) -> tuple[Floats, Floats]:
-        states = np.array(np.broadcast_arrays(inventory, workforce))
+    def decide(self, state: State) -> tuple[Floats, ...]:
+        # Drift raises every later demand alike, and so production and capacity by as much.
+        period, inventory, workforce, _, drift = state
+        productivity = self._problem.costs.productivity
+        states = np.array(np.broadcast_arrays(inventory, workforce - drift / productivity))
         with solving(f"{self._family}-1-rolling in period {period + 1}"):
             closing, capacity = self._replans[period].first_step(states)
         production = closing + self._problem.demand.mean[period] - inventory
-        return production, capacity / self._problem.costs.productivity
+        return production + drift, (capacity + drift) / productivity

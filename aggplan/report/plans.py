@@ -40,7 +40,9 @@ def limits_table(policy: str, values: Sequence[LimitValue], cost: float, error: 
         for value in values
     ]
     doubt = f" The grid moves a saving by about {amount(error, cost)}." if error else ""
-    dearer = " A negative one buys more service." * any(value.saving < -error for value in values)
+    dearer = " A negative one buys more service, or keeps a limit on stock more often." * any(
+        value.saving < -error for value in values
+    )
     note = f"binds: decisions at the limit. saves: over the horizon, with {policy} planned again.{doubt}{dearer}"
     header = ["limit", "now", "relaxed", "binds", "saves", "service"]
     return TextTable("What relaxing a limit by a tenth would save", header, rows, [note])

@@ -45,8 +45,8 @@ def edition_summary(experiment: Experiment) -> Data:
         "policies": {name: _policy(experiment, name) for name in names},
         "comparisons": comparisons_summary(experiment.comparisons),
     }
-    if experiment.warnings:
-        summary["warnings"] = experiment.warnings
+    if experiment.config.problem.is_limited:
+        summary["warnings"] = [*experiment.warnings, *experiment.breaches()]
     if len(experiment.config.alphas) > 1:
         summary["tuning"] = {family: _tuning(experiment, family) for family in experiment.families}
     if relaxed := experiment.relaxed:

@@ -1,7 +1,7 @@
 """What the policies and the simulator need to know about a demand distribution."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import ClassVar, Self
 
 from aggplan.model.demand.streams import Stream
@@ -10,10 +10,15 @@ from aggplan.support.arrays import Floats
 
 @dataclass(frozen=True, eq=False)
 class Distribution(ABC):
-    """Independent demands S_t: a mean and one more parameter for each period."""
+    """Demands S_t, with a mean and one more parameter for each period.
+
+    S_t = mean_t + drift_t + surprise_t. Surprises are independent, and the share `persistence` of each is added to the
+    drift of all later periods. `sd`, `expected_shortage` and `chance_above` are those of a period without drift.
+    """
 
     mean: Floats
     parameter: Floats
+    persistence: float = 0.0
 
     parameter_key: ClassVar[str]  # the parameter's name in a config
 
@@ -28,7 +33,7 @@ class Distribution(ABC):
 
     @abstractmethod
     def draw(self, stream: Stream, period: int, out: Floats) -> None:
-        """Fill `out` with demands of one period."""
+        """Fill `out` with demands of one period, without drift."""
 
     @abstractmethod
     def safety_stock(self, exposure: Floats, service_level: Floats) -> Floats:
@@ -47,4 +52,8 @@ class Distribution(ABC):
         return 0.0
 
     def window(self, start: int, stop: int) -> Self:
-        return type(self)(self.mean[start:stop], self.parameter[start:stop])
+        return replace(self, mean=self.mean[start:stop], parameter=self.parameter[start:stop])
+
+    def drift_after(self, period: int, drift: Floats, demand: Floats) -> Floats:
+        """The next period's drift, once this one's demand is known."""
+        return drift + self.persistence * (demand - float(self.mean[period]) - drift) if self.persistence else drift

@@ -24,7 +24,12 @@ class Normal(Distribution):
 
     @property
     def lowest(self) -> Floats:
-        return self.mean - 3 * self.sd  # as in (1.29)
+        return self.mean - 3 * self.spread  # as in (1.29)
+
+    @property
+    def spread(self) -> Floats:
+        """The sd of each period's demand as seen from the start, drift included."""
+        return self.deviation(np.eye(1, len(self.mean))[0]) if self.persistence else self.sd
 
     def draw(self, stream: Stream, period: int, out: Floats) -> None:
         stream.normal(out)
@@ -33,6 +38,7 @@ class Normal(Distribution):
 
     def deviation(self, exposure: Floats) -> Floats:
         """Dev_t of Appendix B: the standard deviation of each period's closing inventory."""
+        exposure = exposure + self.persistence * (np.cumsum(exposure) - exposure)  # a surprise returns in later demands
         return np.sqrt(np.convolve(exposure**2, self.sd**2)[: len(self.mean)])
 
     def safety_stock(self, exposure: Floats, service_level: Floats) -> Floats:
@@ -56,5 +62,5 @@ class Normal(Distribution):
         return np.asarray(ndtr(gap / sd) if sd else gap > 0, dtype=np.float64)
 
     def negative_share(self) -> float:
-        varying = self.sd > 0
-        return float(upper_tail(self.mean[varying] / self.sd[varying]).sum()) / len(self.mean)
+        varying = (spread := self.spread) > 0
+        return float(upper_tail(self.mean[varying] / spread[varying]).sum()) / len(self.mean)

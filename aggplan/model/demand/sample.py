@@ -34,8 +34,12 @@ class Sample:
         streams = [self.generator.stream(t, self.replicates) for t in range(len(self.demand.mean))]
         for start in range(0, self.replicates, self.block_size):
             block = np.empty((len(streams), min(self.block_size, self.replicates - start)))
+            drift = np.zeros(1)
             for period, stream in enumerate(streams):
                 self.demand.draw(stream, period, block[period])
+                if self.demand.persistence:
+                    block[period] += drift
+                    drift = self.demand.drift_after(period, drift, block[period])
             yield block
 
     def paths(self) -> Floats:

@@ -13,4 +13,5 @@ def optimum(problem: Problem, meet_service: bool = False, coarseness: int = 1) -
     """With `meet_service`, each period's supply must reach its demand quantile, as far as the limits allow."""
     if problem.is_certain:
         return CertainOptimum(problem, meet_service)
-    return (PlainOptimum if problem.is_plain else GeneralOptimum)(problem, meet_service, coarseness)
+    convex = problem.is_plain and not problem.demand.persistence
+    return (PlainOptimum if convex else GeneralOptimum)(problem, meet_service, coarseness)

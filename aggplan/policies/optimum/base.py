@@ -8,12 +8,14 @@ import numpy as np
 
 from aggplan.model.demand import Normal
 from aggplan.model.demand.sample import calibration_paths
+from aggplan.model.paths import State
 from aggplan.model.problem import Problem
 from aggplan.model.simulation import simulate
 from aggplan.optimisation.linear_program import solve_exactly
 from aggplan.support.arrays import Floats
 
 CHECK_PATHS = 4000
+QUICK_HORIZON = 24  # for a mixed-integer program
 
 
 class Optimum(ABC):
@@ -24,7 +26,7 @@ class Optimum(ABC):
     def grid_error(self) -> float: ...
 
     @abstractmethod
-    def decide(self, period: int, inventory: Floats, workforce: Floats, past_demand: Floats) -> tuple[Floats, ...]: ...
+    def decide(self, state: State) -> tuple[Floats, ...]: ...
 
 
 class GridOptimum(Optimum):
@@ -38,14 +40,16 @@ class GridOptimum(Optimum):
     @cached_property
     def grid_error(self) -> float:
         """How far the expected cost moves when the step is doubled. That can miss the error where demand's sd does
-        not smooth over a step, so there the policy is simulated, and compared with certain demand, too."""
+        not smooth over a step, so there the policy is simulated, and compared with certain demand, too. It is also
+        simulated under drift, which the programs follow only approximately."""
         problem, error = self.problem, abs(self.cost_at_twice_the_step() - self.expected_cost)
-        if problem.demand.sd.min() > 2 * self.step:
+        if problem.demand.sd.min() > 2 * self.step and not problem.demand.persistence:
             return error
         [run] = simulate([(self, problem)], [calibration_paths(problem.demand, CHECK_PATHS)], CHECK_PATHS)
         doubt = 3 * run.sd / CHECK_PATHS**0.5
         error += abs(run.mean - self.expected_cost)
         if problem.demand.sd.max() > 2 * self.step:
             return error
-        certain = replace(problem, demand=Normal(problem.demand.mean, np.zeros(problem.horizon)))
+        whole = problem.whole_workers and problem.horizon <= QUICK_HORIZON  # without, the bound is looser
+        certain = replace(problem, demand=Normal(problem.demand.mean, np.zeros(problem.horizon)), whole_workers=whole)
         return max(error + doubt, abs(self.expected_cost - solve_exactly(certain, self.meet_service).cost))

@@ -1,5 +1,6 @@
 """Under certain demand the optimum is a plan, fixed in advance and exact."""
 
+from aggplan.model.paths import State
 from aggplan.model.problem import Problem
 from aggplan.optimisation.linear_program import solve_exactly
 from aggplan.policies.optimum.base import Optimum
@@ -15,6 +16,6 @@ class CertainOptimum(Optimum):
     def grid_error(self) -> float:
         return self._plan.gap
 
-    def decide(self, period: int, inventory: Floats, workforce: Floats, past_demand: Floats) -> tuple[Floats, ...]:
-        plan = self._plan
+    def decide(self, state: State) -> tuple[Floats, ...]:
+        plan, period = self._plan, state.period
         return tuple(values[period : period + 1] for values in (plan.production, plan.workforce, plan.bought))

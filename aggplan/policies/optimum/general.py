@@ -10,9 +10,11 @@ from dataclasses import replace
 import numpy as np
 
 from aggplan.errors import SolverError
+from aggplan.model.demand import Normal
 from aggplan.model.demand.sample import calibration_paths
-from aggplan.model.paths import Trace, trace
+from aggplan.model.paths import State, Trace, trace
 from aggplan.model.problem import Problem
+from aggplan.model.simulation import simulate
 from aggplan.optimisation.dynamic_program import Box, Prices, Stage, solve
 from aggplan.policies.optimum.base import GridOptimum
 from aggplan.policies.optimum.service_goal import ServiceGoal
@@ -22,7 +24,7 @@ STATES, PROBE_COARSENESS = 16_000, 3
 PROBE_PATHS, SERVICE_PATHS = 500, 4000
 STRAY_SHARE = 0.001  # of probed periods may reach an edge of the grid before it is widened
 MOST_WIDENINGS = 40
-PRICE_PRECISION, HIGHEST_PRICE = 1.25, 1000  # a ratio, and a multiple of the dearest unit
+PRICE_PRECISION, HIGHEST_PRICE = 1.25, 100  # a ratio, and a multiple of the dearest unit
 
 
 class GeneralOptimum(GridOptimum):
@@ -30,6 +32,7 @@ class GeneralOptimum(GridOptimum):
         self.problem, self.meet_service, self._coarseness = problem, meet_service, coarseness
         self._dearest = _dearest_unit(problem)
         self._prices, self._periods = Prices(past_limit=10 * self._dearest), problem.periods
+        self._planned = problem  # as the program sees it
         self._box, self._stages = _first_box(problem), list[Stage]()
         self._sample = calibration_paths(problem.demand, SERVICE_PATHS if meet_service else PROBE_PATHS)
         if meet_service:
@@ -37,24 +40,34 @@ class GeneralOptimum(GridOptimum):
             self._aim_at(problem.required_supply)
         paths = self._solve_inside(PROBE_COARSENESS)
         if meet_service and not self._serves(paths):
-            paths = self._find_the_least_price(paths)
+            self._aim_at(self._goal.aims(self._goal.missed(paths)))
+            paths = self._find_the_least_price()
+            if not self._serves(paths) and (wary := _wary_of_drift(problem)):
+                self._planned = wary
+                paths = self._find_the_least_price()
         self._box = self._around(paths)
         paths = self._solve_inside(coarseness)
         while self._prices.shortfall and not self._serves(paths) and self.price < HIGHEST_PRICE * self._dearest:
             self._prices = replace(self._prices, shortfall=PRICE_PRECISION**2 * self.price)
             paths = self._solve_inside(coarseness)
+        true_cost = (
+            self.expected_cost
+            if self._planned is problem
+            else simulate([(self, problem)], [self._sample], SERVICE_PATHS)[0].mean
+        )
+        self._correction, self.expected_cost = true_cost - self.expected_cost, true_cost
 
     @property
     def price(self) -> float:
         """Of a unit's shortfall."""
         return self._prices.shortfall
 
-    def decide(self, period: int, inventory: Floats, workforce: Floats, past_demand: Floats) -> tuple[Floats, ...]:
-        return self._stages[period].decide(inventory, workforce)
+    def decide(self, state: State) -> tuple[Floats, ...]:
+        return self._stages[state.period].decide(state.inventory, state.workforce, state.drift)
 
     def cost_at_twice_the_step(self) -> float:
         axes = self._box.axes(self.problem, STATES, 2 * self._coarseness)
-        return solve(self.problem, self._periods, axes, self._prices)[0]
+        return solve(self._planned, self._periods, axes, self._prices)[0] + self._correction
 
     def _aim_at(self, supplies: Floats) -> None:
         pairs = zip(self.problem.periods, supplies.tolist(), strict=True)
@@ -63,8 +76,7 @@ class GeneralOptimum(GridOptimum):
     def _serves(self, paths: Trace) -> bool:
         return not self._goal.missed(paths).any()
 
-    def _find_the_least_price(self, paths: Trace) -> Trace:
-        self._aim_at(self._goal.aims(self._goal.missed(paths)))
+    def _find_the_least_price(self) -> Trace:
         too_low, enough, price = 0.0, math.inf, self._dearest / 2
         while True:
             self._prices = replace(self._prices, shortfall=price)
@@ -84,15 +96,16 @@ class GeneralOptimum(GridOptimum):
         for _ in range(MOST_WIDENINGS):
             box, (stocks, workers) = self._box, (axes := self._box.axes(problem, STATES, coarseness))
             self.step = stocks.step
-            self.expected_cost, self._stages = solve(problem, self._periods, axes, self._prices)
+            self.expected_cost, self._stages = solve(self._planned, self._periods, axes, self._prices)
             paths, (fewest, most) = trace(self, problem, self._sample), _reach(problem)
+            staff = self._staff(paths)
             below, above, fewer, more = (
                 bool(np.count_nonzero(strays) > STRAY_SHARE * strays.size)
                 for strays in (
                     paths.inventory[:-1] < box.lowest,
                     paths.supply > box.highest,
-                    (paths.workforce < workers.first + workers.step / 2) & (workers.first > fewest),
-                    (paths.workforce > workers.last - workers.step / 2) & (workers.last < most),
+                    (staff < workers.first + workers.step / 2) & (workers.first > fewest),
+                    (staff > workers.last - workers.step / 2) & (workers.last < most),
                 )
             )
             if not (below or above or fewer or more):
@@ -106,31 +119,50 @@ class GeneralOptimum(GridOptimum):
             )
         raise SolverError("optimal: stock or workforce grows without bound. Check for costs of zero.")
 
+    def _staff(self, paths: Trace) -> Floats:
+        """As the grid counts them: without those who make the drift."""
+        return paths.workforce - paths.drift / self.problem.costs.productivity
+
     def _around(self, paths: Trace) -> Box:
         """The states that a rough policy visits, and a margin."""
         problem, box, (fewest, most) = self.problem, self._box, _reach(self.problem)
+        staff = self._staff(paths)
         units = 3 * self.step + float(problem.demand.sd.max())
-        people = 2 * self._stages[0].workers.step + 0.1 * float(np.ptp(paths.workforce))
+        people = 2 * self._stages[0].workers.step + 0.1 * float(np.ptp(staff))
         return Box(
             min(float(paths.inventory.min()), problem.inventory, 0.0) - units,
             min(max(float(paths.supply.max()), problem.inventory) + units, box.highest),
-            max(min(float(paths.workforce.min()), problem.workforce) - people, min(fewest, problem.workforce)),
-            min(max(float(paths.workforce.max()), problem.workforce) + people, max(most, problem.workforce)),
+            max(min(float(staff.min()), problem.workforce) - people, min(fewest, problem.workforce)),
+            min(max(float(staff.max()), problem.workforce) + people, max(most, problem.workforce)),
         )
+
+
+def _wary_of_drift(problem: Problem) -> Problem | None:
+    """The program takes it that capacity can follow the drift, which a fixed cap forbids. There it gets independent
+    demands instead, whose running total is as uncertain as the true one."""
+    demand = problem.demand
+    if not (
+        isinstance(demand, Normal) and demand.persistence and {"production", "workforce_max"} & problem.limits.keys()
+    ):
+        return None
+    variance = np.diff(demand.deviation(np.ones(problem.horizon)) ** 2, prepend=0.0)
+    return replace(problem, demand=Normal(demand.mean, np.sqrt(variance)))
 
 
 def _reach(problem: Problem) -> tuple[float, float]:
     """The fewest and the most workers that any plan can have."""
     periods, opening = problem.periods, problem.workforce
+    demand = problem.demand
+    drift = 4 * demand.persistence * float(np.linalg.norm(demand.sd)) / problem.costs.productivity
     fewest = max(min(period.fewest for period in periods), opening - sum(period.limits.layoffs for period in periods))
     most = min(max(period.most for period in periods), opening + sum(period.limits.hires for period in periods))
-    return min(fewest, opening), max(most, opening)
+    return max(min(fewest, opening) - drift, 0.0), max(most, opening) + drift
 
 
 def _first_box(problem: Problem) -> Box:
     demand, margin, (fewest, most) = problem.demand, 0.1 * problem.scale, _reach(problem)
     peak = max(float((demand.mean + 3 * demand.sd).max()), float(problem.required_supply.max()))
-    floor = max(period.supply_range[0] for period in problem.periods)
+    floor = max(period.floor for period in problem.periods)
     return Box(
         min(problem.inventory, 0.0) - 4 * float(demand.sd.max()) * (problem.costs.lost_sale is None) - margin,
         max(problem.inventory, 1.5 * peak, floor) + margin,

@@ -2,7 +2,7 @@
 
 from aggplan.errors import SolverError
 from aggplan.model.demand.sample import calibration_paths
-from aggplan.model.paths import trace
+from aggplan.model.paths import State, trace
 from aggplan.model.problem import Problem
 from aggplan.optimisation.thresholds import Grid, Stage, solve
 from aggplan.policies.optimum.base import GridOptimum
@@ -25,11 +25,11 @@ class PlainOptimum(GridOptimum):
     def cost_at_twice_the_step(self) -> float:
         return self._solve(self.grid, 2 * self._coarseness)[0]
 
-    def decide(self, period: int, inventory: Floats, workforce: Floats, past_demand: Floats) -> tuple[Floats, Floats]:
-        stage, productivity = self._stages[period], self.problem.costs.productivity
-        capacity = stage.capacity.clip(workforce * productivity, at=inventory)
-        supply = stage.supply.clip(inventory + capacity, at=capacity)
-        return supply - inventory, capacity / productivity
+    def decide(self, state: State) -> tuple[Floats, ...]:
+        stage, productivity = self._stages[state.period], self.problem.costs.productivity
+        capacity = stage.capacity.clip(state.workforce * productivity, at=state.inventory)
+        supply = stage.supply.clip(state.inventory + capacity, at=capacity)
+        return supply - state.inventory, capacity / productivity
 
     def _solve(self, grid: Grid, coarseness: int) -> tuple[float, list[Stage]]:
         return solve(self.problem, grid, grid.step(self.problem, coarseness), self._least_supply)
