@@ -97,10 +97,12 @@ def plan(
     season: int | None = None,
     as_: str | None = None,
     sd: float | str | None = None,
+    keep: str | Sequence[str] | None = None,
+    leave_out: str | Sequence[str] | None = None,
 ) -> Result:
     """Plan from a sales history or a forecast. The arguments are the options of `aggplan plan`; `as_` is --as."""
-    from aggplan.commands.plan import plan
+    from aggplan.commands.plan import PlanOptions, plan
     from aggplan.planning.reading import ReadingOptions
 
     reading = ReadingOptions(column, period_column, sheet, encoding, decimal, date_order, missing, repeated, as_, sd)
-    return plan(sales, costs, horizon, service_level, backtest, season, reading)
+    return plan(sales, costs, PlanOptions(horizon, service_level, backtest, season, keep, leave_out), reading)

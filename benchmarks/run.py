@@ -183,7 +183,9 @@ def sweep() -> Rows:
 def plan() -> Rows:
     sales, costs = ROOT / "examples" / "synthetic_sales.csv", ROOT / "examples" / "costs.yaml"
     command = cli("plan", str(sales), f"--costs={costs}", f"--out={scratch.name}")
-    yield under("plan with backtest, 60 months", medians(command, rounds=3)[0], 10, "s")
+    floor = python(f"{IMPORTS}, statsmodels.tsa.exponential_smoothing.ets, matplotlib.figure")
+    ours, imports = medians(command, floor, rounds=7)
+    yield at_most("plan with backtest, 60 months", "imports, statsmodels, matplotlib", ours, imports, 2)
     yield under("Its peak memory", command.peak_megabytes(), 500, "MB")
 
 

@@ -12,7 +12,8 @@ from aggplan.dissertation.scenarios import SCENARIOS
 from aggplan.model.demand.exponential_sum import ExponentialSum
 from aggplan.model.demand.patterns import Pattern
 from aggplan.model.demand.randu import Randu
-from aggplan.model.demand.streams import Purpose
+from aggplan.model.demand.sample import Sample
+from aggplan.model.demand.streams import Pcg64, Purpose
 
 
 def precise_cdf(scales, value):
@@ -114,3 +115,20 @@ def test_draws_and_shortages_follow_the_distribution(demand, reference):
     supplies = np.array([50.0, 600.0, 900.0])
     expected = [integrate.quad(reference.sf, supply, 20_000, points=[100, 1000])[0] for supply in supplies]
     assert source.problem.demand.expected_shortage(1, supplies) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("sd", [0.5, 100, 500, 2000])
+def test_gamma_demand(sd):
+    demand = config(3, {"distribution": "gamma", "mean": 500, "sd": sd}).problem.demand
+    shape, levels = (500 / sd) ** 2, np.array([0.95, 0.3, 0.99])
+    reference, supply = stats.gamma(shape, scale=500 / shape), np.array([500.0 + sd])
+    assert demand.expected_shortage(0, supply) == pytest.approx(
+        reference.expect(lambda s: s - supply[0], lb=supply[0], ub=500 + 300 * sd, points=[500 + 3 * sd]), rel=1e-4
+    )
+    sums = [stats.gamma(n * shape, scale=500 / shape).ppf(level) - 500 * n for n, level in enumerate(levels, start=1)]
+    assert demand.safety_stock(np.ones(3), levels) == pytest.approx(sums, rel=1e-6)
+    paths = Sample(demand, Pcg64(0, Purpose.TESTING), 200_000).paths()
+    assert stats.kstest(paths[0], reference.cdf).statistic < 0.004
+    exposure = np.array([1, 0.4, 0.1])
+    covered = exposure[::-1] @ (paths - 500) <= demand.safety_stock(exposure, np.full(3, 0.9))[2]
+    assert covered.mean() == pytest.approx(0.9, abs=0.003)

@@ -8,9 +8,10 @@ import yaml
 from helpers import ROOT, hide, rows_of
 
 import aggplan
+from aggplan.model.demand.streams import Purpose
 from aggplan.planning.backtest import backtest
 from aggplan.planning.costs_file import CostsFile
-from aggplan.planning.forecast import cautions, forecast
+from aggplan.planning.outlook import Forecaster
 from aggplan.planning.reading import ReadingOptions, read_sales
 
 SALES, COSTS = ROOT / "examples" / "synthetic_sales.csv", ROOT / "tests" / "format_1_costs.yaml"
@@ -33,30 +34,9 @@ def seasonal(periods, noise, seed=0):
     return 1000 + 5 * t + 200 * np.sin(2 * np.pi * t / 12) + np.random.default_rng(seed).normal(0, noise, periods)
 
 
-def test_the_forecast_finds_trend_season_and_spread():
-    fitted = forecast(seasonal(120, 40), 12, cycle=12)
-    assert fitted.form.seasonal
-    assert fitted.mean == pytest.approx(seasonal(132, 0)[120:], abs=50)
-    assert fitted.sd == pytest.approx(np.full(12, 40), rel=0.35)
-    assert cautions(seasonal(120, 40), fitted, 12) == []
-
-
-def test_the_forecast_invents_no_season_and_widens_for_a_random_walk():
-    walk = 1000 + np.cumsum(np.random.default_rng(1).normal(0, 20, 150))
-    fitted = forecast(walk, 9, cycle=12)
-    assert not fitted.form.seasonal
-    assert fitted.sd == pytest.approx(20 * np.sqrt(np.arange(1, 10)), rel=0.25)
-
-
-def test_cautions():
-    def warnings(history, cycle):
-        return " ".join(cautions(history, forecast(history, 1, cycle), cycle))
-
-    assert "too short to show a season" in warnings(seasonal(14, 40), 12)
-    assert "far from normal" in warnings(np.random.default_rng(0).exponential(100, 100), 1)
-    assert "correlated" in warnings(1000 + 300 * (np.arange(100) % 2) + seasonal(100, 20) / 10, 1)
-    with pytest.raises(aggplan.InputError, match="too few"):
-        forecast(np.arange(5.0), 1, 12)
+def backtested(history, held_out):
+    costs_file = CostsFile(COSTS, None, read_sales(SALES, ReadingOptions()))
+    return backtest(history, held_out, 3, 4, Forecaster(1, keep=frozenset(range(99))), costs_file)
 
 
 def test_the_plan_balances(result):
@@ -75,10 +55,45 @@ def test_the_cheapest_policy_that_meets_the_service_level_is_recommended(result)
     policies = result.summary["editions"]["corrected"]["policies"]
     chosen = policies[result.summary["recommended"]]
     assert chosen["service"] > 0.948
-    assert all(policy["mean"] >= chosen["mean"] or policy["service"] < 0.95 for policy in policies.values())
+    assert all(chosen["mean"] <= policies[name]["mean"] for name in ("level", "chase", "FBDRM-1", "HMMS-service"))
+    assert {"level", "chase"} <= set(result.summary["meets_service_level"])
     for name, saving in result.summary["savings"].items():
         assert saving["interval"][0] < policies[name]["mean"] - chosen["mean"] < saving["interval"][1]
-    assert any("fitted to your linear costs" in note for note in result.notes)
+
+
+def test_the_terminal_has_the_few_policies_that_matter_and_the_report_all(result):
+    shown = " ".join([result.text, *result.notes])
+    assert all(word in shown for word in ("level", "chase", "hindsight"))
+    for word in ("HMMS", "fitted to your linear costs"):
+        assert (word in shown, word in result.files["report.html"], word in result.files["summary.json"]) == (
+            False,
+            True,
+            True,
+        )
+
+
+def test_the_horizon_does_not_change_the_decision(result):
+    short = aggplan.plan(SALES, COSTS, horizon=1, backtest=0).summary
+    assert (short["recommended"], short["next_period"]) == (
+        result.summary["recommended"],
+        result.summary["next_period"],
+    )
+
+
+def test_the_stated_total_is_that_of_the_simulated_demand(result):
+    demand = aggplan.load_config(result.summary["config"]).sample(Purpose.TESTING).paths().sum(axis=0)
+    total = result.summary["forecast"]["total"]
+    assert [total["low"], total["mean"], total["high"]] == pytest.approx(
+        np.quantile(demand, [0.05, 0.5, 0.95]), rel=0.003
+    )
+
+
+def test_nothing_beats_hindsight(result):
+    tested = result.summary["backtest"]
+    assert tested["stock_value"] == 45 + 3200 / 40
+    for policy in tested["policies"].values():
+        assert policy["net_cost"] == pytest.approx(policy["cost"] - 125 * policy["closing_inventory"])
+        assert policy["net_cost"] >= tested["hindsight"]["net_cost"] - 0.01
 
 
 def test_the_written_problem_runs_and_sweeps(result, tmp_path):
@@ -94,32 +109,30 @@ def test_the_same_input_gives_the_same_self_contained_output(result):
 
 
 def test_the_backtest_uses_the_past_alone():
-    history, factory = seasonal(30, 40), CostsFile(COSTS, None, read_sales(SALES, ReadingOptions()))
-    first, second = (backtest(np.append(history, last), 3, 4, 1, factory) for last in (1000, 3000))
+    first, second = (backtested(np.append(seasonal(30, 40), last), 3) for last in (1000, 3000))
     assert np.array_equal(first.predicted, second.predicted)
+    del first.outcomes["hindsight"]
     for name, outcome in first.outcomes.items():
         assert np.array_equal(outcome.workforce, second.outcomes[name].workforce)
         assert outcome.closing_inventory - second.outcomes[name].closing_inventory == pytest.approx(2000)
 
 
 def test_the_backtest_costs_what_really_happened():
-    tested = backtest(
-        np.append(np.full(10, 1200.0), 1500), 1, 3, 1, CostsFile(COSTS, None, read_sales(SALES, ReadingOptions()))
-    )
+    tested = backtested(np.append(np.full(10, 1200.0), 1500), 1)
     # chase makes 1,200 - 300 units with 22.5 of its 30 people, and ends 300 short.
     assert tested.outcomes["chase"].mean == pytest.approx(22.5 * 3200 + 7.5 * 6000 + 900 * 45 + 300 * 60)
     assert tested.outcomes["chase"].service == 0
 
 
 def test_an_own_forecast_needs_no_extra(cli, own_forecast, monkeypatch):
-    for package in ("statsmodels", "matplotlib"):
+    for package in ("xlrd", "matplotlib"):
         hide(monkeypatch, package)
     done = cli("plan", own_forecast, "--costs", COSTS, "--service-level", "99%")
     summary = json.loads(Path("results/own_plan/summary.json").read_text("utf-8"))
     assert done.stdout.startswith("Next period (2027-01)")
     assert (summary["config"]["service_level"], summary["forecast"]["sd"]) == (0.99, [100, 120, 150])
     assert summary["backtest"] is None
-    assert 'pip install ".[plan]"' in cli("plan", SALES, "--costs", COSTS).stderr
+    assert 'pip install ".[plan]"' in cli("plan", ROOT / "tests/cases/sales.xls", "--costs", COSTS).stderr
 
 
 def test_a_cheaper_policy_that_misses_the_service_level_is_passed_over(own_forecast):
@@ -132,7 +145,7 @@ def test_a_cheaper_policy_that_misses_the_service_level_is_passed_over(own_forec
 def test_the_reason_never_claims_more_service_than_it_shows(own_forecast):
     for level in np.arange(0.90, 0.96, 0.0137):
         text = " ".join(aggplan.plan(own_forecast, COSTS, service_level=round(level, 4), horizon=1).text.split())
-        if claim := re.search(r"that meets ([\d.]+)% service \(it achieves ([\d.]+)%", text):
+        if claim := re.search(r"that meets ([\d.]+)% service[^(]*\(it achieves ([\d.]+)%", text):
             assert float(claim[2]) >= float(claim[1])
         else:
             assert "within sampling error" in text

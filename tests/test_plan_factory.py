@@ -7,7 +7,8 @@ from helpers import ROOT, rows_of
 import aggplan
 from aggplan.planning.backtest import backtest
 from aggplan.planning.costs_file import CostsFile
-from aggplan.planning.forecast import Forecast
+from aggplan.planning.forecasting import Forecast
+from aggplan.planning.outlook import Forecaster
 from aggplan.planning.reading import ReadingOptions, read_sales
 
 CASES = ROOT / "tests" / "cases"
@@ -63,7 +64,7 @@ def test_keys_that_cannot_apply_are_refused(name, keyed, message):
 def test_the_backtest_gets_the_right_months():
     sales = read_sales(CASES / "std_cost_column.csv", ReadingOptions())
     costs = costs_with({"workforce_max": {"Nov": 7}}, subcontract=150)
-    tested = backtest(sales.history, 3, 4, 1, CostsFile(costs, None, sales))
+    tested = backtest(sales.history, 3, 4, 4, Forecaster(1), CostsFile(costs, None, sales))
     for outcome in tested.outcomes.values():
         assert outcome.workforce[1] <= 7 < outcome.workforce[0]
 

@@ -128,6 +128,8 @@ def sweep(
 @out_option("results/FILE_plan")
 @click.option("--backtest", type=int, metavar="N", help="Periods to hold out; 0 skips it.  [default: up to 12]")
 @click.option("--season", type=int, metavar="N", help="Periods in a cycle; 1 for none.  [default: from the dates]")
+@click.option("--leave-out", multiple=True, metavar="PERIODS", help="Ignore these sales: 2024-03 or 2024-03..2024-05.")
+@click.option("--keep", multiple=True, metavar="PERIODS", help="Use these sales though they look odd, or 'all'.")
 @click.option("--as", "as_", type=click.Choice(["history", "forecast"]), help="What the numbers are.")
 @click.option("--sd", metavar="SPREAD", help="A forecast's spread, as 10% or in units; 0 is certain demand.")
 @click.option("--column", multiple=True, help="Name or number of the demand's column, or a sum such as 'A + 2*B'.")

@@ -85,6 +85,9 @@ def _stopping_cleanly() -> Iterator[None]:
 
 class Commands(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
+        # Our matrices are small, so more threads of linear algebra only spin. This must come before numpy is imported.
+        for library in ("OPENBLAS", "MKL", "OMP"):
+            os.environ.setdefault(f"{library}_NUM_THREADS", "1")
         for stream in (sys.stdout, sys.stderr):
             if isinstance(stream, io.TextIOWrapper):  # a user's text may not fit the console's code page
                 stream.reconfigure(errors="backslashreplace")

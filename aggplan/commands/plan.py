@@ -1,19 +1,22 @@
 """`aggplan plan`: read, forecast, recommend, backtest."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
 from aggplan.config.document import from_python
 from aggplan.config.fields import Field
-from aggplan.config.schema import MAX_NAME
+from aggplan.config.schema import MAX_NAME, MAX_PLAN_BEYOND
 from aggplan.errors import InputError
 from aggplan.experiments.experiment import Experiment
-from aggplan.planning.backtest import backtest
+from aggplan.planning.backtest import Backtest, backtest
 from aggplan.planning.costs_file import CostsFile
-from aggplan.planning.forecast import SHORTEST_HISTORY, Forecast, cautions, forecast
+from aggplan.planning.forecasting import SHORTEST_HISTORY
+from aggplan.planning.outlook import Forecaster, Outlook, our_outlook, own_outlook, periods_named
 from aggplan.planning.output import PlanOutput
 from aggplan.planning.reading import HOW_TO_PLAN, STANDARD_INPUT, ReadingOptions, Sales, read_sales
+from aggplan.planning.reading.options import listed
 from aggplan.planning.recommendation import recommend
 from aggplan.results import Result
 
@@ -26,6 +29,16 @@ MAX_SEASON = 366
 SURPRISING_ERROR = 1.5  # times the predicted spread
 
 
+@dataclass(frozen=True)
+class PlanOptions:
+    horizon: int | None = None
+    service_level: float | str | None = None
+    backtest: int | None = None
+    season: int | None = None
+    keep: str | Sequence[str] | None = None
+    leave_out: str | Sequence[str] | None = None
+
+
 def _whole(option: str, value: int | None, low: int, high: int) -> int | None:
     return None if value is None else Field("the value", from_python(value, option)).integer(low, high)
 
@@ -33,54 +46,59 @@ def _whole(option: str, value: int | None, low: int, high: int) -> int | None:
 def plan(
     path: str | os.PathLike[str],
     costs: str | os.PathLike[str] | Mapping[str, object],
-    horizon: int | None,
-    service_level: float | str | None,
-    held_out: int | None,
-    season: int | None,
+    options: PlanOptions,
     reading: ReadingOptions,
 ) -> Result:
-    horizon = _whole("--horizon", horizon, 1, MAX_HORIZON)
-    held_out, season = (_whole("--backtest", held_out, 0, MAX_BACKTEST), _whole("--season", season, 1, MAX_SEASON))
-    sales = read_sales(Path(path), reading)
-    costs_file = CostsFile(costs, service_level, sales)
-    notes, tested = [sales.description(), *sales.notes, *costs_file.notes], None
-    cycle = season or sales.calendar.season
+    horizon, season = (
+        _whole("--horizon", options.horizon, 1, MAX_HORIZON),
+        _whole("--season", options.season, 1, MAX_SEASON),
+    )
+    held_out, sales = _whole("--backtest", options.backtest, 0, MAX_BACKTEST), read_sales(Path(path), reading)
+    costs_file = CostsFile(costs, options.service_level, sales)
+    keep, leave_out = (
+        periods_named(listed(given), sales, name)
+        for given, name in ((options.keep, "--keep"), (options.leave_out, "--leave-out"))
+    )
+    forecaster = Forecaster(season or sales.calendar.season, keep - leave_out, leave_out)
+    horizon = horizon or min(len(sales.forecast), MAX_HORIZON) or DEFAULT_HORIZON
+    # However short the horizon, the decision looks a year ahead, and a little further.
+    periods = min(max(horizon, DEFAULT_HORIZON, forecaster.cycle) + PLAN_BEYOND, horizon + MAX_PLAN_BEYOND)
 
+    tested = None
     if len(sales.forecast):
-        horizon = horizon or min(len(sales.forecast), MAX_HORIZON)
         if horizon > len(sales.forecast):
             raise InputError(f"{path}: the forecast has {len(sales.forecast)} periods, fewer than --horizon {horizon}")
         if held_out:
             alone = " alone: say --as history" if len(sales.history) else ""
             raise InputError(f"{path} holds a forecast; --backtest needs a sales history{alone}")
-        outlook = _own_forecast(sales, horizon + PLAN_BEYOND, cycle, notes)
+        outlook = own_outlook(sales, periods, forecaster)
     else:
-        if len(sales.history) < SHORTEST_HISTORY:
-            raise InputError(
-                f"{sales.description()} That is too few to forecast from; it takes {SHORTEST_HISTORY}. To plan "
-                f"those periods themselves, {HOW_TO_PLAN}."
-            )
-        if reading.as_ is None and (len(sales.history) <= DEFAULT_HORIZON or cycle == 1):
-            first, *_, last = sales.labels(0, len(sales.history))
-            notes.append(f"Took the numbers as history. To plan periods {first} to {last} themselves, {HOW_TO_PLAN}.")
-        horizon, held_out = horizon or DEFAULT_HORIZON, _held_out(sales, held_out)
-        outlook = forecast(sales.history, horizon + PLAN_BEYOND, cycle)
-        notes += cautions(sales.history, outlook, cycle)
-        if season is None and cycle == 1 and sales.calendar.period != "year":
-            notes.append("The periods are not dates, so no season was tried; --season 12 tries one of 12 periods.")
-        if held_out:
-            tested = backtest(sales.history, held_out, min(horizon, DEFAULT_HORIZON) + PLAN_BEYOND, cycle, costs_file)
-            if (tested.error_ratio or 0) > SURPRISING_ERROR:
-                notes.append(
-                    f"Warning: in the backtest, forecast errors were {tested.error_ratio:.1f} times the predicted "
-                    "spread. Expect less service than the plan states."
-                )
-
-    config = costs_file.config_for(name_of(Path(path)), outlook, horizon, len(sales.history))
-    experiment = Experiment(config, labels=sales.labels(len(sales.history), len(outlook.mean)))
+        outlook = our_outlook(sales, periods, forecaster)
+        held_out = _held_out(outlook, held_out)
+    config = costs_file.config_for(name_of(Path(path)), outlook.forecast, horizon, outlook.first)
+    experiment = Experiment(config, labels=sales.labels(outlook.first, config.problem.horizon))
     choice = recommend(experiment)
-    notes += [*choice.cautions(config.problem), *config.notes, *experiment.warnings]
-    return PlanOutput(sales, outlook, experiment, choice, tested).result(notes)
+    if held_out:
+        tested = backtest(
+            sales.history[: outlook.first],
+            held_out,
+            horizon,
+            max(horizon, periods - PLAN_BEYOND),
+            forecaster,
+            costs_file,
+        )
+
+    notes = [
+        *(sales.description(), *sales.notes, *_hints(sales, reading.as_, season), *costs_file.notes, *outlook.notes),
+        *(
+            note
+            for note in config.notes
+            if note.startswith("Warning") and ("negative" not in note or len(sales.forecast))
+        ),
+        *(*experiment.warnings, *_backtest_warnings(tested, sales, outlook)),
+        *choice.cautions(config.problem, sales.forecast if len(sales.forecast) else sales.history),
+    ]
+    return PlanOutput(sales, outlook, experiment, choice, tested, notes).result()
 
 
 def name_of(path: Path) -> str:
@@ -88,23 +106,33 @@ def name_of(path: Path) -> str:
     return stem.strip()[:MAX_NAME] or "sales"
 
 
-def _own_forecast(sales: Sales, periods: int, cycle: int, notes: list[str]) -> Forecast:
-    mean = sales.forecast[:periods]
-    if sales.spread is not None:
-        spread = sales.spread[:periods]
-        if spread.any() and (spread < 0.002 * mean).all():
-            notes.append(f"Warning: the spread is only {spread.max():g} units. For a share of demand, write it as 10%.")
-        return Forecast(mean, spread, "your own means and spreads")
-    if len(sales.history) < SHORTEST_HISTORY:
-        raise InputError(
-            f"{sales.description()} It has no spread: add a column 'sd', or say --sd 10% (--sd 0 is certain demand)."
-        )
-    notes.append("The forecast has no spread, so it has that of aggplan's own forecast from the history (see --sd).")
-    return Forecast(mean, forecast(sales.history, len(mean), cycle).sd, "your own means, with the history's spread")
-
-
-def _held_out(sales: Sales, asked: int | None) -> int:
-    most = max(len(sales.history) - SHORTEST_HISTORY, 0)
+def _held_out(outlook: Outlook, asked: int | None) -> int:
+    count = len(outlook.screened.values) if outlook.screened else 0
+    most = max(count - SHORTEST_HISTORY, 0)
     if asked is not None and asked > most:
-        raise InputError(f"--backtest can be at most {most} with {len(sales.history)} periods of sales")
-    return min(DEFAULT_BACKTEST, len(sales.history) // 3, most) if asked is None else asked
+        raise InputError(f"--backtest can be at most {most} with {count} periods of sales")
+    return min(DEFAULT_BACKTEST, count // 3, most) if asked is None else asked
+
+
+def _hints(sales: Sales, taken_as: str | None, season: int | None) -> list[str]:
+    if len(sales.forecast):
+        return []
+    hints, undated = [], sales.calendar.season == 1 and sales.calendar.period != "year"
+    if taken_as is None and (len(sales.history) <= DEFAULT_HORIZON or undated):
+        first, *_, last = sales.labels(0, len(sales.history))
+        hints.append(f"Took the numbers as history. To plan periods {first} to {last} themselves, {HOW_TO_PLAN}.")
+    if season is None and undated:
+        hints.append("The periods are not dates, so no season was tried; --season 12 tries one of 12 periods.")
+    return hints
+
+
+def _backtest_warnings(tested: Backtest | None, sales: Sales, outlook: Outlook) -> list[str]:
+    if tested is None:
+        return []
+    warnings = tested.warnings(sales.labels(outlook.first - len(tested.actual), len(tested.actual)))
+    if (tested.error_ratio or 0) > SURPRISING_ERROR:
+        warnings.append(
+            f"Warning: in the backtest, forecast errors were {tested.error_ratio:.1f} times the predicted spread. "
+            "Expect less service than the plan states."
+        )
+    return warnings

@@ -9,11 +9,14 @@ from aggplan.model.paths import Policy
 from aggplan.model.problem import Problem
 from aggplan.optimisation.programs import Bounds, QuadraticProgram, solve_linear_program
 from aggplan.optimisation.solver import solving
-from aggplan.policies.catalogue import ROLLING, STANDALONE, family_of, kind_of
+from aggplan.policies.catalogue import OPTIMAL, ROLLING, STANDALONE, family_of, kind_of
 from aggplan.policies.decision_rule import DecisionRule, Plan, WorkforceRule, adjustment_for
+from aggplan.policies.hmms import hmms_at_service_level
+from aggplan.policies.optimum import QUICK, optimum
 from aggplan.policies.rules import FAMILIES, Rule, bounds_of
 
 Key = TypeVar("Key")
+QUICK_DRAWS = 20_000
 
 
 def cheapest(means: Mapping[Key, float]) -> Key:
@@ -56,6 +59,14 @@ class Method:
         follows = WorkforceRule.minimising(self.problem.costs)
         workforce = plan.workforce if kind == "1" and plan.workforce is not None else follows
         return DecisionRule(self.rule(family, alpha), self.problem.demand.mean, plan.adjustment, workforce)
+
+    def quick_policy(self, name: str, alpha: float | None, earlier: Policy | None) -> Policy:
+        """For planning again and again: on a smaller sample, or a coarser grid that starts from the earlier one's."""
+        if name in OPTIMAL:
+            return optimum(self._factory, OPTIMAL[name], QUICK, earlier)
+        if name == "HMMS-service":
+            return hmms_at_service_level(self.problem, QUICK_DRAWS)
+        return self.policy(name, alpha)
 
     @cached_property
     def _quadratic_program(self) -> QuadraticProgram:

@@ -100,6 +100,12 @@ class Problem:
         busy = (limits.production + limits.idle) / costs.productivity if costs.productivity else math.inf
         return -self.people(-limits.workforce_min) + 0.0, self.people(min(limits.workforce_max, busy))
 
+    def opening_with(self, inventory: float, workforce: float) -> "Problem":
+        """The same problem from another state, keeping what has been worked out and does not depend on it."""
+        problem = replace(self, inventory=inventory, workforce=workforce)
+        vars(problem).update({name: getattr(self, name) for name in ("periods", "required_supply")})
+        return problem
+
     def window(self, start: int, stop: int) -> "Problem":
         """The same problem over some of its periods."""
         return replace(

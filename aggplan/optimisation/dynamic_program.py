@@ -24,7 +24,7 @@ from aggplan.optimisation.minima import Axis, Moves, cheapest_moves
 from aggplan.support.arrays import Floats, clipped
 from aggplan.support.progress import tracked
 
-STEPS_PER_SD = 12
+STEPS_PER_SD = 8
 MOST_POINTS = 800
 _NO_DRIFT = np.zeros(1)
 
@@ -120,7 +120,7 @@ def solve(
     (quantities, workers), demand = axes, problem.demand
     staff = workers.points[None, :]
     stocks, stages = quantities, []
-    charged = any(max(period.floor, -period.ceiling) > -math.inf for period in periods)
+    charged = bool(prices.shortfall or {"inventory", "closing_inventory"} & problem.limits.keys())
     value = np.zeros((stocks.count, (1 + charged) * workers.count))  # with the charges, and beside it without
 
     for t in tracked(reversed(range(problem.horizon)), "Solving for the optimum", problem.horizon):

@@ -28,10 +28,12 @@ class ExactPlan:
     gap: float  # by which a cheaper plan might still exist; 0 unless the search ran out of time
 
 
-def solve_exactly(problem: Problem, meet_service: bool) -> ExactPlan:
+def solve_exactly(problem: Problem, meet_service: bool, closing_value: float = 0.0) -> ExactPlan:
     """With `meet_service`, all demand is met in its own period. Where no plan can do that, or keep to the limits on
-    stock, it finds the cheapest of those that come nearest."""
+    stock, it finds the cheapest of those that come nearest. A unit left at the end earns `closing_value`."""
     program = _Program(problem, meet_service)
+    program.prices["stock"][-1] -= closing_value * problem.scale
+    program.prices["unmet"][-1] += closing_value * problem.scale * (problem.costs.lost_sale is None)
     solution, gap = program.solve()
     if problem.costs.lost_sale is not None and (np.minimum(solution["stock"], solution["unmet"]) > 1e-9).any():
         program.forbid_rationing()

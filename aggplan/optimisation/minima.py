@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,7 +25,7 @@ class Axis:
     def last(self) -> float:
         return self.first + self.step * (self.count - 1)
 
-    @property
+    @cached_property
     def points(self) -> Floats:
         return self.first + self.step * np.arange(self.count, dtype=np.float64)
 

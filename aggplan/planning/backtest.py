@@ -1,100 +1,133 @@
 """How each policy would have done on the last periods, forecasting and planning from the past alone."""
 
 from dataclasses import dataclass, replace
-from functools import partial
 
 import numpy as np
 
 from aggplan.config import Config
 from aggplan.config.factory import LINEAR_COSTS, OPTIONAL_COSTS
+from aggplan.errors import InputError
 from aggplan.experiments.experiment import Experiment
 from aggplan.experiments.method import Method
 from aggplan.model.demand import Normal
-from aggplan.model.paths import State
+from aggplan.model.feasibility import check_limits
+from aggplan.model.paths import Policy, State
 from aggplan.model.problem import Problem
 from aggplan.model.simulation import Outcome, simulate
 from aggplan.planning.costs_file import CostsFile
-from aggplan.planning.forecast import Forecast, forecast
+from aggplan.planning.forecasting import Forecast
+from aggplan.planning.outlook import Forecaster
 from aggplan.policies.catalogue import fixed_form
-from aggplan.policies.optimum import optimum
+from aggplan.policies.optimum.certain import CertainOptimum
 from aggplan.support.arrays import Floats
 from aggplan.support.progress import tracked
 
-# A solve for every held-out period adds up, and a grid of twice the step moves the cost very little.
-QUICKER = {
-    "optimal": partial(optimum, coarseness=2),
-    "optimal-service": partial(optimum, meet_service=True, coarseness=2),
-}
+HINDSIGHT = "hindsight"
+TUNING_PATHS = 1000
 
 
 @dataclass(frozen=True, eq=False)
 class Backtest:
     actual: Floats
-    predicted: Floats  # each made one period before
-    predicted_sd: Floats
-    outcomes: dict[str, Outcome]
+    forecasts: list[Forecast]  # each made just before its period
+    outcomes: dict[str, Outcome]  # the policies', and then the best plan in hindsight
+    stock_value: float  # of a unit that is left at the end, or still owed
+    problem: Problem  # the held-out periods, each with its own costs and limits
+
+    @property
+    def predicted(self) -> Floats:
+        return np.array([one.mean[0] for one in self.forecasts])
 
     @property
     def error_ratio(self) -> float | None:
         """Realised forecast error over the predicted spread, each as a root mean square. The model says 1."""
-        predicted = float(np.linalg.norm(self.predicted_sd))
+        predicted = float(np.linalg.norm([one.surprise[0] for one in self.forecasts]))
         return float(np.linalg.norm(self.actual - self.predicted)) / predicted if predicted else None
 
+    def net_cost(self, name: str) -> float:
+        return self.outcomes[name].mean - self.stock_value * self.outcomes[name].closing_inventory
 
-@dataclass(frozen=True)
-class _Replanning:
+    def above_hindsight(self, name: str) -> float | None:
+        best = self.net_cost(HINDSIGHT)
+        return self.net_cost(name) / best - 1 if best > 0 else None
+
+    def warnings(self, labels: list[str]) -> list[str]:
+        try:
+            check_limits(self.problem, labels)
+        except InputError as error:
+            return [f"Warning: in the backtest, which starts from today's stock and workforce, {error}"]
+        return []
+
+
+@dataclass
+class Replanning:
     """Solves each period's own problem from the actual state, and takes its first decision."""
 
     name: str
     alpha: float | None
-    configs: list[Config]
+    problems: list[Problem]
+    _last: Policy | None = None
 
     def decide(self, state: State) -> tuple[Floats, ...]:
-        problem = replace(
-            self.configs[state.period].problem, inventory=state.inventory.item(), workforce=state.workforce.item()
-        )
-        policy = QUICKER[self.name](problem) if self.name in QUICKER else Method(problem).policy(self.name, self.alpha)
-        return policy.decide(State(0, state.inventory, state.workforce, state.past_demand[:0]))
+        problem = self.problems[state.period].opening_with(state.inventory.item(), state.workforce.item())
+        self._last = Method(problem).quick_policy(self.name, self.alpha, self._last)
+        return self._last.decide(State(0, state.inventory, state.workforce, state.past_demand[:0]))
 
 
-def _what_happened(configs: list[Config]) -> Problem:
-    """The held-out periods, each with its own costs and limits."""
-    problems = [config.problem for config in configs]
-
-    def firsts(values: list[float]) -> Floats:
-        return np.array(values, dtype=np.float64)
-
-    varying = {name for problem in problems for name in problem.varying_costs}
-    varying |= {
-        name for name in (*LINEAR_COSTS, *OPTIONAL_COSTS) if len({getattr(p.costs, name) for p in problems}) > 1
-    }
-    costs = {name: [getattr(problem.periods[0].costs, name) for problem in problems] for name in varying}
-    limits = {name for problem in problems for name in problem.limits}
-    return replace(
-        problems[0],
-        demand=Normal(firsts([p.demand.mean[0] for p in problems]), firsts([p.demand.sd[0] for p in problems])),
-        varying_costs={name: np.nan_to_num(firsts(values), nan=np.inf) for name, values in costs.items()},
-        limits={name: firsts([getattr(problem.periods[0].limits, name) for problem in problems]) for name in limits},
-    )
-
-
-def backtest(history: Floats, held_out: int, periods: int, cycle: int, costs_file: CostsFile) -> Backtest:
-    """The forecast's form and alpha are chosen at the first origin. Its parameters are fitted at each."""
-    forecasts: list[Forecast] = []
-    for origin in tracked(range(len(history) - held_out, len(history)), "Backtest: forecasting", held_out):
-        forecasts.append(forecast(history[:origin], periods, cycle, forecasts[-1].form if forecasts else None))
+def backtest(
+    history: Floats, held_out: int, horizon: int, periods: int, forecaster: Forecaster, costs_file: CostsFile
+) -> Backtest:
+    origins, actual = range(len(history) - held_out, len(history)), history[-held_out:]
+    forecasts = [forecaster.after(history[:origin], periods) for origin in origins]
     configs = [
-        costs_file.config_for("backtest", one, periods, origin)
-        for origin, one in enumerate(forecasts, len(history) - held_out)
+        costs_file.config_for("backtest", one, horizon, origin) for one, origin in zip(forecasts, origins, strict=True)
     ]
-    first, actual = Experiment(configs[0]), history[-held_out:]
+    problems, real = [config.problem for config in configs], _held_out_problem(configs)
+    tuned = Experiment(replace(configs[0], simulation=replace(configs[0].simulation, replicates=TUNING_PATHS)))
 
-    real = _what_happened(configs)
     # Planned again each period, a rolling model is the same as its fixed form.
-    names = [name for name in first.config.policies if fixed_form(name) == name]
+    names = [name for name in tuned.config.policies if fixed_form(name) == name]
     outcomes = {
-        name: simulate([(_Replanning(name, first.alpha(name), configs), real)], [actual[:, None]], 1)[0]
-        for name in tracked(names, "Backtest: planning", len(names))
+        name: simulate([(Replanning(name, tuned.alpha(name), problems), real)], [actual[:, None]], 1)[0]
+        for name in tracked(names, "Backtest", len(names))
     }
-    predicted, predicted_sd = np.array([(one.mean[0], one.sd[0]) for one in forecasts]).T
-    return Backtest(actual, predicted, predicted_sd, outcomes)
+    # Limits on planned stock are about a forecast, which hindsight does not have.
+    limits = {name: values for name, values in real.limits.items() if "inventory" not in name}
+    known, value = replace(real, demand=Normal(actual, 0 * actual), limits=limits), stock_value(real)
+    [outcomes[HINDSIGHT]] = simulate([(CertainOptimum(known, False, value), known)], [actual[:, None]], 1)
+    return Backtest(actual, forecasts, outcomes, value, real)
+
+
+def stock_value(problem: Problem) -> float:
+    """Materials and regular labour; or less, if a unit can be had for less, so that making stock never pays."""
+    ways = [
+        (
+            costs.unit + min(costs.payroll / costs.productivity if costs.productivity else np.inf, costs.overtime),
+            costs.subcontract,
+        )
+        for costs in (period.costs for period in problem.periods)
+    ]
+    return min(price for pair in ways for price in pair if price is not None)
+
+
+def _held_out_problem(configs: list[Config]) -> Problem:
+    firsts = [config.problem.periods[0] for config in configs]
+
+    def each(part: str, name: str) -> Floats:
+        values = [getattr(getattr(period, part), name) for period in firsts]
+        return np.array([np.inf if value is None else value for value in values])
+
+    problem, mean = configs[0].problem, np.array([period.mean for period in firsts])
+    costs = {name: each("costs", name) for name in (*LINEAR_COSTS, *OPTIONAL_COSTS)}
+    return replace(
+        problem,
+        demand=Normal(mean, 0 * mean),
+        service_level=np.resize(problem.service_level, len(mean)),
+        uncounted=0,
+        varying_costs={
+            name: values
+            for name, values in costs.items()
+            if (values != (getattr(problem.costs, name) or 0)).any() and np.isfinite(values).any()
+        },
+        limits={name: each("limits", name) for config in configs for name in config.limits},
+    )

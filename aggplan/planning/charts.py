@@ -1,6 +1,5 @@
 """Fan charts of the forecast and of the plan."""
 
-from statistics import NormalDist
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -9,7 +8,7 @@ from aggplan.config import Config
 from aggplan.experiments.schedule import activities, schedule
 from aggplan.model.paths import Trace
 from aggplan.model.problem import Problem
-from aggplan.planning.forecast import Forecast
+from aggplan.planning.outlook import Outlook
 from aggplan.planning.reading import Sales
 from aggplan.report.charts import COLOURS, chart, group_thousands
 from aggplan.support.arrays import Floats
@@ -36,16 +35,20 @@ def _label_periods(axes: "Axes", labels: list[str]) -> None:
     axes.set_xticks(range(0, len(labels), step), labels[::step], rotation=30, horizontalalignment="right")
 
 
-def plan_charts(sales: Sales, forecast: Forecast, config: Config, paths: Trace, labels: list[str]) -> dict[str, bytes]:
+def plan_charts(sales: Sales, outlook: Outlook, config: Config, paths: Trace, labels: list[str]) -> dict[str, bytes]:
     def draw_forecast(figure: "Figure") -> None:
-        axes, mean, sd = figure.subplots(), forecast.mean[: config.horizon], forecast.sd[: config.horizon]
-        past = sales.history[-HISTORY_SHOWN:]
+        axes, forecast, start = figure.subplots(), outlook.forecast, max(outlook.first - HISTORY_SHOWN, 0)
+        past = sales.history[start : outlook.first]
         if len(past):
             axes.plot(past, color="#333333", linewidth=1.2, label="sales")
-        _fan(axes, len(past), mean, mean + np.outer([NormalDist().inv_cdf(q) for q in QUANTILES], sd))
-        _label_periods(axes, [*sales.labels(len(sales.history) - len(past), len(past)), *labels])
+        suspects = outlook.screened.suspects if outlook.screened else []
+        if odd := [one.period - start for one in suspects if not one.kept and start <= one.period < outlook.first]:
+            axes.plot(odd, past[odd], "x", color=COLOURS[1], label="left out")
+        quantiles = np.array([forecast.quantiles(level)[: config.horizon] for level in QUANTILES])
+        _fan(axes, len(past), forecast.mean[: config.horizon], quantiles)
+        _label_periods(axes, [*sales.labels(start, len(past)), *labels])
         axes.set_ylabel("units a period")
-        figure.legend(loc="outside upper center", ncols=4)
+        figure.legend(loc="outside upper center", ncols=5)
 
     problem = config.problem
     used, bounds = activities(problem, paths), _bounds(problem, paths)

@@ -11,11 +11,11 @@ from aggplan.config.fields import Field
 from aggplan.config.schema import DEFAULT_SERVICE_LEVEL, INITIAL_KEYS, KEYS, overridden, resolve
 from aggplan.errors import InputError
 from aggplan.planning.by_calendar import CalendarKeys
-from aggplan.planning.forecast import Forecast
+from aggplan.planning.forecasting import Forecast
 from aggplan.planning.reading import Sales
 
 POLICIES = ("optimal", "optimal-service", "HMMS", "HMMS-service", "FBDRM", "FBDRM-1-rolling", "level", "chase")
-REPLICATES = 20_000
+REPLICATES = 10_000
 USED_KEYS = ("format", "initial", "costs", "limits", "service_level")
 
 
@@ -57,12 +57,13 @@ class CostsFile:
     def config_for(self, name: str, forecast: Forecast, horizon: int, first: int) -> Config:
         """For the periods from `first` on, counted from the start of the sales. Forecast periods past the horizon are
         planned for, so that the plan does not wind the factory down."""
-        mean, sd = ([float(f"{value:.6g}") for value in values] for values in (forecast.mean, forecast.sd))
+        mean, sd = ([float(f"{value:.6g}") for value in values] for values in (forecast.mean, forecast.surprise))
+        shape = {"distribution": forecast.distribution, "persistence": round(forecast.persistence, 6)}
         settings: dict[str, object] = {
             "name": name,
             "horizon": horizon,
             "plan_beyond": len(mean) - horizon,
-            "demand": {"pattern": "custom", "mean": mean, "sd": sd},
+            "demand": {"pattern": "custom", "mean": mean, "sd": sd} | shape,
             "service_level": self.service_level,
             "policies": POLICIES,
             "simulation": {"replicates": REPLICATES},

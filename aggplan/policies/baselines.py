@@ -49,6 +49,8 @@ class Level:
             )
 
         most = max(least, problem.scale / problem.costs.productivity) * 2 * problem.horizon
+        if met(least).all():
+            return
         best = service_of(problem, flat_out(problem, calibration_paths(problem.demand, PATHS)))
         within_reach = met(most) & (best.chance >= problem.service_level)
         for _ in range(0 if met(least)[within_reach].all() else BISECTIONS):

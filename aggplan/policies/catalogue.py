@@ -12,13 +12,13 @@ from aggplan.policies.rolling import RollingLinear, RollingQuadratic
 from aggplan.policies.rules import FAMILIES
 
 TYPES = ("1", "2", "3")
+OPTIMAL = {"optimal": False, "optimal-service": True}  # by whether they must meet the service level
 
 # Policies without an alpha.
 STANDALONE: dict[str, Callable[[Problem], Policy]] = {
     "HMMS": lambda problem: Hmms(problem.plain),
     "HMMS-service": lambda problem: hmms_at_service_level(problem.plain),
-    "optimal": optimum,
-    "optimal-service": partial(optimum, meet_service=True),
+    **{name: partial(optimum, meet_service=serves) for name, serves in OPTIMAL.items()},
     "level": Level,
     "chase": Chase,
 }

@@ -67,10 +67,10 @@ class Hmms:
         return decisions[0], decisions[1]
 
 
-def hmms_at_service_level(problem: Problem) -> Hmms:
+def hmms_at_service_level(problem: Problem, draws: int = CALIBRATION_DRAWS) -> Hmms:
     """HMMS with its target inventory c8 moved until it meets the service level, on average over periods."""
     counted = problem.window(0, problem.counted)
-    paths = max(CALIBRATION_DRAWS // counted.horizon, 500)
+    paths = max(draws // counted.horizon, 500)
     demand = calibration_paths(counted.demand, paths)
 
     def with_target(target: float) -> Hmms:

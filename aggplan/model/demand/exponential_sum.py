@@ -22,13 +22,15 @@ _WEIGHTS = (1j * np.cosh(_NODES) - np.sinh(_NODES) / 2) * np.where(_NODES > 0, 1
 
 
 class ExponentialSum:
-    """Z = sum_i scales[i] * E_i, where the E_i are independent unit exponentials."""
+    """Z = sum_i scales[i] * E_i, where the E_i are independent unit exponentials, or gammas of the given shapes."""
 
-    def __init__(self, scales: Floats) -> None:
-        self.mean = float(scales.sum())
-        distinct, counts = np.unique(scales[scales > 1e-16 * self.mean], return_counts=True)
+    def __init__(self, scales: Floats, shapes: Floats | None = None) -> None:
+        means = scales if shapes is None else scales * shapes
+        self.mean = float(means.sum())
+        counted = means > 1e-16 * self.mean
+        distinct, index = np.unique(scales[counted], return_inverse=True)
         self._scales = distinct / self.mean  # in units of the mean
-        self._counts = counts.astype(np.float64)
+        self._counts = np.bincount(index, None if shapes is None else shapes[counted]).astype(np.float64)
 
     def cdf(self, value: float) -> float:
         if not self.mean or value <= 0:
@@ -38,6 +40,8 @@ class ExponentialSum:
     def quantile(self, probability: float) -> float:
         if not self.mean:
             return 0.0
+        if self._counts.min() < 1 or self._counts.sum() > 1e4:
+            return self._by_bisection(probability)
         # Start from the gamma distribution with the same two moments (Wilson and Hilferty).
         ninth = float(self._counts @ self._scales**2) / 9
         z = max(1 - ninth + NormalDist().inv_cdf(probability) * math.sqrt(ninth), 0.1) ** 3
@@ -52,6 +56,20 @@ class ExponentialSum:
             if abs(step) < 1e-7 * z or abs(cdf - probability) < 1e-13 * probability:
                 return z * self.mean
         raise SolverError(f"the {probability} quantile of a sum of exponentials did not converge")
+
+    def _by_bisection(self, probability: float) -> float:
+        """For shapes under 1, which are not log-concave, and for sums that are all but certain."""
+        from scipy.special import gammaincinv
+
+        variance = float(self._counts @ self._scales**2)
+        if len(self._scales) == 1 or variance < 1e-8:
+            return self.mean * variance * float(gammaincinv(1 / variance, probability))
+        reach = math.sqrt(variance / min(probability, 1 - probability))  # Chebyshev's bound
+        low, high = max(1 - reach, 1 - 9 * math.sqrt(variance), 1e-30), 1 + reach
+        for _ in range(45):
+            z = math.sqrt(low * high)
+            low, high = (z, high) if self._cdf_and_density(z)[0] < probability else (low, z)
+        return z * self.mean
 
     def _cdf_and_density(self, z: float) -> tuple[float, float]:
         saddle, width = self._saddle(z)

@@ -52,11 +52,11 @@ class Normal(Distribution):
             return (-gap).clip(0)
         z = gap / sd
         density = np.exp(-z * z / 2) / math.sqrt(2 * math.pi)
-        shortage: Floats = sd * density - gap * upper_tail(z)
+        shortage: Floats = sd * density - gap * self.chance_above(period, supply)
         return shortage
 
     def chance_above(self, period: int, supply: Floats) -> Floats:
-        from scipy.special import ndtr  # slow to import, but this runs over many paths
+        from scipy.special import ndtr  # slow to import, and no numbered table needs it
 
         gap, sd = float(self.mean[period]) - supply, float(self.sd[period])
         return np.asarray(ndtr(gap / sd) if sd else gap > 0, dtype=np.float64)

@@ -6,12 +6,18 @@ from aggplan.policies.optimum.certain import CertainOptimum
 from aggplan.policies.optimum.general import GeneralOptimum
 from aggplan.policies.optimum.plain import PlainOptimum
 
-__all__ = ["Optimum", "optimum"]
+__all__ = ["QUICK", "Optimum", "optimum"]
+QUICK = 3  # a grid of three times the step moves the cost very little
 
 
-def optimum(problem: Problem, meet_service: bool = False, coarseness: int = 1) -> Optimum:
-    """With `meet_service`, each period's supply must reach its demand quantile, as far as the limits allow."""
+def optimum(problem: Problem, meet_service: bool = False, coarseness: int = 1, earlier: object = None) -> Optimum:
+    """With `meet_service`, each period's supply must reach its demand quantile, as far as the limits allow.
+
+    An `earlier` optimum of a problem much like this one spares the search for a grid and a price.
+    """
     if problem.is_certain:
         return CertainOptimum(problem, meet_service)
     convex = problem.is_plain and not problem.demand.persistence
-    return (PlainOptimum if convex else GeneralOptimum)(problem, meet_service, coarseness)
+    if convex:
+        return PlainOptimum(problem, meet_service, coarseness)
+    return GeneralOptimum(problem, meet_service, coarseness, earlier if isinstance(earlier, GeneralOptimum) else None)

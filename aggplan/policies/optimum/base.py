@@ -47,9 +47,9 @@ class GridOptimum(Optimum):
             return error
         [run] = simulate([(self, problem)], [calibration_paths(problem.demand, CHECK_PATHS)], CHECK_PATHS)
         doubt = 3 * run.sd / CHECK_PATHS**0.5
-        error += abs(run.mean - self.expected_cost)
+        gap = abs(run.mean - self.expected_cost)
         if problem.demand.sd.max() > 2 * self.step:
-            return error
+            return error + (gap if gap > doubt else 0.0)
         whole = problem.whole_workers and problem.horizon <= QUICK_HORIZON  # without, the bound is looser
         certain = replace(problem, demand=Normal(problem.demand.mean, np.zeros(problem.horizon)), whole_workers=whole)
-        return max(error + doubt, abs(self.expected_cost - solve_exactly(certain, self.meet_service).cost))
+        return max(error + gap + doubt, abs(self.expected_cost - solve_exactly(certain, self.meet_service).cost))

@@ -8,8 +8,8 @@ from aggplan.support.arrays import Floats
 
 
 class CertainOptimum(Optimum):
-    def __init__(self, problem: Problem, meet_service: bool) -> None:
-        self._plan = solve_exactly(problem, meet_service)
+    def __init__(self, problem: Problem, meet_service: bool, closing_value: float = 0.0) -> None:
+        self._plan = solve_exactly(problem, meet_service, closing_value)
         self.expected_cost = self._plan.cost
 
     @property

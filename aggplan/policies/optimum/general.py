@@ -28,32 +28,41 @@ PRICE_PRECISION, HIGHEST_PRICE = 1.25, 100  # a ratio, and a multiple of the dea
 
 
 class GeneralOptimum(GridOptimum):
-    def __init__(self, problem: Problem, meet_service: bool, coarseness: int) -> None:
+    _paths: Trace  # of the final policy, on its own sample
+
+    def __init__(
+        self, problem: Problem, meet_service: bool, coarseness: int, earlier: "GeneralOptimum | None" = None
+    ) -> None:
         self.problem, self.meet_service, self._coarseness = problem, meet_service, coarseness
         self._dearest = _dearest_unit(problem)
         self._prices, self._periods = Prices(past_limit=10 * self._dearest), problem.periods
         self._planned = problem  # as the program sees it
         self._box, self._stages = _first_box(problem), list[Stage]()
-        self._sample = calibration_paths(problem.demand, SERVICE_PATHS if meet_service else PROBE_PATHS)
+        self._sample = calibration_paths(problem.demand, SERVICE_PATHS // coarseness if meet_service else PROBE_PATHS)
         if meet_service:
             self._goal = ServiceGoal(problem, self._sample)
             self._aim_at(problem.required_supply)
-        paths = self._solve_inside(PROBE_COARSENESS)
-        if meet_service and not self._serves(paths):
+        if earlier:
+            self._box = earlier._around(earlier._paths, problem, margins=2)
+        paths = self._solve_inside(coarseness if earlier else PROBE_COARSENESS)
+        searched = meet_service and not self._serves(paths)
+        if searched:
             self._aim_at(self._goal.aims(self._goal.missed(paths)))
             paths = self._find_the_least_price()
             if not self._serves(paths) and (wary := _wary_of_drift(problem)):
                 self._planned = wary
                 paths = self._find_the_least_price()
-        self._box = self._around(paths)
-        paths = self._solve_inside(coarseness)
+        if searched or not earlier:
+            self._box = self._around(paths, problem)
+            paths = self._solve_inside(coarseness)
         while self._prices.shortfall and not self._serves(paths) and self.price < HIGHEST_PRICE * self._dearest:
             self._prices = replace(self._prices, shortfall=PRICE_PRECISION**2 * self.price)
             paths = self._solve_inside(coarseness)
+        self._paths = paths
         true_cost = (
             self.expected_cost
             if self._planned is problem
-            else simulate([(self, problem)], [self._sample], SERVICE_PATHS)[0].mean
+            else simulate([(self, problem)], [self._sample], self._sample.shape[1])[0].mean
         )
         self._correction, self.expected_cost = true_cost - self.expected_cost, true_cost
 
@@ -123,15 +132,18 @@ class GeneralOptimum(GridOptimum):
         """As the grid counts them: without those who make the drift."""
         return paths.workforce - paths.drift / self.problem.costs.productivity
 
-    def _around(self, paths: Trace) -> Box:
-        """The states that a rough policy visits, and a margin."""
-        problem, box, (fewest, most) = self.problem, self._box, _reach(self.problem)
+    def _around(self, paths: Trace, problem: Problem, margins: int = 1) -> Box:
+        """The states that a rough policy visits, with a margin, and the opening state of the problem."""
+        box, (fewest, most) = self._box, _reach(problem)
         staff = self._staff(paths)
-        units = 3 * self.step + float(problem.demand.sd.max())
-        people = 2 * self._stages[0].workers.step + 0.1 * float(np.ptp(staff))
+        units = 3 * self.step + margins * float(problem.demand.sd.max())
+        people = 2 * self._stages[0].workers.step + 0.1 * margins**2 * float(np.ptp(staff))
         return Box(
             min(float(paths.inventory.min()), problem.inventory, 0.0) - units,
-            min(max(float(paths.supply.max()), problem.inventory) + units, box.highest),
+            max(
+                min(float(paths.supply.max()) + units, box.highest + (margins - 1) * units),
+                problem.inventory + self.step,
+            ),
             max(min(float(staff.min()), problem.workforce) - people, min(fewest, problem.workforce)),
             min(max(float(staff.max()), problem.workforce) + people, max(most, problem.workforce)),
         )

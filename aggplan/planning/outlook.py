@@ -1,0 +1,143 @@
+"""The demand that a plan is made for, and what the planner should know about it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import groupby
+
+from aggplan.errors import InputError
+from aggplan.planning.forecasting import SHORTEST_HISTORY, Forecast, Screened, forecast, screen
+from aggplan.planning.forecasting.screening import ASKED, BEFORE_LAUNCH, INCOMPLETE, ODD, SHIFT, UNFILLED, Suspect
+from aggplan.planning.reading import HOW_TO_PLAN, Sales
+from aggplan.report.numbers import amount
+from aggplan.support.arrays import Floats
+
+COMFORTABLE_HISTORY = 24
+FAR_OUTSIDE = 1.5  # times the highest sale, or as far below the lowest
+RANGE = ".."
+_WHY = {
+    BEFORE_LAUNCH: "nothing was sold, as before a launch",
+    UNFILLED: "nothing was sold, as if not filled in yet",
+    INCOMPLETE: "{sold} against a usual {usual}, as if incomplete",
+    ODD: "{sold} against a usual {usual}",
+    SHIFT: "{sold} against a usual {usual}, which may be the new level",
+}
+
+
+@dataclass(frozen=True)
+class Forecaster:
+    """How a history becomes a forecast: in the plan, and at every step of its backtest."""
+
+    cycle: int
+    keep: frozenset[int] = frozenset()  # periods, counted from the start of the history
+    leave_out: frozenset[int] = frozenset()
+
+    def screen(self, history: Floats) -> Screened:
+        return screen(history, self.cycle, self.keep, self.leave_out)
+
+    def after(self, history: Floats, periods: int) -> Forecast:
+        """For the periods that follow the history, even where its last ones are left out."""
+        screened = self.screen(history)
+        skipped = len(history) - screened.stop
+        return forecast(screened.values, skipped + periods, self.cycle).after(skipped)
+
+
+@dataclass(frozen=True, eq=False)
+class Outlook:
+    forecast: Forecast
+    first: int  # the next period, counted from the start of the sales
+    screened: Screened | None  # the history, where the forecast is ours
+    notes: list[str]
+
+
+def periods_named(texts: Sequence[str], sales: Sales, option: str) -> frozenset[int]:
+    """Labels of the history, ranges of them such as 2022-04..2022-06, or `all`."""
+    labels = [label.casefold() for label in sales.labels(0, len(sales.history))]
+    found: set[int] = set()
+    for text in (part.strip() for given in texts for part in given.split(",")):
+        ends = [end.strip().casefold() for end in text.split(RANGE, 1)]
+        if ends == ["all"] and option == "--keep":
+            return frozenset(range(len(labels)))
+        # Labels without a year come round again, so those periods go by their place in the file: #14.
+        places = [int(end[1:9]) - 1 if end[:1] == "#" and end[1:9].isdecimal() else None for end in ends]
+        places = [
+            labels.index(end) if labels.count(end) == 1 else place for end, place in zip(ends, places, strict=True)
+        ]
+        known = [place for place in places if place is not None and 0 <= place < len(labels)]
+        if len(known) < len(ends):
+            span = " to ".join(_names(sales, [0, len(labels) - 1])) if labels else "none"
+            raise InputError(f"{option} {text!r} names no single period of the history ({span}).")
+        found.update(range(min(known), max(known) + 1))
+    return frozenset(found)
+
+
+def _names(sales: Sales, periods: Sequence[int]) -> list[str]:
+    labels = sales.labels(0, len(sales.history))
+    return [labels[period] if labels.count(labels[period]) == 1 else f"#{period + 1}" for period in periods]
+
+
+def own_outlook(sales: Sales, periods: int, forecaster: Forecaster) -> Outlook:
+    mean, first = sales.forecast[:periods], len(sales.history)
+    if sales.spread is not None:
+        spread, notes = sales.spread[:periods], []
+        if spread.any() and (spread < 0.002 * mean).all():
+            notes.append(f"Warning: the spread is only {spread.max():g} units. For a share of demand, write it as 10%.")
+        return Outlook(Forecast(mean, spread, "your own means and spreads, taken as independent"), first, None, notes)
+    if first < SHORTEST_HISTORY:
+        raise InputError(
+            f"{sales.description()} It has no spread: add a column 'sd', or say --sd 10% (--sd 0 is certain demand)."
+        )
+    ours = replace(
+        forecaster.after(sales.history, len(mean)), mean=mean, description="your own means, with the history's spread"
+    )
+    note = "The forecast has no spread, so it has that of aggplan's own forecast from the history (see --sd)."
+    return Outlook(ours, first, None, [note])
+
+
+def our_outlook(sales: Sales, periods: int, forecaster: Forecaster) -> Outlook:
+    if len(sales.history) < SHORTEST_HISTORY:
+        raise InputError(
+            f"{sales.description()} That is too few to forecast from; it takes {SHORTEST_HISTORY}. To plan "
+            f"those periods themselves, {HOW_TO_PLAN}."
+        )
+    screened = forecaster.screen(sales.history)
+    ours = forecast(screened.values, periods, forecaster.cycle)
+    notes = [*_suspect_notes(sales, screened.suspects), *_cautions(screened.values, ours, forecaster.cycle)]
+    return Outlook(ours, screened.stop, screened, notes)
+
+
+def _suspect_notes(sales: Sales, suspects: list[Suspect]) -> list[str]:
+    notes = []
+    for (why, kept, _), group in groupby(enumerate(suspects), lambda p: (p[1].why, p[1].kept, p[1].period - p[0])):
+        run = [suspect for _, suspect in group]
+        ends = dict.fromkeys(_names(sales, [run[0].period, run[-1].period]))
+        name, option = " to ".join(ends), RANGE.join(ends)
+        option = f"'{option}'" if " " in option or "#" in option else option
+        if why == ASKED:
+            notes.append(
+                f"{'Warning: too few periods would remain; kept' if kept else 'Left out'} {name} (--leave-out)."
+            )
+            continue
+        sold, usual = sales.history[[one.period for one in run]].mean(), sum(one.usual for one in run) / len(run)
+        reason = _WHY[why].format(sold=amount(sold, 10 * max(usual, 1)), usual=amount(usual, 10 * max(usual, 1)))
+        if kept:
+            notes.append(f"Warning: kept {name}: {reason}. To leave that out, say --leave-out {option}.")
+        else:
+            choice = f"--leave-out {option} confirms that, and --keep {option} undoes it"
+            notes.append(f"Warning: left out {name}: {reason}. {choice}.")
+    return notes
+
+
+def _cautions(history: Floats, ours: Forecast, cycle: int) -> list[str]:
+    found, coming = [], ours.mean[: max(cycle, 12)]
+    if len(history) < max(COMFORTABLE_HISTORY, 2 * cycle):
+        season = " and too short to show a season" if len(history) < 2 * cycle else ""
+        found.append(f"Warning: {len(history)} periods is a short history{season}; treat the forecast with care.")
+    if coming.max() > FAR_OUTSIDE * history.max() > 0:
+        found.append(
+            f"Warning: the forecast reaches {amount(coming.max())}; the highest sale was {amount(history.max())}."
+        )
+    if FAR_OUTSIDE * coming.min() < history.min() > 0.05 * history.mean():
+        found.append(
+            f"Warning: the forecast falls to {amount(coming.min())}; the lowest sale was {amount(history.min())}."
+        )
+    return found
