@@ -136,6 +136,29 @@ def test_simulation_confirms_the_optimum_and_nothing_beats_it(scenario):
     assert run.cheapest_of(["optimal-service", "chase", "FBDRM-1-rolling", "FBDRM-3-rolling"]) == "optimal-service"
 
 
+def test_idle_time_and_overtime_each_have_their_own_threshold():
+    """One period, with a workforce that cannot change: a newsvendor whose next unit costs unit - idle."""
+    costs = {"hiring": 1e6, "layoff": 1e6, "unit": 50, "idle": 10, "overtime": 90}
+    source = config(1, NORMAL, costs=costs, initial={"inventory": 0, "workforce": 200})
+    policy = optimum(source.problem)
+    made = trace(policy, source.problem, np.zeros((1, 1))).production[0, 0]
+    assert made == pytest.approx(stats.norm(500, 100).ppf((100 - (50 - 10)) / (100 + 20)), abs=policy.step)
+
+
+def test_hmms_service_meets_the_mean_of_levels_that_differ():
+    run = Experiment(config(replicates=50_000, service_level=[0.6, 0.99] * 3, policies=["HMMS-service"]))
+    assert run.outcomes["HMMS-service"].service == pytest.approx(0.795, abs=0.006)
+
+
+def test_a_rolling_plan_sees_a_peak_that_is_two_years_off():
+    demand = {"pattern": "custom", "mean": [500] * 20 + [5000] * 6, "sd": 50}
+    problem = config(26, demand, costs={"quadratic": {"workforce_change": 5000}}).problem
+    fixed, rolling = (
+        trace(Method(problem).policy(name, 0.6), problem, np.zeros((1, 1))) for name in ("FBDRM-1", "FBDRM-1-rolling")
+    )
+    assert rolling.workforce[0, 0] == pytest.approx(fixed.workforce[0, 0], abs=1e-3)
+
+
 def test_the_grid_widens_when_a_backlog_is_cheap():
     source = config(8, costs={"shortage": 1, "idle": 0}, replicates=20_000, policies=["optimal"])
     run = Experiment(source)

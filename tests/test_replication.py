@@ -1,4 +1,6 @@
 import json
+import math
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -6,9 +8,9 @@ import pytest
 
 from aggplan.dissertation import scenarios
 from aggplan.dissertation.catalogue import CATALOGUE, Edition
-from aggplan.dissertation.checks import Checks
+from aggplan.dissertation.checks import OWN_TERMS, Checks
 from aggplan.dissertation.entered_program import program
-from aggplan.dissertation.errata import examine
+from aggplan.dissertation.errata import causes, examine
 from aggplan.dissertation.printed import matches, published
 from aggplan.dissertation.replay import Conventions, Replay
 from aggplan.dissertation.replication import Replication
@@ -16,6 +18,7 @@ from aggplan.dissertation.scenarios import SCENARIOS
 from aggplan.dissertation.verification import verify
 from aggplan.model.demand import Exponential
 from aggplan.policies.decision_rule import WorkforceRule
+from aggplan.report.table import unit_of
 
 
 def test_every_cell_is_accounted_for(verification):
@@ -122,28 +125,69 @@ def test_verify_exits_1_when_an_erratums_check_stops_holding(cli, monkeypatch):
     assert "'transposed-digits' holds for no cell" in failing.stdout
 
 
-def test_checks_on_own_terms_clear_a_correct_table(replication, verification):
-    """With the replay's values printed to two decimals, none of them may find a fault."""
-    plans, linear, quantiles = (2, 3, 9, 10, 16, 20, 21, 27, 28), (6, 31, 42), (45, 46, 47, 48, 49)
-    cells = {(c.table, c.row, c.column): c.replay for c in verification.cells if c.table in plans + linear + quantiles}
-    checks = Checks(published().changed({cell: round(value, 2) for cell, value in cells.items()}), Conventions())
-    for cell in cells:
-        if cell[0] in plans and cell[1] == "adjustment 5":
-            assert checks.plan_breaks_constraint(cell) is checks.plan_is_not_optimal(cell) is None
-        elif cell[0] in linear:
-            assert checks.linear_plan_fails(cell) is None
-        elif cell[0] in quantiles:
-            assert checks.quantile_misses(cell) is None
+def erratum_cells(verification):
+    return [cell for cell in verification.cells if cell.status == "erratum"]
 
 
-def test_a_re_enactment_explains_only_the_value_it_returns(verification):
-    for cause in ("swapped-bounds", "first-column-linear", "neighbouring-workforce", "dropped-digit"):
-        report = next(cell for cell in verification.cells if cell.cause == cause)
-        cell = report.table, report.row, report.column
-        finding = examine(
-            cell, report.replay, Checks(published().changed({cell: 1.1 * report.published}), Conventions())
+def examined(checks, report, value):
+    """The finding if the print had this value in that one cell, even where it would match the replay."""
+    cell = report.table, report.row, report.column
+    checks.printed = published().changed({cell: value})
+    return examine(cell, 1e300 if isinstance(value, float) else "", checks)
+
+
+def test_no_check_condemns_a_right_value(verification):
+    """A cell's right value is the replay's; or in a column with other slips, what its own check names."""
+    checks = Checks(published(), Conventions())
+    for report in erratum_cells(verification):
+        named = re.search(r"(-?[\d.]+) here", report.evidence)
+        right = float(named[1]) if named else report.replay
+        finding = examined(checks, report, round(right, 2) if isinstance(right, float) else right)
+        if report.kind == OWN_TERMS:
+            assert finding.cause.kind != OWN_TERMS, report
+
+
+@pytest.mark.parametrize("shift", [-0.03, 0.011, 0.4])
+def test_a_made_up_value_is_accepted_only_where_the_claim_is_true_of_it(verification, shift):
+    checks, accepted = Checks(published(), Conventions()), set()
+    for report in erratum_cells(verification):
+        if isinstance(report.published, str):
+            continue
+        unit = unit_of(report.row, report.column)
+        value = report.published + math.copysign(
+            abs(shift * report.published) + 2 * {"T": 3, "money": 5}.get(unit, 0.15), shift
         )
-        assert finding.cause.id != cause
+        cause = examined(checks, report, value).cause
+        if cause.check is None:
+            continue
+        accepted.add(cause.id)
+        assert cause.kind == OWN_TERMS, report  # a re-enactment returns one value, and no other
+        assert abs(value - report.replay) > 0.1
+        if cause.id == "late-quantiles":
+            assert value > report.replay + 100
+        if cause.id in ("lone-misprint", "misprinted-workforce"):
+            assert report.cause == cause.id  # only where the cells around it are sound
+    assert "lone-misprint" in accepted
+
+
+def test_a_late_quantile_that_is_nearly_right_is_not_called_far_off(verification):
+    checks = Checks(published(), Conventions())
+    report = next(cell for cell in verification.cells if cell.cause == "late-quantiles")
+    assert examined(checks, report, report.replay + 0.34).cause.id != "late-quantiles"
+
+
+def test_the_columns_that_are_called_flawed_are_and_sound_ones_are_not(replication, verification):
+    replay = Replay(SCENARIOS["normal_trend"], Conventions())
+    flawed = {cell.column for cell in verification.cells if cell.cause == "flawed-column"}
+    assert flawed == {"0.3", "0.5", "0.7"}
+    for column in flawed:
+        stated = program(replay, "SBDRM", float(column))
+        assert stated.fault(Conventions().inputs.column(3, column))
+        assert stated.fault(stated.solve().round(2)) is None
+
+
+def test_every_re_enactment_says_what_it_predicted():
+    assert all(cause.predicted for cause in causes() if cause.check and cause.kind != OWN_TERMS)
 
 
 def test_the_fifth_adjustment_is_short_by_066_of_the_fourth():

@@ -1,16 +1,18 @@
 """The checks behind the errata. Each looks at one printed cell, and returns its evidence or None.
 
 A re-enactment repeats a slip and must return the printed value, by the usual matching rule.
-A check on a value's own terms shows, without any theory of its origin, that it cannot be right.
+A check on a value's own terms shows that this value cannot be right, with no theory of how it came about.
 """
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from types import MappingProxyType
 from typing import Any, TypeVar
 
 import numpy as np
 
 from aggplan.dissertation.catalogue import Edition
+from aggplan.dissertation.early_stop import second_quantile
 from aggplan.dissertation.entered_program import ROUNDING, program
 from aggplan.dissertation.printed import Cell, Printed, matches
 from aggplan.dissertation.replay import Conventions, Replay
@@ -24,6 +26,9 @@ from aggplan.support.arrays import Floats
 
 Result = TypeVar("Result")
 Substitutions = Sequence[Mapping[str, Any]]
+Entry = Mapping[str, Any]
+_NONE: Mapping[Any, Any] = MappingProxyType({})
+FIFTH_SHORT_BY = 0.66  # times the fourth adjustment
 ROOT_ERROR = 0.015  # Appendix D claims 0.01 for its roots; printing adds 0.005
 
 
@@ -69,12 +74,28 @@ class Checks:
 
     # Re-enactments
 
-    def solve_with_slips(self, cell: Cell, slips: Sequence[str]) -> str | None:
-        table, row, column = cell
-        replay, family = self._replay(table)
-        plan = self._once((table, column, slips), lambda: program(replay, family, float(column), slips).solve())
-        variable, period = row.split()
-        return self._returns(cell, float(plan.reshape(2, -1)[int(variable == "adjustment"), int(period) - 1]))
+    def solve_with_slips(self, cell: Cell, slips: Sequence[str] = (), entry: Entry = _NONE) -> str | None:
+        return self._returns(cell, self._solved(cell, slips, entry)[cell[1]])
+
+    def short_fifth_adjustment(self, cell: Cell, slips: Sequence[str] = (), entry: Entry = _NONE) -> str | None:
+        return self._returns(cell, self._as_read_out(cell, slips, entry)[cell[1]])
+
+    def replay_hmms(self, cell: Cell, weights: Mapping[int, float] = _NONE) -> str | None:
+        """With trend forecasts that grow from a rounded mean, and other weights in (1.11), by periods ahead."""
+        production, workforce = self.conventions.hmms_rules
+        mistyped = tuple(weights.get(ahead, weight) for ahead, weight in enumerate(workforce.on_forecasts))
+        rules = production, replace(workforce, on_forecasts=mistyped)
+        edition = self._once(
+            rules, lambda: Edition(replace(self.conventions, hmms_rules=rules, trend_from_rounded=True))
+        )
+        return self._returns(cell, edition.grid(cell[0]).cells[cell[1:]])
+
+    def stop_newton_early(self, cell: Cell) -> str | None:
+        table, _, column = cell
+        (replay, family), (level, _) = self._replay(table), self._quantile_of(cell)
+        rates = np.round(1 / replay.problem.demand.sd[:2], 4)
+        weight = round(float(replay.rule(family, float(column)).exposure[1]), 1)
+        return self._returns(cell, second_quantile(level, weight, (float(rates[0]), float(rates[1]))))
 
     def replay_with_inputs(self, cell: Cell, inputs: Substitutions) -> str | None:
         edition = self._once(inputs, lambda: Edition(substituted(self.conventions, inputs)))
@@ -108,23 +129,27 @@ class Checks:
 
     # On the value's own terms
 
-    def plan_breaks_constraint(self, cell: Cell) -> str | None:
-        table, _, column = cell
-        return program(*self._replay(table), float(column)).broken_constraint(self.printed.column(table, column))
+    def stands_alone(self, cell: Cell, slips: Sequence[str] = (), entry: Entry = _NONE) -> str | None:
+        """The program returns every other cell of the column, but not this one."""
+        table, row, column = cell
+        printed, solved = self.conventions.inputs, self._as_read_out(cell, slips, entry)
+        others = all(
+            matches(printed[table, other, column], solved[other], "quantity") for other in solved if other != row
+        )
+        if not others or matches(self.printed[cell], solved[row], "quantity"):
+            return None
+        return f"the program that returns the column's other {len(solved) - 1} cells has {solved[row]:.2f} here"
 
-    def plan_is_not_optimal(self, cell: Cell, restore: int = 0) -> str | None:
-        """`restore` first raises that period's adjustment until the last constraint holds, so that a fault
-        which another erratum explains is not counted twice."""
-        table, _, column = cell
-
-        def fault() -> str | None:
-            stated, plan = program(*self._replay(table), float(column)), self.printed.column(table, column)
-            if restore:
-                periods = len(plan) // 2
-                plan[periods + restore - 1] += stated.shortfalls(plan)[periods - 1]
-            return stated.fault(plan)
-
-        return self._once((table, column, restore), fault)
+    def workforce_misfits(self, cell: Cell) -> str | None:
+        """No constraint holds a workforce, so the cells around it fix it. Put right, it must fit theirs too."""
+        table, row, column = cell
+        stated, plan = program(*self._replay(table), float(column)), self.printed.column(table, column)
+        index, periods, curvature = stated.index(row), len(plan) // 2, stated.hessian.diagonal()
+        plan[index] -= (stated.hessian[index] @ plan + stated.gradient[index]) / curvature[index]
+        misfits = ((stated.hessian @ plan + stated.gradient) / curvature)[max(index - 1, 0) : min(index + 2, periods)]
+        if matches(self.printed[cell], plan[index], "quantity") or abs(misfits).max() > 6 * ROUNDING:
+            return None
+        return f"the printed cells around it are optimal only with {plan[index]:.2f} here"
 
     def linear_plan_fails(self, cell: Cell) -> str | None:
         """The printed adjustment contradicts the printed stocks, or the stock breaks its constraint."""
@@ -138,30 +163,56 @@ class Checks:
         family = model.removesuffix("-3")
         alpha = experiment.family_alpha(family)
         stock = self.printed.column(table, f"{model} stock") - self.printed.column(table, f"{model} backlog")
-        change = np.diff(stock, prepend=method.problem.inventory)[period]
-        if column.endswith("adjustment") and abs(change - float(self.printed[cell])) > 4 * ROUNDING:
-            return f"the printed stocks change by {change:.2f} in this period, against (1.34)"
         least = method.bounds(family, alpha).inventory + method.inventory_offset(method.rule(family, alpha))
-        # An adjustment is the step between two stocks, so the stock before it counts too.
-        for t in (period, max(period - column.endswith("adjustment"), 0)):
-            if least[t] - stock[t] > 3 * ROUNDING:
-                return f"the plan breaks its period {t + 1} chance constraint by {least[t] - stock[t]:.2f} units"
+        breaks, change = least - stock > 3 * ROUNDING, np.diff(stock, prepend=method.problem.inventory)[period]
+        if not column.endswith("adjustment"):
+            shown_here = column.endswith("stock" if stock[period] >= 0 else "backlog")
+            broken = [period] if breaks[period] and shown_here else []
+        else:  # the step between two stocks: it may contradict sound ones, or follow from a broken one
+            broken = [t for t in (period, max(period - 1, 0)) if breaks[t]]
+            if abs(change - float(self.printed[cell])) > 4 * ROUNDING:
+                return None if broken else f"the printed stocks change by {change:.2f} in this period, against (1.34)"
+        for t in broken:
+            return f"it leaves period {t + 1}'s chance constraint broken by {least[t] - stock[t]:.2f} units"
         return None
 
-    def quantile_misses(self, cell: Cell) -> str | None:
-        """The printed quantile's true probability is not the stated one, with exact or with rounded rates."""
-        table, row, column = cell
-        replay, family = self._replay(table)
-        *stated, periods = row.split()
-        level = float(stated[0]) if stated else float(replay.problem.service_level[0])
-        count, exact = int(periods.split("-")[0]), replay.problem.demand
+    def quantile_misses(self, cell: Cell, too_high_by: float = 0.0) -> str | None:
+        """The printed quantile's true probability is not the stated one, with exact or with rounded rates. With
+        `too_high_by`, it must also lie that far above the true point."""
+        table, _, column = cell
+        (replay, family), (level, count) = self._replay(table), self._quantile_of(cell)
+        exact = replay.problem.demand
         assert isinstance(exact, Exponential)
         exposure, value = replay.rule(family, float(column)).exposure[:count], float(self.printed[cell])
         for demand in (exact, _with_rounded_rates(exact)):
-            low, high = (probability_of(value + error, demand, exposure) for error in (-ROOT_ERROR, ROOT_ERROR))
-            if low <= level <= high:
+            low, high = (
+                probability_of(value + error, demand, exposure) for error in (-ROOT_ERROR - too_high_by, ROOT_ERROR)
+            )
+            if low <= level and (level <= high or too_high_by):
                 return None
         return f"its true probability is {probability_of(value, exact, exposure):.5f}, not {level:g}"
+
+    def _quantile_of(self, cell: Cell) -> tuple[float, int]:
+        """The stated probability, and the period."""
+        *stated, periods = cell[1].split()
+        level = float(stated[0]) if stated else float(self._replay(cell[0])[0].problem.service_level[0])
+        return level, int(periods.split("-")[0])
+
+    def _solved(self, cell: Cell, slips: Sequence[str], entry: Entry) -> dict[str, float]:
+        """The cell's column, by row."""
+        table, _, column = cell
+
+        def solve() -> dict[str, float]:
+            entered = program(*self._replay(table), float(column), slips).miskeyed(entry)
+            plan = entered.solve()
+            return {row: float(plan[entered.index(row)]) for row, name in self.printed.tables[table] if name == column}
+
+        return self._once((table, column, slips, entry), solve)
+
+    def _as_read_out(self, cell: Cell, slips: Sequence[str], entry: Entry) -> dict[str, float]:
+        plan = self._solved(cell, slips, entry)
+        short = FIFTH_SHORT_BY * plan["adjustment 4"] if cell[0] in (20, 21, 27, 28) else 0.0
+        return plan | {"adjustment 5": plan["adjustment 5"] - short}
 
     def _replay(self, table: int) -> tuple[Replay, str]:
         scenario, family = _owner(table)
@@ -178,10 +229,5 @@ class Checks:
         return result
 
 
-RE_ENACTED, OWN_TERMS = "re-enacted", "fails on its own terms"
-KINDS = {
-    **dict.fromkeys(("solve_with_slips", "replay_with_inputs", "swap_bounds", "round_rates", "drop_digit"), RE_ENACTED),
-    **dict.fromkeys(
-        ("plan_breaks_constraint", "plan_is_not_optimal", "linear_plan_fails", "quantile_misses"), OWN_TERMS
-    ),
-}
+RE_ENACTED, FITTED, OWN_TERMS = "re-enacted", "re-enacted with a fitted number", "fails on its own terms"
+ON_OWN_TERMS = ("stands_alone", "workforce_misfits", "linear_plan_fails", "quantile_misses")

@@ -4,8 +4,9 @@ Written apart from `aggplan.optimisation.programs`, term by term from Appendix A
 and checked directly, and a slip in a single coefficient can be repeated.
 """
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy.sparse import csc_matrix
@@ -32,6 +33,23 @@ class Program:
         unit = 100.0  # the solver wants numbers near 1
         solver = Solver(csc_matrix(self.hessian), csc_matrix(self.constraints))
         return unit * solver.solve(self.gradient / unit, self.lower / unit).x
+
+    def miskeyed(self, entry: Mapping[str, Any]) -> "Program":
+        """With one number changed: a period's chance `bound` by so much, or an entry of the `gradient` or `hessian`
+        to a value. Variables are named as the rows of a printed plan."""
+        hessian, gradient, lower = self.hessian.copy(), self.gradient.copy(), self.lower.copy()
+        if "bound" in entry:
+            lower[entry["bound"] - 1] += entry["by"]
+        elif "gradient" in entry:
+            gradient[self.index(entry["gradient"])] = entry["to"]
+        elif "hessian" in entry:
+            row, column = map(self.index, entry["hessian"])
+            hessian[row, column] = hessian[column, row] = entry["to"]
+        return Program(hessian, gradient, self.constraints, lower)
+
+    def index(self, row: str) -> int:
+        variable, period = row.split()
+        return (variable == "adjustment") * len(self.gradient) // 2 + int(period) - 1
 
     def cost(self, plan: Floats) -> float:
         return float(plan @ self.hessian @ plan / 2 + self.gradient @ plan)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
-from aggplan.dissertation.checks import KINDS, Checks
+from aggplan.dissertation.checks import FITTED, ON_OWN_TERMS, OWN_TERMS, RE_ENACTED, Checks
 from aggplan.dissertation.printed import Cell, matches, read_yaml
 from aggplan.report.table import Value, unit_of
 
@@ -19,10 +19,19 @@ class Cause:
     cells: list[Mapping[str, Any]]
     explanation: str = ""
     check: str | None = None  # open causes have none
+    fitted: str = ""  # what was chosen to fit the print, if anything
+    predicted: str = ""  # what then came back without being fitted
 
     @property
     def kind(self) -> str | None:
-        return KINDS[self.check] if self.check else None
+        if self.check is None:
+            return None
+        return OWN_TERMS if self.check in ON_OWN_TERMS else FITTED if self.fitted else RE_ENACTED
+
+    @property
+    def account(self) -> str:
+        parts = (("", self.explanation), ("Fitted: ", self.fitted), ("Predicted: ", self.predicted))
+        return " ".join(label + text for label, text in parts if text)
 
     def arguments_for(self, cell: Cell) -> Mapping[str, Any] | None:
         """The check's arguments, or None if the cell is out of this cause's scope."""

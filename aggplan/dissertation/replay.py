@@ -48,6 +48,7 @@ class Conventions:
     workforce_rule: WorkforceRule = field(default_factory=lambda: WorkforceRule(0.016, 0.909, 0.417))
     hmms_rules: tuple[LinearRule, LinearRule] = HMMS_RULES
     hmms_unit_cost: float = 52.2  # every other policy was charged 51.2
+    trend_from_rounded: bool = False  # forecasts past period 10 grow from its rounded mean, and not from the exact one
 
 
 class Replay(Method):
@@ -80,7 +81,7 @@ class Replay(Method):
         """The printed plans are followed, and not those that their programs give."""
         family, kind, inputs = family_of(name), kind_of(name), self.conventions.inputs
         if family is None or alpha is None:
-            return Hmms(self.problem, self.conventions.hmms_rules)
+            return Hmms(replace(self.problem, outlook=self._outlook()), self.conventions.hmms_rules)
         table, column = self.scenario.families[family].plans, f"{alpha:g}"
         if kind == "3":
             adjustment = inputs.column(self.scenario.linear_plans, f"{family}-3 adjustment")
@@ -88,6 +89,13 @@ class Replay(Method):
             adjustment = inputs.column(table, column, "adjustment")
         workforce = inputs.column(table, column, "workforce") if kind == "1" else self.conventions.workforce_rule
         return DecisionRule(self.rule(family, alpha), self.problem.demand.mean, adjustment, workforce)
+
+    def _outlook(self) -> Floats:
+        outlook = self.problem.outlook
+        if not (self.conventions.trend_from_rounded and self.scenario.pattern == "trend"):
+            return outlook
+        growth = 1 + self.scenario.config.demand.pattern.growth
+        return np.append(outlook[:10], np.round(outlook[9] * growth ** np.arange(1, len(outlook) - 9)))
 
 
 class ReplayedExperiment(Experiment):

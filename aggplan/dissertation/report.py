@@ -43,7 +43,7 @@ def _errata(verification: Verification) -> list[str]:
         html_page.paragraph(
             f"A cell matches when the replay agrees with it: {MATCH_RULE}. It is an erratum when a check shows the "
             "print to be at fault, either by re-enacting the slip or because the value fails on its own terms. "
-            "Otherwise it is open."
+            "Otherwise it is open, even in a column that is known to be flawed."
         ),
         verification.tables_sheet().html(),
     ]
@@ -51,7 +51,7 @@ def _errata(verification: Verification) -> list[str]:
         status = f"Erratum, {cause.kind}" if cause.kind else "Open"
         parts += [
             html_page.heading(cause.title, 3),
-            html_page.paragraph(cause.explanation) if cause.explanation else "",
+            html_page.paragraph(cause.account) if cause.account else "",
         ]
         parts.append(
             html_page.folded(f"{status}. Tables: {tables_in(cells)}. Cells: {len(cells)}.", cells_sheet(cells).html())

@@ -79,6 +79,7 @@ class Verification:
         agreeing = sum(claim.status == "match" for claim in self.claims)
         lines = [
             self.headline,
+            f"The matches hold {len({c.published for c in self.cells if c.status == 'match'})} distinct values.",
             f"A match means: {MATCH_RULE}.",
             f"Of {len(self.claims)} results given only in the text, {agreeing} match the replay.",
             "No drift from our snapshot, and every erratum's check holds." if self.ok else "DRIFT:",
@@ -121,7 +122,7 @@ class Verification:
             "drift": self.drift,
             "tables": self._by_table(),
             "causes": [
-                {"id": cause.id, "kind": cause.kind, "title": cause.title, "explanation": cause.explanation}
+                {key: getattr(cause, key) for key in ("id", "kind", "title", "explanation", "fitted", "predicted")}
                 for cause in causes()
             ],
             "major_errors": [asdict(error) for error in self.major_errors],
