@@ -5,6 +5,7 @@ The names in `__all__` are the public API. Everything in the submodules may chan
 
 from aggplan.api import figure, load_config, plan, reproduce, run, sweep, table, verify
 from aggplan.errors import AggplanError, InputError, MissingExtraError, OutputError, SolverError
+from aggplan.setting import Setting
 from aggplan.version import __version__
 
 __all__ = [
@@ -12,6 +13,7 @@ __all__ = [
     "InputError",
     "MissingExtraError",
     "OutputError",
+    "Setting",
     "SolverError",
     "__version__",
     "figure",

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from aggplan.dissertation.verification import Verification
     from aggplan.report.table import Table
     from aggplan.results import Result
+    from aggplan.setting import PolicyMaker
 
 
 def load_config(config: ConfigSource, overrides: Mapping[str, object] | None = None) -> Config:
@@ -23,12 +24,22 @@ def load_config(config: ConfigSource, overrides: Mapping[str, object] | None = N
     return load_config(config, overrides)
 
 
-def run(config: ConfigSource, overrides: Mapping[str, object] | None = None) -> Result:
-    """Run one experiment. Nothing is written until you call `write` on the result."""
+def run(
+    config: ConfigSource,
+    overrides: Mapping[str, object] | None = None,
+    *,
+    policies: Mapping[str, PolicyMaker] | None = None,
+    each_replicate: bool = False,
+) -> Result:
+    """Run one experiment. Nothing is written until you call `write` on the result.
+
+    `policies` adds your own, by name; see `Setting`. `each_replicate` adds the file replicates.csv.
+    """
     from aggplan.commands.run import run
     from aggplan.config import Config
 
-    return run(config if isinstance(config, Config) and not overrides else load_config(config, overrides))
+    resolved = config if isinstance(config, Config) and not overrides else load_config(config, overrides)
+    return run(resolved.with_own(policies), each_replicate=each_replicate)
 
 
 def table(number: int, edition: str | None = None) -> Table:
@@ -68,6 +79,7 @@ def sweep(
     jobs: int = 1,
     scheduler: str | None = None,
     resume_in: str | os.PathLike[str] | None = None,
+    policies: Mapping[str, PolicyMaker] | None = None,
 ) -> Result:
     """Run an experiment over the grid of `vary`, added to the config's own `vary` block.
 
@@ -76,7 +88,7 @@ def sweep(
     """
     from aggplan.commands.sweep import Sweep
 
-    return Sweep(config, vary or {}, overrides or {}).run(jobs, scheduler, resume_in)
+    return Sweep(config, vary or {}, overrides or {}, policies).run(jobs, scheduler, resume_in)
 
 
 def plan(

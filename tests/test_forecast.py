@@ -122,6 +122,23 @@ def test_suspect_periods_are_named_above_the_decision_and_can_be_kept(name, foll
     assert kept["sd"][0] * forecast["mean"][0] > 1.5 * forecast["sd"][0] * kept["mean"][0]
 
 
+def test_histories_that_a_trial_got_wrong():
+    def after(sales):
+        return forecast(screen(np.array(sales, dtype=float), 12).values, 12, 12)
+
+    usual, summer = seasonal(30, 30).tolist(), [0, 0, 0, 0, 900, 2500, 3000, 1500, 400, 0, 0, 0]
+    assert after([*usual, 700, 400, 150, 0, 0, 0, 0, 0]).mean.max() < 100
+    assert after((summer * 2)[4:]).mean.sum() == pytest.approx(sum(summer), rel=0.2)
+    assert after([1000 * (n in (3, 11, 22, 29)) for n in range(36)]).mean[0] > 30
+    fading = after(np.linspace(2000, 150, 36) + np.random.default_rng(0).normal(0, 40, 36))
+    assert fading.quantiles(0.95).max() < 500
+
+
+def test_leaving_out_a_last_one_off_order_changes_nothing():
+    sales = np.append(seasonal(35, 30), 6000)
+    assert screen(sales, 12, leave_out={35}).stop == screen(sales, 12).stop == 36
+
+
 def test_a_dead_off_season():
     summary = planned("near_zero_off_season.csv").summary
     assert max(summary["forecast"]["mean"]) == pytest.approx(4200, rel=0.1)
@@ -142,10 +159,10 @@ def test_seasons_of_the_cases(name, words):
     assert words in planned(name, horizon=2).summary["forecast"]["method"]
 
 
-@pytest.mark.parametrize(("held_out", "differs"), [(2, False), (14, True)])
+@pytest.mark.parametrize(("held_out", "differs"), [(2, False), (24, True)])
 def test_a_backtest_says_when_its_forecast_is_another(held_out, differs):
     text = " ".join(planned("three_years.csv", backtest=held_out, horizon=1).text.split())
-    assert ("found no season in 2 of the periods" in text) == differs
+    assert ("found no season in" in text) == differs
 
 
 def test_a_decision_outside_all_experience_is_flagged():
@@ -153,7 +170,10 @@ def test_a_decision_outside_all_experience_is_flagged():
         "initial": {"inventory": 0, "workforce": 300},
         "costs": aggplan.load_config(COSTS, {"horizon": 1, "demand": {"mean": 1, "sd": 1}}).to_dict()["costs"],
     }
-    assert any("lays off" in note and "Check" in note for note in aggplan.plan(CASES / "sd_percent.csv", costs).notes)
+    assert any(
+        "lays off" in note and "check the forecast" in note
+        for note in aggplan.plan(CASES / "sd_percent.csv", costs).notes
+    )
 
 
 def test_a_period_that_is_not_there_is_refused():

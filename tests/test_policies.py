@@ -123,7 +123,7 @@ def test_under_certain_demand_the_optimum_is_a_linear_program():
 
 @pytest.mark.parametrize("scenario", SCENARIOS.values(), ids=SCENARIOS)
 def test_simulation_confirms_the_optimum_and_nothing_beats_it(scenario):
-    names = [name for name in NAMES if not name.startswith(("SBDRM", "DRM"))]
+    names = [name for name in NAMES if not name.startswith(("SBDRM", "DRM", "optimal-chance"))]
     fresh = replace(scenario.config.simulation, generator="pcg64", replicates=100_000)
     run = Experiment(replace(scenario.config, policies=tuple(names), alphas=(0.6,), simulation=fresh))
     for name in ("optimal", "optimal-service"):

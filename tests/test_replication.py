@@ -149,7 +149,7 @@ def test_no_check_condemns_a_right_value(verification):
 
 @pytest.mark.parametrize("shift", [-0.03, 0.011, 0.4])
 def test_a_made_up_value_is_accepted_only_where_the_claim_is_true_of_it(verification, shift):
-    checks, accepted = Checks(published(), Conventions()), set()
+    checks, accepted, lucky = Checks(published(), Conventions()), set(), 0
     for report in erratum_cells(verification):
         if isinstance(report.published, str):
             continue
@@ -157,17 +157,23 @@ def test_a_made_up_value_is_accepted_only_where_the_claim_is_true_of_it(verifica
         value = report.published + math.copysign(
             abs(shift * report.published) + 2 * {"T": 3, "money": 5}.get(unit, 0.15), shift
         )
-        cause = examined(checks, report, value).cause
-        if cause.check is None:
+        finding = examined(checks, report, value)
+        if (cause := finding.cause).check is None:
             continue
         accepted.add(cause.id)
-        assert cause.kind == OWN_TERMS, report  # a re-enactment returns one value, and no other
-        assert abs(value - report.replay) > 0.1
+        if cause.kind != OWN_TERMS:  # a re-enactment returns one value, which a made-up one may happen to be
+            assert matches(value, float(finding.evidence.split()[-1].replace(",", "")), unit), report
+            lucky += 1
+            continue
+        assert abs(value - report.replay) > 0.02  # more than rounding
         if cause.id == "late-quantiles":
             assert value > report.replay + 100
         if cause.id in ("lone-misprint", "misprinted-workforce"):
-            assert report.cause == cause.id  # only where the cells around it are sound
-    assert "lone-misprint" in accepted
+            right = float(re.search(r"(-?[\d.]+) here", finding.evidence)[1])
+            assert abs(value - right) > 0.1
+            if report.cause != cause.id:  # then the printed value was the right one, and only this one is not
+                assert report.published == pytest.approx(right, abs=0.1)
+    assert ("lone-misprint" in accepted, lucky < 10) == (True, True)
 
 
 def test_a_late_quantile_that_is_nearly_right_is_not_called_far_off(verification):

@@ -9,7 +9,7 @@ from aggplan.experiments import experiment
 from aggplan.experiments.experiment import Experiment
 from aggplan.policies.catalogue import NAMES
 
-ONE_OF_EACH = [name for name in NAMES if not name.startswith(("SBDRM", "DRM"))]
+ONE_OF_EACH = [name for name in NAMES if not name.startswith(("SBDRM", "DRM", "SPC", "GS", "optimal-chance"))]
 
 
 def policies(**keys):

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 import click
 
 from aggplan import api
-from aggplan.cli.terminal import Commands, assignments, deliver, output_folder, say
+from aggplan.cli.terminal import Commands, assignments, deliver, output_folder, own_policies, say
 from aggplan.support.folders import PLAN_FILES, SWEEP_FILES
 from aggplan.version import __version__
 
@@ -16,6 +16,9 @@ Command = TypeVar("Command", bound=Callable[..., None])
 PATH = click.Path(path_type=Path)
 set_option = click.option(
     "--set", "settings", multiple=True, metavar="KEY=VALUE", help="Override a config key, as in demand.sd=50."
+)
+policy_option = click.option(
+    "--policy", "policies", multiple=True, metavar="FILE.py:NAME", help="Add a policy of your own. This runs the file."
 )
 
 
@@ -33,13 +36,17 @@ def main() -> None:
 @click.argument("config", type=PATH)
 @out_option("results/NAME")
 @set_option
-def run(config: Path, out: Path | None, settings: tuple[str, ...]) -> None:
+@policy_option
+@click.option("--each-replicate", is_flag=True, help="Also write each replicate's cost, as replicates.csv.")
+def run(
+    config: Path, out: Path | None, settings: tuple[str, ...], policies: tuple[str, ...], each_replicate: bool
+) -> None:
     """Run the experiment in a YAML config."""
     from aggplan.commands.run import run_files
 
-    resolved = api.load_config(config, assignments("--set", settings))
-    folder = output_folder(out, resolved.name, "run", run_files(resolved), inputs=[config])
-    deliver(api.run(resolved), folder)
+    resolved = api.load_config(config, assignments("--set", settings)).with_own(own_policies(policies))
+    folder = output_folder(out, resolved.name, "run", run_files(resolved, each_replicate), inputs=[config])
+    deliver(api.run(resolved, each_replicate=each_replicate), folder)
 
 
 @main.command()
@@ -104,10 +111,17 @@ def verify(format: str, detail: bool, tables: tuple[int, ...]) -> None:
 @click.option("--vary", multiple=True, metavar="KEY=A,B,C", help="A config key and its values. Repeat for a grid.")
 @out_option("results/NAME_sweep")
 @set_option
+@policy_option
 @click.option("--jobs", type=int, default=1, show_default=True, help="Worker processes; -1 for one on each core.")
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler (cluster extra).")
 def sweep(
-    config: Path, vary: tuple[str, ...], out: Path | None, settings: tuple[str, ...], jobs: int, scheduler: str | None
+    config: Path,
+    vary: tuple[str, ...],
+    out: Path | None,
+    settings: tuple[str, ...],
+    policies: tuple[str, ...],
+    jobs: int,
+    scheduler: str | None,
 ) -> None:
     """Run an experiment over a grid of settings.
 
@@ -115,7 +129,9 @@ def sweep(
     """
     from aggplan.commands.sweep import Sweep
 
-    grid = Sweep(config, assignments("--vary", vary, as_list=True), assignments("--set", settings))
+    grid = Sweep(
+        config, assignments("--vary", vary, as_list=True), assignments("--set", settings), own_policies(policies)
+    )
     folder = output_folder(out, f"{grid.name}_sweep", "sweep", SWEEP_FILES, inputs=[config])
     deliver(grid.run(jobs, scheduler, folder), folder)
 

@@ -121,6 +121,15 @@ def assignments(option: str, texts: Iterable[str], as_list: bool = False) -> dic
     return values
 
 
+def own_policies(texts: Sequence[str]) -> dict[str, Any]:
+    from aggplan.policies.own import load_policy
+
+    policies = dict(map(load_policy, texts))
+    if len(policies) < len(texts):
+        raise InputError("--policy gives two policies the same name")
+    return policies
+
+
 def output_folder(out: Path | None, name: str, command: str, files: Sequence[str], inputs: Iterable[Path] = ()) -> Path:
     """The folder for the results, refused before the work if they could not be written there."""
     from aggplan.support.files import check_writable, safe_name

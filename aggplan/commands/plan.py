@@ -118,7 +118,7 @@ def _hints(sales: Sales, taken_as: str | None, season: int | None) -> list[str]:
     if len(sales.forecast):
         return []
     hints, undated = [], sales.calendar.season == 1 and sales.calendar.period != "year"
-    if taken_as is None and (len(sales.history) <= DEFAULT_HORIZON or undated):
+    if taken_as is None and (len(sales.history) <= min(DEFAULT_HORIZON, sales.calendar.season) or undated):
         first, *_, last = sales.labels(0, len(sales.history))
         hints.append(f"Took the numbers as history. To plan periods {first} to {last} themselves, {HOW_TO_PLAN}.")
     if season is None and undated:
@@ -130,9 +130,18 @@ def _backtest_warnings(tested: Backtest | None, sales: Sales, outlook: Outlook) 
     if tested is None:
         return []
     warnings = tested.warnings(sales.labels(outlook.first - len(tested.actual), len(tested.actual)))
+    odd = outlook.screened and any(
+        one.period >= outlook.first - len(tested.actual) and not one.kept and one.period < outlook.first
+        for one in outlook.screened.suspects
+    )
     if (tested.error_ratio or 0) > SURPRISING_ERROR:
+        advice = (
+            "That counts the periods left out, which the plan does not allow for."
+            if odd
+            else "Expect less service than the plan states."
+        )
         warnings.append(
             f"Warning: in the backtest, forecast errors were {tested.error_ratio:.1f} times the predicted spread. "
-            "Expect less service than the plan states."
+            + advice
         )
     return warnings

@@ -7,11 +7,12 @@ from aggplan.config import Config
 from aggplan.dissertation.catalogue import tables_of
 from aggplan.dissertation.replication import Replication
 from aggplan.dissertation.scenarios import SCENARIOS, Scenario, differences, scenario_of
+from aggplan.errors import InputError
 from aggplan.experiments.experiment import HMMS, Experiment
 from aggplan.experiments.limit_values import limit_values
 from aggplan.report import comparison, html_page
 from aggplan.report.experiment_tables import shapes_of, unnumbered_tables
-from aggplan.report.numbers import to_json
+from aggplan.report.numbers import to_csv, to_json
 from aggplan.report.plans import limits_summary, limits_table
 from aggplan.report.summary import Data, edition_summary, summary_of
 from aggplan.report.table import EDITIONS, Table
@@ -19,10 +20,11 @@ from aggplan.report.text_table import TextTable, wrapped
 from aggplan.results import Result
 from aggplan.support.folders import SUMMARY
 
+REPLICATES_CSV, MAX_COSTS_WRITTEN = "replicates.csv", 20_000_000
 TABLE_FORMATS = {"txt": "text", "csv": "csv"}
 
 
-def run_files(config: Config) -> list[str]:
+def run_files(config: Config, each_replicate: bool = False) -> list[str]:
     """The names of what `run` writes, known before the work."""
     scenario = scenario_of(config)
     tables = [f"table_{number:02}" for number in tables_of(scenario)] if scenario else shapes_of(Experiment(config))
@@ -31,6 +33,7 @@ def run_files(config: Config) -> list[str]:
         "report.html",
         SUMMARY,
         *[PLAN_CSV] * config.problem.is_certain,
+        *[REPLICATES_CSV] * each_replicate,
     ]
 
 
@@ -40,7 +43,9 @@ def table_files(tables: Mapping[str, Table]) -> dict[str, str]:
     }
 
 
-def run(config: Config, replication: Replication | None = None) -> Result:
+def run(config: Config, replication: Replication | None = None, each_replicate: bool = False) -> Result:
+    if each_replicate and config.simulation.replicates * len(config.policies) > MAX_COSTS_WRITTEN:
+        raise InputError(f"{REPLICATES_CSV} can hold {MAX_COSTS_WRITTEN:,} costs. Use fewer replicates or policies.")
     beside: dict[str, Mapping[str, float]] = {}
     if scenario := scenario_of(config):
         replication = replication or Replication()
@@ -81,10 +86,17 @@ def run(config: Config, replication: Replication | None = None) -> Result:
     lead = [html_page.paragraph(headline), *(html_page.paragraph(warning, "warning") for warning in warnings)]
     lead += [html_page.paragraph(conclusions[0], "lead"), html_page.bullets([*conclusions[1:], *config.notes])]
     files |= table_files(tables) | {"report.html": html_page.page(config.name, [*lead, *body])}
+    files |= {REPLICATES_CSV: _replicates_csv(experiment)} if each_replicate else {}
     notes = (*config.notes, *warnings)
     summary = summary_of(config, results | {"files": sorted(files)}) | {"notes": list(notes)}
     text = "\n".join([wrapped(headline), "", *(table.text() for table in shown), *map(wrapped, conclusions)])
     return Result(text + "\n", summary, files | {SUMMARY: to_json(summary)}, notes)
+
+
+def _replicates_csv(experiment: Experiment) -> str:
+    costs = zip(*(outcome.cost.tolist() for outcome in experiment.outcomes.values()), strict=True)
+    rows = (f"{number},{','.join(f'{cost:.10g}' for cost in row)}\n" for number, row in enumerate(costs, start=1))
+    return to_csv([["replicate", *experiment.outcomes]]) + "".join(rows)
 
 
 def _statistics(edition: Data, beside: Mapping[str, Mapping[str, float]]) -> tuple[list[TextTable], list[str]]:

@@ -18,6 +18,7 @@ from aggplan.report.numbers import amount, percent, to_csv, to_json
 from aggplan.report.summary import Data, versions
 from aggplan.report.text_table import TextTable
 from aggplan.results import Result
+from aggplan.setting import PolicyMaker
 from aggplan.support.folders import SUMMARY
 from aggplan.support.progress import tracked
 from aggplan.sweeps.cells import Cell, Store, key_of
@@ -46,7 +47,13 @@ class Point:
 class Sweep:
     """Every cell's config is checked here, before any work. Cells share their seeds, and so their draws."""
 
-    def __init__(self, source: ConfigSource, vary: Mapping[str, object], overrides: Mapping[str, object]):
+    def __init__(
+        self,
+        source: ConfigSource,
+        vary: Mapping[str, object],
+        overrides: Mapping[str, object],
+        policies: Mapping[str, PolicyMaker] | None = None,
+    ):
         document = overridden(document_of(source), overrides)
         entries = dict(document.value) if isinstance(document.value, dict) else {}
         axes = _axes(entries.pop("vary", Entry(None, document.where)), vary, overrides)
@@ -54,12 +61,13 @@ class Sweep:
         self.points = []
         for values in product(*axes.values()):
             changes = dict(zip(axes, values, strict=True))
-            config = resolve(overridden(document, changes, layer=2))
+            config = resolve(overridden(document, changes, layer=2)).with_own(policies)
             self.points.append(Point({key: as_text(entry) for key, entry in changes.items()}, config, key_of(config)))
         self.name = self.points[0].config.name
 
     def run(self, jobs: int, scheduler: str | None, folder: str | os.PathLike[str] | None) -> Result:
-        store = Store(None if folder is None else Path(folder))
+        # Nothing tells when the code of the user's own policy has changed, so its cells are never kept.
+        store = Store(None if folder is None or self.points[0].config.own else Path(folder))
         configs = {point.key: point.config for point in self.points}
         cells = {key: cell for key in configs if (cell := store.load(key))}
         notes = [f"Resumed {len(cells)} of {len(configs)} cells from an earlier sweep."] if cells else []

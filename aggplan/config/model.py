@@ -1,6 +1,7 @@
 """A resolved config: every default filled in, and the problem and samples that it describes."""
 
-from dataclasses import asdict, dataclass, field
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -14,6 +15,8 @@ from aggplan.model.demand.randu import Randu
 from aggplan.model.demand.sample import Sample
 from aggplan.model.demand.streams import Generator, Pcg64, Purpose
 from aggplan.model.problem import FORECASTS, Problem
+from aggplan.policies.own import check_names
+from aggplan.setting import PolicyMaker
 from aggplan.support.arrays import continued
 
 FORMAT = 1  # of configs and of summary.json
@@ -61,6 +64,8 @@ class Config:
     varying_costs: Schedules = field(default_factory=dict, hash=False)
     limits: Schedules = field(default_factory=dict, hash=False)
     whole_workers: bool = False
+    reliability_weight: float | None = None
+    own: Mapping[str, PolicyMaker] = field(default_factory=dict, hash=False)  # the caller's; never from a file
     notes: tuple[str, ...] = field(default=(), compare=False)  # what the user should be told
 
     @cached_property
@@ -80,7 +85,14 @@ class Config:
             varying_costs={name: continued(values, periods) for name, values in self.varying_costs.items()},
             limits=limits,
             whole_workers=self.whole_workers,
+            reliability_weight=self.reliability_weight,
         )
+
+    def with_own(self, policies: Mapping[str, PolicyMaker] | None) -> "Config":
+        if not policies:
+            return self
+        check_names(policies)
+        return replace(self, policies=(*self.policies, *policies), own=dict(policies))
 
     def sample(self, purpose: Purpose) -> Sample:
         demand = self.demand.over(self.horizon)
@@ -107,8 +119,9 @@ class Config:
             },
             "service_level": _one_or_list(self.service_level),
             **({} if relaxed is None else {"relaxed_service_level": relaxed}),
+            **({} if self.reliability_weight is None else {"reliability_weight": self.reliability_weight}),
             "alphas": list(self.alphas),
-            "policies": list(self.policies),
+            "policies": [name for name in self.policies if name not in self.own],
             "initial": {"inventory": self.inventory, "workforce": self.workforce},
             "simulation": {
                 "replicates": simulation.replicates,

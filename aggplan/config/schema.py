@@ -16,6 +16,7 @@ from aggplan.model.demand import DISTRIBUTIONS, randu
 from aggplan.model.demand.patterns import PATTERNS, Pattern
 from aggplan.model.problem import FORECASTS
 from aggplan.policies.catalogue import NAMES, knows_limits, models_of
+from aggplan.policies.open_loop import RELIABILITY
 from aggplan.policies.rules import FAMILIES
 
 MAX_HORIZON = 2400
@@ -27,7 +28,7 @@ NEGATIVE_DEMAND_WARNING = 0.002  # a little above the share that the three-sigma
 
 KEYS = (
     *("format", "name", "horizon", "plan_beyond", "demand", "service_level", "relaxed_service_level"),
-    *("alphas", "policies", "initial", "simulation", "costs", "limits", "vary"),
+    *("alphas", "policies", "initial", "simulation", "costs", "limits", "reliability_weight", "vary"),
 )
 INITIAL_KEYS = ("inventory", "workforce")
 DEFAULT_ALPHAS = (0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9)
@@ -98,6 +99,7 @@ def resolve(document: Entry, always_fit: bool = False) -> Config:
         varying_costs=varying_costs,
         limits=limits,
         whole_workers=whole_workers,
+        reliability_weight=top.get("reliability_weight").number(low=0) if "reliability_weight" in top else None,
     )
     return replace(config, notes=(*_factory_notes(config, fitted), *notes))
 
@@ -152,6 +154,8 @@ def _factory_notes(config: Config, fitted: list[str]) -> list[str]:
             "The 1980 rules and HMMS know nothing of limits, subcontracting or lost sales: they plan on average costs, "
             "and their decisions are cut back to the limits."
         )
+    if any(name.endswith(RELIABILITY) for name in config.policies):
+        notes.append("The reliability forms' penalty, a weight times -ln u_t, is aggplan's: the dissertation omits it.")
     if "subcontract" in config.limits and config.costs.subcontract is None:
         notes.append("Warning: nothing is bought in, since limits.subcontract is set but costs.subcontract is not.")
     if config.varying_costs and any(

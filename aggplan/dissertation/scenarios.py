@@ -105,4 +105,4 @@ def differences(config: Config, scenario: Scenario) -> list[str]:
         relaxed_service_level=config.relaxed_service_level or printed.relaxed_service_level,
     ).to_dict()
     ours = printed.to_dict()
-    return [key for key in theirs | ours if theirs.get(key) != ours.get(key)]
+    return [key for key in theirs | ours if theirs.get(key) != ours.get(key) or (key == "policies" and config.own)]

@@ -21,6 +21,7 @@ from aggplan.model.problem import Problem
 from aggplan.model.simulation import Outcome, simulate
 from aggplan.policies.catalogue import family_of, fixed_form, knows_limits, models_of
 from aggplan.policies.optimum import Optimum
+from aggplan.policies.own import OwnPolicy
 from aggplan.support.progress import tracked
 
 HMMS = "HMMS"
@@ -97,7 +98,7 @@ class Experiment:
         if not problem.is_limited:
             return []
         found = check_limits(problem, self._labels)
-        if {"optimal-service", "level", "chase"} & set(self.config.policies):
+        if {"optimal-service", "optimal-chance", "level", "chase"} & set(self.config.policies):
             found += service_warnings(problem, self._labels)
         return found
 
@@ -114,7 +115,13 @@ class Experiment:
     @cached_property
     def policies(self) -> dict[str, Policy]:
         _ = self.warnings  # so that impossible limits are refused before the work
-        return {name: self.method.policy(name, self.alpha(name)) for name in self.config.policies}
+        own = self.config.own
+        return {
+            name: OwnPolicy(name, own[name], self.config.problem)
+            if name in own
+            else self.method.policy(name, self.alpha(name))
+            for name in self.config.policies
+        }
 
     @property
     def optimal_names(self) -> list[str]:
@@ -173,6 +180,8 @@ class Experiment:
             rivals = [name for name in names if name in (self.best_rule, HMMS, *newer)]
             leader = self.cheapest_of(rivals)
             pairs += [(name, leader) for name in rivals if name != leader and (leader, name) not in pairs]
+        for name in self.config.own if HMMS in names else ():
+            pairs = [*(pair for pair in pairs if pair != (HMMS, name)), (name, HMMS)]
         return [self.compare(*pair) for pair in dict.fromkeys(pairs)]
 
     @cached_property

@@ -13,7 +13,7 @@ from aggplan.model.paths import trace
 from aggplan.model.problem import Problem
 from aggplan.model.simulation import simulate
 from aggplan.policies.catalogue import STANDALONE
-from aggplan.support.arrays import Flags, Floats
+from aggplan.support.arrays import Floats
 from aggplan.support.progress import tracked
 
 TENTH = 0.1
@@ -47,7 +47,7 @@ def limit_values(experiment: Experiment, name: str) -> list[LimitValue]:
     [before] = simulate([(policy, problem)], [demand], demand.shape[1])
     for limit, now in tracked(problem.limits.items(), "Relaxing the limits", len(problem.limits)):
         at_limit = _slack(problem, limit, used) <= (1e-6 if limit in IN_PEOPLE else 10 * problem.noise)
-        at_limit &= _can_bind(problem, limit, len(demand))[:, None]
+        at_limit &= (used["regular"] > 0) | (limit not in ("overtime_share", "idle"))  # a share of nothing is no limit
         if at_limit.mean(axis=1).max() >= RARE:
             looser = replace(problem, limits={**problem.limits, limit: _relaxed(problem, limit)})
             [after] = simulate([(STANDALONE[name](looser), looser)], [demand], demand.shape[1])
@@ -73,12 +73,6 @@ def _slack(problem: Problem, limit: str, used: dict[str, Floats]) -> Floats:
         problem.whole_workers and "idle" in problem.limits and limit in ("inventory", "closing_inventory", "production")
     )
     return slack - lumpy * problem.costs.productivity
-
-
-def _can_bind(problem: Problem, limit: str, periods: int) -> Flags:
-    """Not in a shutdown, where a share of nothing is always used up."""
-    working = np.array([period.costs.productivity > 0 for period in problem.periods[:periods]])
-    return np.asarray(working | (limit not in ("overtime_share", "idle")))
 
 
 def _relaxed(problem: Problem, limit: str) -> Floats:

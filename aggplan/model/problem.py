@@ -29,6 +29,7 @@ class Problem:
     varying_costs: Mapping[str, Floats] = field(default_factory=dict)  # by period; infinite where not on offer
     limits: Mapping[str, Floats] = field(default_factory=dict)  # by period; only those that are set
     whole_workers: bool = False
+    reliability_weight: float | None = None  # of -ln u_t, for the models that choose their own u_t
 
     @property
     def horizon(self) -> int:

@@ -14,6 +14,7 @@ the dissertation's factory, where they are convex.
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -57,12 +58,13 @@ class Box:
         return Axis(self.lowest, step, math.ceil(span / step) + 3), workers
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Prices:
     """What the program is charged beyond the true costs, for each unit."""
 
     past_limit: float  # of planned stock past a limit that had to give way
     shortfall: float = 0.0  # of supply below the policy's own floor
+    backlog: Floats | None = None  # by period, and for each unit of the chance of one
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,6 +87,12 @@ class Stage:
         edges = _supply_edges(period, self.supplies, inventory, workforce)[0]
         supply = self.supplying.taken(rows + workers.nearest(workforce - extra), self.supplies, edges, drift)
         return period.cheapest(workforce, supply - inventory)
+
+
+class Solution(NamedTuple):
+    charged_cost: float  # expected, with the prices
+    cost: float  # without those for stock and shortfall
+    stages: list[Stage]
 
 
 def _workforce_edges(period: Period, workers: Axis, inventory: Floats, previous: Floats, extra: Floats) -> list[Floats]:
@@ -113,10 +121,8 @@ def _through(axis: Axis, point: float) -> Axis:
     return replace(axis, first=point - axis.step * math.ceil((point - axis.first) / axis.step))
 
 
-def solve(
-    problem: Problem, periods: Sequence[Period], axes: tuple[Axis, Axis], prices: Prices
-) -> tuple[float, list[Stage]]:
-    """Backward induction: the expected true cost, and each period's moves."""
+def solve(problem: Problem, periods: Sequence[Period], axes: tuple[Axis, Axis], prices: Prices) -> Solution:
+    """Backward induction."""
     (quantities, workers), demand = axes, problem.demand
     staff = workers.points[None, :]
     stocks, stages = quantities, []
@@ -134,6 +140,8 @@ def solve(
             [expectation(demand, t, supplies.points, stocks.points, half, capacity_step) for half in halves]
         )
         future += np.add(*period.stock_costs(supplies.points - period.mean + unmet, unmet))[:, None]
+        if prices.backlog is not None:
+            future += prices.backlog[t] * demand.chance_above(t, supplies.points + problem.noise)[:, None]
 
         stocks = _through(quantities, 0.0 if t else problem.inventory)
         inventory = (period.carried(stocks.points) if t else stocks.points)[:, None]
@@ -148,7 +156,7 @@ def solve(
         if t == 0:
             inventory, staff = np.array([[problem.inventory]]), np.array([[problem.workforce]])
         value = _value_of(stages[-1], inventory, staff, future, prices)
-    return float(value[0, -1]), stages[::-1]
+    return Solution(float(value[0, 0]), float(value[0, -1]), stages[::-1])
 
 
 def _value_of(stage: Stage, inventory: Floats, previous: Floats, future: Floats, prices: Prices) -> Floats:

@@ -107,7 +107,12 @@ def our_outlook(sales: Sales, periods: int, forecaster: Forecaster) -> Outlook:
 
 def _suspect_notes(sales: Sales, suspects: list[Suspect]) -> list[str]:
     notes = []
-    for (why, kept, _), group in groupby(enumerate(suspects), lambda p: (p[1].why, p[1].kept, p[1].period - p[0])):
+
+    def run_of(numbered: tuple[int, Suspect]) -> tuple[str, bool, int, bool]:
+        index, one = numbered
+        return one.why, one.kept, one.period - index, one.why != ASKED and sales.history[one.period] > one.usual
+
+    for (why, kept, *_), group in groupby(enumerate(suspects), run_of):
         run = [suspect for _, suspect in group]
         ends = dict.fromkeys(_names(sales, [run[0].period, run[-1].period]))
         name, option = " to ".join(ends), RANGE.join(ends)
@@ -130,8 +135,10 @@ def _suspect_notes(sales: Sales, suspects: list[Suspect]) -> list[str]:
 def _cautions(history: Floats, ours: Forecast, cycle: int) -> list[str]:
     found, coming = [], ours.mean[: max(cycle, 12)]
     if len(history) < max(COMFORTABLE_HISTORY, 2 * cycle):
-        season = " and too short to show a season" if len(history) < 2 * cycle else ""
+        season = " and too short to show a season" if len(history) < 2 * cycle and not ours.seasonal else ""
         found.append(f"Warning: {len(history)} periods is a short history{season}; treat the forecast with care.")
+        if season:
+            found.append("If a peak or a lull comes back every year, give your own forecast.")
     if coming.max() > FAR_OUTSIDE * history.max() > 0:
         found.append(
             f"Warning: the forecast reaches {amount(coming.max())}; the highest sale was {amount(history.max())}."
@@ -139,5 +146,11 @@ def _cautions(history: Floats, ours: Forecast, cycle: int) -> list[str]:
     if FAR_OUTSIDE * coming.min() < history.min() > 0.05 * history.mean():
         found.append(
             f"Warning: the forecast falls to {amount(coming.min())}; the lowest sale was {amount(history.min())}."
+        )
+    last, next_year = history[-max(cycle, 12) :], float(coming.mean())
+    if not last.mean() / 2 <= next_year <= 2 * last.mean() and last.mean() > 0:
+        found.append(
+            f"Warning: the forecast averages {amount(next_year)}, against {amount(last.mean())} in the last "
+            f"{len(last)} periods."
         )
     return found

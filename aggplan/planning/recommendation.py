@@ -46,12 +46,13 @@ class Recommendation:
         )
         if production[0] + plan.get("bought", [0])[0] > 2 * experience.max() > 0:
             found.append(f"Warning: the decision is over twice the highest demand, {amount(experience.max())}.")
+        demands = dict.fromkeys(amount(end(plan["demand"]), 10 * plan["demand"].max()) for end in (np.min, np.max))
         for verb, moved in (("hires", plan["hires"][0]), ("lays off", plan["layoffs"][0])):
             if moved > max(UPHEAVAL * problem.workforce, 2):
                 found.append(
                     f"Warning: the decision {verb} {moved:,.0f} people, against a workforce of {problem.workforce:,g}. "
-                    f"They make {amount(capacity)} a period, for a demand of {amount(plan['demand'].mean())}. "
-                    "Check that the costs file has the unit and the period of your sales."
+                    f"They make {amount(capacity)} a period, for a demand of {' to '.join(demands)}. "
+                    "If that is a surprise, check the forecast, and the unit and period of the costs file."
                 )
         capped = {"overtime", "overtime_share"} & problem.limits.keys()
         if not capped and (heavy := overtime > HEAVY_OVERTIME * production).any():

@@ -7,7 +7,8 @@ from aggplan.model.paths import Policy
 from aggplan.model.problem import Problem
 from aggplan.policies.baselines import Chase, Level
 from aggplan.policies.hmms import Hmms, hmms_at_service_level
-from aggplan.policies.optimum import optimum
+from aggplan.policies.open_loop import OPEN_LOOP, OpenLoop
+from aggplan.policies.optimum import chance_optimum, optimum
 from aggplan.policies.rolling import RollingLinear, RollingQuadratic
 from aggplan.policies.rules import FAMILIES
 
@@ -19,6 +20,8 @@ STANDALONE: dict[str, Callable[[Problem], Policy]] = {
     "HMMS": lambda problem: Hmms(problem.plain),
     "HMMS-service": lambda problem: hmms_at_service_level(problem.plain),
     **{name: partial(optimum, meet_service=serves) for name, serves in OPTIMAL.items()},
+    "optimal-chance": chance_optimum,
+    **{name: partial(OpenLoop, name=name) for name in OPEN_LOOP},
     "level": Level,
     "chase": Chase,
 }
@@ -39,7 +42,7 @@ def family_of(name: str) -> str | None:
 
 def knows_limits(name: str) -> bool:
     """The 1980 rules and HMMS do not."""
-    return not (family_of(name) or name.startswith("HMMS"))
+    return not (family_of(name) or name in ("HMMS", "HMMS-service", *OPEN_LOOP))
 
 
 def kind_of(name: str) -> str:

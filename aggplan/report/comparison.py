@@ -10,7 +10,7 @@ from aggplan.report.text_table import TextTable
 POLICY_NOTE = (
     "+/-: 95% confidence interval of the mean. p95: 95th percentile of cost. service: periods that end "
     "without a backlog. fill: demand met in its own period. closing: mean final inventory. "
-    "excess: mean cost above that of optimal, when optimal is among the policies."
+    "excess: mean cost above that of optimal, and over chance: above that of optimal-chance."
 )
 LIMIT_NOTE = (
     "cut back: decisions that the limits changed. gave way: decisions for which a limit on planned stock could not be "
@@ -53,8 +53,9 @@ def policy_sheet(edition: Data, beside: Mapping[str, Mapping[str, float]] | None
             "fill": percent(policy["fill_rate"]),
             "closing": amount(policy["closing_inventory"], 10 * stock),
         }
-        if excess := policy["excess_over_optimal"]:
-            row["excess"] = "-" if excess["share"] is None else percent(excess["share"])
+        for column, key in (("excess", "excess_over_optimal"), ("over chance", "excess_over_chance")):
+            if excess := policy.get(key):
+                row[column] = "-" if excess["share"] is None else percent(excess["share"])
         rows.append(row | limit_columns(policies, name))
     return TextTable("", list(rows[0]), [list(row.values()) for row in rows])
 
@@ -101,9 +102,20 @@ def conclusions(edition: Data) -> list[str]:
             f"At {relaxed['service_level']:.0%} service, {test['first']} costs "
             f"{amount(relaxed['policies'][test['first']]['mean'])}; against HMMS, {outcome_of(test)}."
         )
-    return lines + [
-        f"{name}: expected cost {amount(policy['expected_cost'])} over all planned periods by dynamic "
-        f"programming, grid error about {amount(policy['grid_error'], policy['expected_cost'])}."
-        for name, policy in policies.items()
-        if "expected_cost" in policy
-    ]
+    return (
+        lines
+        + [
+            f"{name}: expected cost {amount(policy['expected_cost'])} over all planned periods by dynamic "
+            f"programming, grid error about {amount(policy['grid_error'], policy['expected_cost'])}."
+            for name, policy in policies.items()
+            if "expected_cost" in policy and "lower_bound" not in policy
+        ]
+        + [
+            f"{name}: no policy that meets the service levels can cost under {amount(policy['lower_bound'])} over "
+            f"all planned periods (the dual bound; grid error about {amount(policy['grid_error'], policy['mean'])}). "
+            f"This one simulates at {amount(policy['mean'])}, with {percent(min(policy['service_by_period']))} "
+            "service in its worst period."
+            for name, policy in policies.items()
+            if "lower_bound" in policy
+        ]
+    )

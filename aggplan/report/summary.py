@@ -12,12 +12,13 @@ from aggplan.config.model import FORMAT
 from aggplan.experiments.experiment import Experiment
 from aggplan.experiments.statistics import Comparison, holm, mean_interval
 from aggplan.policies.decision_rule import DecisionRule
+from aggplan.policies.open_loop import OpenLoop
 from aggplan.policies.optimum import Optimum
 from aggplan.report.numbers import rounded
 from aggplan.version import __version__
 
 Data = dict[str, Any]
-YARDSTICK = "optimal"
+YARDSTICK, SERVICE_YARDSTICK = "optimal", "optimal-chance"
 
 
 def versions() -> dict[str, str]:
@@ -30,6 +31,7 @@ def summary_of(config: Config, results: Data) -> Data:
         "format": FORMAT,
         "versions": versions(),
         "config": config.to_dict(),
+        **({"own_policies": list(config.own)} if config.own else {}),
         "notes": list(config.notes),
         **{key: rounded(value) for key, value in results.items()},
     }
@@ -93,7 +95,7 @@ def _policy(experiment: Experiment, name: str) -> Data:
         "service": outcome.service,
         "fill_rate": outcome.fill_rate,
         "closing_inventory": outcome.closing_inventory,
-        "excess_over_optimal": _excess(experiment, name),
+        "excess_over_optimal": _excess(experiment, name, YARDSTICK),
         "components": outcome.components,
         "service_by_period": outcome.service_by_period.tolist(),
         "workforce": outcome.workforce.tolist(),
@@ -103,13 +105,18 @@ def _policy(experiment: Experiment, name: str) -> Data:
         summary |= {key: getattr(outcome, key) for key in ("cut_back", "gave_way", "bought", "lost")}
     if isinstance(policy, Optimum):
         summary |= {"expected_cost": policy.expected_cost, "grid_error": float(f"{policy.grid_error:.3g}")}
+        summary |= {} if policy.lower_bound is None else {"lower_bound": policy.lower_bound}
+    if isinstance(policy, OpenLoop):
+        summary["model"] = {key: np.asarray(value).tolist() for key, value in vars(policy.plan).items()}
+    if SERVICE_YARDSTICK in experiment.outcomes:
+        summary["excess_over_chance"] = _excess(experiment, name, SERVICE_YARDSTICK)
     return summary
 
 
-def _excess(experiment: Experiment, name: str) -> Data | None:
-    if YARDSTICK not in experiment.outcomes:
+def _excess(experiment: Experiment, name: str, yardstick: str) -> Data | None:
+    if yardstick not in experiment.outcomes:
         return None
-    optimal = experiment.outcomes[YARDSTICK]
+    optimal = experiment.outcomes[yardstick]
     excess = experiment.outcomes[name].cost - optimal.cost
     mean = float(excess.mean())
     return {

@@ -7,5 +7,7 @@ demand:
   pattern: seasonal
   mean: [500, 500, 500, 625, 625, 625, 550, 550, 550, 500, 500, 500]
   minimum: 100
-policies: [optimal, optimal-service, HMMS, HMMS-service, FBDRM, FBDRM-1-rolling, FBDRM-3-rolling, level, chase]
+policies:
+  [optimal, optimal-chance, optimal-service, HMMS, HMMS-service, FBDRM, FBDRM-1-rolling, FBDRM-3-rolling, level, chase,
+   SPC, GS-exact, GS-approximate]
 simulation: {replicates: 100000, seed: 1}

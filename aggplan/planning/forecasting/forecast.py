@@ -13,7 +13,7 @@ SHORTEST_HISTORY = 6
 SPAN = 12  # periods whose total sets the persistence, unless a year has more
 ERROR_MEMORY = 0.97  # an error's weight against the next one's
 LUMPY = 0.7  # of the mean; a larger sd would make normal demand negative too often
-HISTORY_SHARE = 0.3  # in the variance of a year's total; chosen on the series of `make field`
+HISTORY_SHARE = 0.2  # in the variance of a year's total; chosen on the series of `make field`
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,10 +62,14 @@ def forecast(history: Floats, periods: int, cycle: int) -> Forecast:
     surprise = _surprise(history - expected, expected, mean) * np.sqrt(
         (count + fitted) / max(count - fitted, count / 2)
     )
+    # Where the last sales all lie far to one side of the forecast, either of the two may be right.
+    recent = history[-2:] - smoothed.ahead[0] * indices[count - 2 : count]
+    doubt = float(abs(recent).min()) * (recent.prod() > 0)
+    surprise = np.maximum(surprise, doubt * (doubt > 3 * surprise[0]))
     total = _variance_of_total(history, indices[:count], smoothed, mean[:span], surprise[:span])
     season = "no season" if found is None else f"a season of {cycle} periods"
     words = f"the mean of exponential smoothing (ETS) and the Theta method, with {season}"
-    if found is None and surprise[0] > LUMPY * mean[0] > 0:
+    if found is None and smoothed.alpha < 0.5 and surprise[0] > LUMPY * mean[0] > 0:
         # Single orders say little about the level, so the history's own mean counts as much as the smoothing.
         level = (mean[:periods] + max(float(history.mean()), 0.0)) / 2
         spread = (
@@ -74,6 +78,10 @@ def forecast(history: Floats, periods: int, cycle: int) -> Forecast:
         return Forecast(level, spread, f"{words}; demand is lumpy, so gamma", distribution="gamma")
     persistence, widening = _persistence(surprise[:span], total)
     surprise[1:] *= widening
+    spread = Normal(mean, surprise, persistence).spread
+    if found is None and spread[:span].mean() > LUMPY * mean[:span].mean():  # a product on its way out
+        words += "; little demand is left, so gamma"
+        return Forecast(mean[:periods], np.minimum(spread, 2 * mean)[:periods], words, distribution="gamma")
     return Forecast(mean[:periods], surprise[:periods], words, persistence, seasonal=found is not None)
 
 

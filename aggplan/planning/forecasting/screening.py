@@ -11,7 +11,7 @@ from aggplan.planning.forecasting.season import trend_of
 from aggplan.support.arrays import Flags, Floats
 
 IMPROBABLE = 0.05
-MOST_ODD, LUMPY_SCATTER = 30, 0.3
+MOST_ODD, LUMPY_SCATTER, STRONG_SEASON = 30, 0.3, 0.5
 # An odd period is this many robust sds from the usual, and that many times as high or as low.
 FAR, HIGH, LOW = 5.0, 1.8, 0.5
 BEFORE_LAUNCH, UNFILLED, INCOMPLETE, ODD, SHIFT, ASKED = "launch", "unfilled", "incomplete", "odd", "shift", "asked"
@@ -43,14 +43,19 @@ def screen(history: Floats, cycle: int, keep: Collection[int] = (), leave_out: C
         suspects.extend(Suspect(period, why, 0.0, kept) for period in periods)
         return not kept
 
-    while stop - 1 in leave_out and may_cut(range(stop - 1, stop), ASKED):
+    # A last period that is too high is over, and so is mended like any other.
+    while (
+        stop - 1 in leave_out
+        and history[stop - 1] < HIGH * np.median(history[-13:]) + 1e-300
+        and may_cut(range(stop - 1, stop), ASKED)
+    ):
         stop -= 1
     while first in leave_out and may_cut(range(first, first + 1), ASKED):
         first += 1
     if (zeros := _odd_zeros(history[first:stop], cycle)) and may_cut(range(first, first + zeros), BEFORE_LAUNCH):
         first += zeros
-    if (zeros := _odd_zeros(history[first:stop][::-1], cycle)) and may_cut(range(stop - zeros, stop), UNFILLED):
-        stop -= zeros
+    if (zeros := _odd_zeros(history[first:stop][::-1], cycle)) and not _fades(history[first : stop - zeros], cycle):
+        stop -= zeros * may_cut(range(stop - zeros, stop), UNFILLED)
 
     values, window = history[first:stop].copy(), cycle if cycle > 3 else 12
     settled = {suspect.period - first for suspect in suspects}
@@ -71,7 +76,22 @@ def screen(history: Floats, cycle: int, keep: Collection[int] = (), leave_out: C
         shift = at_the_end and (ending > 1 or values[-2] > HIGH * usual)  # several in a row may be the new level
         suspects.append(Suspect(first + period, SHIFT if shift else ODD, usual, shift or first + period in keep))
         values[period] = values[period] if suspects[-1].kept else usual
+    last, usual = first + len(values) - 1, float(_usual(values, cycle, window)[0][-1])
+    if last not in [suspect.period for suspect in suspects] and _is_rather_low(values, cycle, window):
+        suspects.append(Suspect(last, INCOMPLETE, usual, kept=True))
     return Screened(values, first, sorted(suspects))
+
+
+def _fades(values: Floats, cycle: int) -> bool:
+    """Zeros that follow a steep fall are real."""
+    before = values[-2 - cycle : -cycle] if len(values) >= cycle + 2 > 3 else values[-14:-2]
+    return len(before) > 0 and bool((values[-2:] < LOW * before.mean()).all())
+
+
+def _is_rather_low(values: Floats, cycle: int, window: int) -> bool:
+    """Whether the last period is not low enough to leave out, but too low to pass in silence."""
+    gaps = values - _usual(values, cycle, window)[0]
+    return bool(-gaps[-1] > max((FAR - 1) * np.quantile(abs(gaps), 0.7), values[-1] / 3, 0.2 * values.mean()))
 
 
 def _odd_zeros(values: Floats, cycle: int) -> int:
@@ -88,7 +108,7 @@ def _usual(values: Floats, cycle: int, window: int) -> tuple[Floats, Floats, Flo
     """What the trend and the other years lead one to expect; the nearest that any other year came; and the trend."""
     trend = np.maximum(trend_of(values.clip(0), window), 1e-9 * float(abs(values).max()) or 1.0)
     years = -(-len(values) // cycle)
-    if cycle < 2 or len(values) < 2 * cycle:
+    if cycle < 2 or len(values) <= cycle:
         return trend, trend, trend
     ratios = np.full(years * cycle, np.nan)
     ratios[: len(values)] = values.clip(0) / trend
@@ -96,10 +116,16 @@ def _usual(values: Floats, cycle: int, window: int) -> tuple[Floats, Floats, Flo
     others = np.where(np.eye(years, dtype=bool)[:, :, None], np.nan, ratios.reshape(1, years, cycle))
     ordered, known = np.sort(others, axis=1), np.count_nonzero(~np.isnan(others), axis=1, keepdims=True)
     middle = sum(np.take_along_axis(ordered, index, axis=1) for index in ((known - 1) // 2, known // 2)) / 2
+    if cycle > 24:  # a holiday may fall a week earlier or later
+        others = np.concatenate([np.roll(others, shift, axis=2) for shift in (-1, 0, 1)], axis=1)
     nearest = np.take_along_axis(
         others, np.nan_to_num(abs(others - own), nan=np.inf).argmin(axis=1, keepdims=True), axis=1
     )
-    return trend * np.ravel(middle)[: len(values)], trend * nearest.ravel()[: len(values)], trend
+    usual, closest = (np.ravel(one)[: len(values)] for one in (middle, nearest))
+    # A period that no other year has is measured against the trend, unless the season is too strong for that.
+    alone = ratios[: len(values)] if np.nanstd(usual) > STRONG_SEASON else 1.0
+    usual, closest = (trend * np.where(np.isnan(usual), alone, one) for one in (usual, closest))
+    return usual, closest, trend
 
 
 def _odd_periods(history: Floats, cycle: int, window: int) -> dict[int, float]:
@@ -110,6 +136,8 @@ def _odd_periods(history: Floats, cycle: int, window: int) -> dict[int, float]:
         beyond = (values > HIGH * np.maximum(usual, nearest)) | (values < LOW * np.minimum(usual, nearest))
         return np.asarray(beyond & (abs(values - usual) > 0.4 * trend))
 
+    if np.mean(history <= 0) > 0.6:
+        return {}  # each of a few orders would look odd
     values, tried = history.copy(), list[int]()
     usual, nearest, trend = _usual(values, cycle, window)
     while (likely := unlike(values, usual, nearest, trend) & ~np.isin(np.arange(len(values)), tried)).any():

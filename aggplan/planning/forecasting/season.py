@@ -26,7 +26,7 @@ def seasonal_indices(values: Floats, cycle: int) -> Floats | None:
     from scipy.special import fdtrc
 
     count, trend = len(values), trend_of(values.clip(0), cycle)
-    if cycle < 2 or count < 2 * cycle or not trend.any():
+    if cycle < 2 or count < cycle + max(4, cycle // 3) or not trend.any():
         return None
     roots = np.sqrt(np.divide(values.clip(0), trend, out=np.ones(count), where=trend > 0))
     place, weights = np.arange(count) % cycle, MEMORY ** (np.arange(count)[::-1] / cycle)

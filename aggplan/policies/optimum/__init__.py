@@ -3,10 +3,11 @@
 from aggplan.model.problem import Problem
 from aggplan.policies.optimum.base import Optimum
 from aggplan.policies.optimum.certain import CertainOptimum
+from aggplan.policies.optimum.chance import ChanceOptimum
 from aggplan.policies.optimum.general import GeneralOptimum
 from aggplan.policies.optimum.plain import PlainOptimum
 
-__all__ = ["QUICK", "Optimum", "optimum"]
+__all__ = ["QUICK", "Optimum", "chance_optimum", "optimum"]
 QUICK = 3  # a grid of three times the step moves the cost very little
 
 
@@ -21,3 +22,8 @@ def optimum(problem: Problem, meet_service: bool = False, coarseness: int = 1, e
     if convex:
         return PlainOptimum(problem, meet_service, coarseness)
     return GeneralOptimum(problem, meet_service, coarseness, earlier if isinstance(earlier, GeneralOptimum) else None)
+
+
+def chance_optimum(problem: Problem) -> Optimum:
+    """Each period's service level must hold as seen from the start, and need not in every state."""
+    return CertainOptimum(problem, meet_service=True) if problem.is_certain else ChanceOptimum(problem)

@@ -20,6 +20,7 @@ QUICK_HORIZON = 24  # for a mixed-integer program
 
 class Optimum(ABC):
     expected_cost: float  # over all planned periods
+    lower_bound: float | None = None  # on the cost of any policy that meets the service levels, where one is known
 
     @property
     @abstractmethod
@@ -35,14 +36,14 @@ class GridOptimum(Optimum):
     step: float  # of the grid, in units
 
     @abstractmethod
-    def cost_at_twice_the_step(self) -> float: ...
+    def change_at_twice_the_step(self) -> float: ...
 
     @cached_property
     def grid_error(self) -> float:
         """How far the expected cost moves when the step is doubled. That can miss the error where demand's sd does
         not smooth over a step, so there the policy is simulated, and compared with certain demand, too. It is also
         simulated under drift, which the programs follow only approximately."""
-        problem, error = self.problem, abs(self.cost_at_twice_the_step() - self.expected_cost)
+        problem, error = self.problem, abs(self.change_at_twice_the_step())
         if problem.demand.sd.min() > 2 * self.step and not problem.demand.persistence:
             return error
         [run] = simulate([(self, problem)], [calibration_paths(problem.demand, CHECK_PATHS)], CHECK_PATHS)

@@ -22,8 +22,8 @@ class PlainOptimum(GridOptimum):
         self.step = self.grid.step(problem, coarseness)
         self.expected_cost, self._stages = self._solve(self.grid, coarseness)
 
-    def cost_at_twice_the_step(self) -> float:
-        return self._solve(self.grid, 2 * self._coarseness)[0]
+    def change_at_twice_the_step(self) -> float:
+        return self._solve(self.grid, 2 * self._coarseness)[0] - self.expected_cost
 
     def decide(self, state: State) -> tuple[Floats, ...]:
         stage, productivity = self._stages[state.period], self.problem.costs.productivity
