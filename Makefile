@@ -1,7 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
-STUDIES := $(basename $(notdir $(wildcard configs/studies/*.yaml)))
 
 .PHONY: results test check-results studies snapshot bench field lowest
 
@@ -23,11 +22,7 @@ check-results: .venv/main
 	diff -rq build/results results || { echo "results/ is stale: run make, and commit it"; exit 1; }
 
 studies: .venv/main
-	set -e; for study in $(STUDIES); do \
-		$(BIN)/aggplan sweep configs/studies/$$study.yaml --jobs -1 --out build/studies/$$study; \
-		cp build/studies/$$study/sweep.csv docs/studies/$$study.csv; \
-		cp build/studies/$$study/sweep.svg docs/studies/$$study.svg; \
-	done
+	$(BIN)/python benchmarks/studies.py
 
 # Pins today's computed values for `aggplan verify`. Only after a deliberate change; read the diff.
 snapshot: .venv/main

@@ -1,16 +1,18 @@
-"""Measures each piece of work beside its floor or peer, and prints the table of docs/performance.md.
+"""Measures each piece of work beside its floor or peer, and writes the table of docs/performance.md.
 
-Run it with `make bench`, on Linux. Name rows to run only those: `python benchmarks/run.py start_up`.
+Run it with `make bench`, on Linux. Name rows to print only those: `python benchmarks/run.py start_up`.
 """
 
 import shutil
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 import numpy as np
+from pages import write_table
 from peers import inventory_optimum_in_stockpyl, type_1_in_cvxpy
 from timing import Command, medians
 
@@ -73,21 +75,31 @@ def start_up() -> Rows:
 def simulation() -> Rows:
     config = aggplan.load_config(TREND, {"simulation": {"replicates": 10**6}})
     blocks, method = list(config.sample(Purpose.TESTING).blocks()), Method(config.problem)
-    for name, alpha in (("FBDRM-1", 0.6), ("HMMS", None)):
+    for name, alpha, goal in (("FBDRM-1", 0.6, 0.6), ("HMMS", None, 0.5)):
         runs = [(method.policy(name, alpha), config.problem)]
         ours, floor = medians(
             partial(simulate, runs, blocks, 10**6),
             lambda: np.random.default_rng(0).standard_normal((10**6, 10)),
             rounds=15,
         )
-        yield at_most(f"Simulate and cost {name}, 10^6 x 10", "drawing the normals", ours, floor, 0.6)
+        yield at_most(f"Simulate and cost {name}, 10^6 x 10", "drawing the normals", ours, floor, goal)
 
 
 def large_run() -> Rows:
     floor = python(f"{IMPORTS}; numpy.random.default_rng(0).standard_normal((2 * 10**6, 10))")
-    ours = run(TREND, FRESH, "simulation.replicates=2e6", "policies=[FBDRM-1, HMMS]", "alphas=[0.6]")
-    our_time, floor_time = medians(ours, floor, rounds=7)
-    yield at_most("run, two policies, 2 million paths", "imports and one sample", our_time, floor_time, 2.5)
+    ours = (
+        run(TREND, FRESH, "simulation.replicates=2e6", f"policies=[FBDRM-{kind}, HMMS]", "alphas=[0.6]")
+        for kind in "12"
+    )
+    floor_time, *times = medians(floor, *ours, rounds=7)
+    for kind, time, goal in zip("12", times, (2.5, 1.8), strict=True):
+        yield at_most(f"run, FBDRM-{kind} and HMMS, 2 million paths", "imports and one sample", time, floor_time, goal)
+
+
+def threads() -> Rows:
+    command = run(TREND, FRESH, "simulation.replicates=3e6")
+    two, one = medians(command, replace(command, one_core=True), rounds=3)
+    yield faster("run, 3 million replicates, two cores", "one core", two, one, 1.6)
 
 
 def quadratic_programs() -> Rows:
@@ -148,7 +160,7 @@ def horizon() -> Rows:
         ),
         "exponential trend": (
             {"distribution": "exponential", "pattern": "trend", "mean": 500, "growth": 0.001, "minimum": 100},
-            None,
+            12,
         ),
     }
 
@@ -156,7 +168,7 @@ def horizon() -> Rows:
         return lambda: aggplan.run({"horizon": periods, "demand": demand})
 
     for name, (demand, goal) in demands.items():
-        long, short = medians(experiment(demand, 1200), experiment(demand, 120), rounds=5 if goal else 1)
+        long, short = medians(experiment(demand, 1200), experiment(demand, 120), rounds=3 if goal else 1)
         yield at_most(f"Horizon 1,200, {name}", "horizon 120", long, short, goal)
 
 
@@ -193,6 +205,7 @@ BENCHMARKS = (
     start_up,
     simulation,
     large_run,
+    threads,
     quadratic_programs,
     dynamic_program,
     limits,
@@ -210,4 +223,7 @@ if __name__ == "__main__":
                 print(f"Measuring {benchmark.__name__}", file=sys.stderr)
                 rows += benchmark()
     header = ["Work", "Measured", "Beside", "Measured", "Ratio", "Goal", ""]
-    print(TextTable("", header, rows, text_columns=(0, 2, 5, 6)).markdown())
+    table = TextTable("", header, rows, text_columns=(0, 2, 5, 6)).markdown()
+    print(table)
+    if len(sys.argv) == 1:
+        write_table("performance.md", "benchmarks", table)

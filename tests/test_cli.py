@@ -99,3 +99,24 @@ def test_the_wheel_works_outside_the_checkout(tmp_path):
     environment = os.environ | {"PYTHONPATH": str(site)}
     done = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, env=environment, capture_output=True, text=True)
     assert done.stdout.startswith(f"{site / 'aggplan' / '__init__.py'} True Table 34.")
+    subprocess.run([*COMMAND, "init", "new"], cwd=tmp_path, env=environment, check=True, capture_output=True)
+    assert (tmp_path / "new/configs/normal_trend.yaml").read_bytes() == TREND.read_bytes()
+
+
+def test_init_overwrites_nothing(cli):
+    Path("examples").mkdir()
+    Path("examples/costs.yaml").write_text("mine", "utf-8")
+    assert "Kept 1 files" in cli("init").stderr
+    assert Path("examples/costs.yaml").read_text("utf-8") == "mine"
+    assert cli("run", "configs/textbook/sailco.yaml").exit_code == 0
+    assert "Wrote 0 files" in cli("init").stdout
+
+
+def test_a_run_of_hours_says_so_before_it_starts(cli, monkeypatch):
+    def stop(*_, **__):
+        raise aggplan.SolverError("started")
+
+    monkeypatch.setattr("aggplan.api.run", stop)
+    Path("long.yaml").write_text("{horizon: 2400, demand: {mean: 5, sd: 1}, simulation: {replicates: 2e7}}", "utf-8")
+    assert "hours on one core" in cli("run", "long.yaml").stderr.partition("started")[0]
+    assert "Warning" not in cli("run", TREND).stderr

@@ -132,3 +132,12 @@ def test_gamma_demand(sd):
     exposure = np.array([1, 0.4, 0.1])
     covered = exposure[::-1] @ (paths - 500) <= demand.safety_stock(exposure, np.full(3, 0.9))[2]
     assert covered.mean() == pytest.approx(0.9, abs=0.003)
+
+
+@pytest.mark.parametrize("growth", [1.001, 1.02, 0.9])
+def test_a_long_sum_is_condensed_without_loss(monkeypatch, growth):
+    scales = np.append(0.4 * 400 * growth ** np.arange(600), 400 * growth**600)
+    condensed = ExponentialSum(scales)
+    monkeypatch.setattr("aggplan.model.demand.exponential_sum._condensed", lambda *terms: terms)
+    for level in (0.01, 0.5, 0.999):
+        assert ExponentialSum(scales).cdf(condensed.quantile(level)) == pytest.approx(level, abs=1e-10)

@@ -14,7 +14,8 @@ from aggplan.experiments.method import Method
 from aggplan.model.demand.streams import Purpose
 from aggplan.model.limits import FLOORS
 from aggplan.model.paths import trace
-from aggplan.model.simulation import Tally, simulate
+from aggplan.model.simulation import simulate
+from aggplan.model.tally import Block, tally
 from aggplan.optimisation.minima import Axis, cheapest_moves
 from aggplan.policies.optimum import optimum
 from aggplan.policies.optimum.general import GeneralOptimum
@@ -189,9 +190,9 @@ def test_the_general_forms_equal_the_quick_ones_on_a_plain_factory(meet_service)
     source = factory({})
     quick, general = optimum(source.problem, meet_service), GeneralOptimum(source.problem, meet_service, 1)
     assert general.expected_cost == pytest.approx(quick.expected_cost, rel=2e-4)
-    demand, tally = source.sample(Purpose.TESTING).paths(), Tally(quick, source.problem, 8, 50)
-    tally.add(demand, demand, demand.sum(axis=0), 0)
-    assert tally.cost == pytest.approx(outcome(quick, source).cost)
+    cost = np.empty(50)
+    tally(quick, source.problem, Block(source.sample(Purpose.TESTING).paths(), 0), cost)
+    assert cost == pytest.approx(outcome(quick, source).cost)
 
 
 @pytest.mark.parametrize("along", [0, 1])

@@ -42,7 +42,7 @@ def test_results_do_not_depend_on_the_number_of_workers(serial):
 def test_a_dask_cluster_gives_identical_output(serial):
     with LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster:
         assert aggplan.sweep(SMALL, GRID, scheduler=cluster.scheduler_address).files == serial.files
-        assert "compute" in cluster.scheduler.task_prefixes
+        assert "_sharing" in cluster.scheduler.task_prefixes or "sharing" in cluster.scheduler.task_prefixes
 
 
 def test_missing_extras(cli, monkeypatch):

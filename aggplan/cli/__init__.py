@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 import click
 
 from aggplan import api
-from aggplan.cli.terminal import Commands, assignments, deliver, output_folder, own_policies, say
+from aggplan.cli.terminal import Commands, assignments, deliver, output_folder, own_policies, say, warn_if_long
 from aggplan.support.folders import PLAN_FILES, SWEEP_FILES
 from aggplan.version import __version__
 
@@ -46,6 +46,7 @@ def run(
 
     resolved = api.load_config(config, assignments("--set", settings)).with_own(own_policies(policies))
     folder = output_folder(out, resolved.name, "run", run_files(resolved, each_replicate), inputs=[config])
+    warn_if_long([resolved])
     deliver(api.run(resolved, each_replicate=each_replicate), folder)
 
 
@@ -133,7 +134,20 @@ def sweep(
         config, assignments("--vary", vary, as_list=True), assignments("--set", settings), own_policies(policies)
     )
     folder = output_folder(out, f"{grid.name}_sweep", "sweep", SWEEP_FILES, inputs=[config])
+    warn_if_long(point.config for point in grid.points)
     deliver(grid.run(jobs, scheduler, folder), folder)
+
+
+@main.command()
+@click.argument("folder", metavar="[DIR]", type=PATH, default=".")
+def init(folder: Path) -> None:
+    """Write the example configs and files; overwrite nothing."""
+    from aggplan.commands.init import init
+
+    written, kept = init(folder)
+    if kept:
+        say(f"Kept {len(kept)} files that were there already, such as {folder / kept[0]}.", err=True)
+    say(f"Wrote {len(written)} files to {folder / 'configs'} and {folder / 'examples'}")
 
 
 @main.command()

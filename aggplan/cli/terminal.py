@@ -21,6 +21,7 @@ from aggplan.support.folders import claim
 from aggplan.support.progress import listening
 
 if TYPE_CHECKING:
+    from aggplan.config import Config
     from aggplan.results import Result
 
 PATIENCE = 0.5  # seconds of work before a bar appears
@@ -128,6 +129,13 @@ def own_policies(texts: Sequence[str]) -> dict[str, Any]:
     if len(policies) < len(texts):
         raise InputError("--policy gives two policies the same name")
     return policies
+
+
+def warn_if_long(configs: Iterable[Config]) -> None:
+    from aggplan.config.effort import long_run_warning
+
+    if warning := long_run_warning(configs):
+        say(warning, err=True)
 
 
 def output_folder(out: Path | None, name: str, command: str, files: Sequence[str], inputs: Iterable[Path] = ()) -> Path:

@@ -5,7 +5,7 @@ Everything is computed when first asked for, so a single table costs only what i
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import combinations
 
 import numpy as np
@@ -23,8 +23,10 @@ from aggplan.policies.catalogue import family_of, fixed_form, knows_limits, mode
 from aggplan.policies.optimum import Optimum
 from aggplan.policies.own import OwnPolicy
 from aggplan.support.progress import tracked
+from aggplan.support.threads import run_all
 
 HMMS = "HMMS"
+MOST_AT_ONCE = 4  # tests or summaries, each of which holds a few copies of the costs
 TUNING_MEMORY = 400_000_000  # bytes of path costs held at once while trying alphas
 
 
@@ -182,7 +184,9 @@ class Experiment:
             pairs += [(name, leader) for name in rivals if name != leader and (leader, name) not in pairs]
         for name in self.config.own if HMMS in names else ():
             pairs = [*(pair for pair in pairs if pair != (HMMS, name)), (name, HMMS)]
-        return [self.compare(*pair) for pair in dict.fromkeys(pairs)]
+        tests = [partial(self.compare, *pair) for pair in dict.fromkeys(pairs)]
+        _ = self.outcomes  # before the threads ask for them
+        return run_all(tests, self.config.simulation.replicates, MOST_AT_ONCE)
 
     @cached_property
     def cases(self) -> dict[bool, Case]:

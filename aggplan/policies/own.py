@@ -89,6 +89,8 @@ def _setting(problem: Problem) -> Setting:
 
 
 class OwnPolicy:
+    in_order = True  # it may remember things
+
     def __init__(self, name: str, maker: PolicyMaker, problem: Problem) -> None:
         self._name = name
         with _blamed(f"the policy {name!r} failed to start"):

@@ -115,6 +115,8 @@ class _Replan:
 
 
 class RollingQuadratic:
+    in_order = True  # its regions depend on the paths that it has met
+
     def __init__(self, problem: Problem, family: str, alpha: float) -> None:
         self._problem, self._family = problem, family
         self._replans = [

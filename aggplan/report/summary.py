@@ -1,6 +1,7 @@
 """An experiment's results as plain data: what summary.json holds, and what the other reports read."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,12 +10,13 @@ import scipy
 
 from aggplan.config import Config
 from aggplan.config.model import FORMAT
-from aggplan.experiments.experiment import Experiment
+from aggplan.experiments.experiment import MOST_AT_ONCE, Experiment
 from aggplan.experiments.statistics import Comparison, holm, mean_interval
 from aggplan.policies.decision_rule import DecisionRule
 from aggplan.policies.open_loop import OpenLoop
 from aggplan.policies.optimum import Optimum
 from aggplan.report.numbers import rounded
+from aggplan.support.threads import run_all
 from aggplan.version import __version__
 
 Data = dict[str, Any]
@@ -40,11 +42,16 @@ def summary_of(config: Config, results: Data) -> Data:
 def edition_summary(experiment: Experiment) -> Data:
     names = experiment.config.policies
     winner = experiment.cheapest_of(names)
+    for name in experiment.optimal_names:
+        _ = experiment.optimum(name).grid_error  # its solves report progress, which threads cannot
+    policies = run_all(
+        [partial(_policy, experiment, name) for name in names], len(experiment.outcomes[winner].cost), MOST_AT_ONCE
+    )
     summary: Data = {
         "winner": winner,
         "tied_with_winner": [name for name in names if name != winner and experiment.identical(name, winner)],
         "best_rule": experiment.best_rule,
-        "policies": {name: _policy(experiment, name) for name in names},
+        "policies": dict(zip(names, policies, strict=True)),
         "comparisons": comparisons_summary(experiment.comparisons),
     }
     if experiment.config.problem.is_limited:

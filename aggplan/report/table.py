@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from aggplan.errors import InputError
-from aggplan.model.simulation import COMPONENTS
+from aggplan.model.tally import COMPONENTS
 from aggplan.report.numbers import fixed, rounded, to_csv, to_json
 from aggplan.report.text_table import TextTable
 

@@ -10,6 +10,7 @@ from functools import cache
 
 from aggplan.config import Config
 from aggplan.errors import InputError, import_extra
+from aggplan.support.threads import sharing_cores
 from aggplan.sweeps.cells import Cell, compute, failure
 
 MAX_JOBS = 1024
@@ -40,9 +41,14 @@ def _end_with(parent: int) -> None:
         threading.Thread(target=watch, daemon=True).start()
 
 
-def _in_worker(parent: int, key: str, config: Config) -> tuple[str, Cell]:
+def _in_worker(parent: int, workers: int, key: str, config: Config) -> tuple[str, Cell]:
     _end_with(parent)
-    return compute(key, config)
+    return _sharing(workers, key, config)
+
+
+def _sharing(workers: int, key: str, config: Config) -> tuple[str, Cell]:
+    with sharing_cores(workers):
+        return compute(key, config)
 
 
 def _on_joblib(configs: Mapping[str, Config], jobs: int) -> Finished:
@@ -52,7 +58,10 @@ def _on_joblib(configs: Mapping[str, Config], jobs: int) -> Finished:
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", r"\d+ tasks ")  # joblib's remark on being stopped early
         try:
-            for key, cell in parallel(joblib.delayed(_in_worker)(os.getpid(), *item) for item in configs.items()):
+            for key, cell in parallel(
+                joblib.delayed(_in_worker)(os.getpid(), jobs if jobs > 0 else MAX_JOBS, *item)
+                for item in configs.items()
+            ):
                 waiting.remove(key)
                 yield key, cell
         except BrokenExecutor:
@@ -67,7 +76,7 @@ def _on_dask(configs: Mapping[str, Config], address: str) -> Finished:
     except (OSError, ValueError) as error:
         raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from error
     with client:
-        keys = {client.submit(compute, *item, pure=False): item[0] for item in configs.items()}
+        keys = {client.submit(_sharing, MAX_JOBS, *item, pure=False): item[0] for item in configs.items()}
         for future in distributed.as_completed(keys, loop=client.loop):
             try:
                 yield future.result()

@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from aggplan.model.demand.distribution import Distribution
 from aggplan.model.demand.streams import Generator, Pcg64, Purpose
 from aggplan.support.arrays import Floats
+from aggplan.support.threads import run_all, thread_count
 
 # Paths in a block: enough to hide Python's cost for each step, and few enough to stay in the cache.
 LARGEST_BLOCK = 65_536
@@ -32,15 +34,27 @@ class Sample:
     def blocks(self) -> Iterator[Floats]:
         """Arrays of shape (periods, paths) that hold the replicates in order."""
         streams = [self.generator.stream(t, self.replicates) for t in range(len(self.demand.mean))]
-        for start in range(0, self.replicates, self.block_size):
-            block = np.empty((len(streams), min(self.block_size, self.replicates - start)))
-            drift = np.zeros(1)
-            for period, stream in enumerate(streams):
-                self.demand.draw(stream, period, block[period])
-                if self.demand.persistence:
-                    block[period] += drift
-                    drift = self.demand.drift_after(period, drift, block[period])
-            yield block
+        periods, batch = len(streams), self.block_size * thread_count()
+
+        def draw(some: range, blocks: list[Floats]) -> None:
+            for period in some:
+                for block in blocks:
+                    self.demand.draw(streams[period], period, block[period])
+
+        # Each period's stream is drawn in order, so the threads share out the periods.
+        for first in range(0, self.replicates, batch):
+            starts = range(first, min(first + batch, self.replicates), self.block_size)
+            blocks = [np.empty((periods, min(self.block_size, self.replicates - start))) for start in starts]
+            shares = [range(thread, periods, thread_count()) for thread in range(thread_count())]
+            run_all([partial(draw, some, blocks) for some in shares], blocks[0].size)
+            yield from map(self._with_drift, blocks)
+
+    def _with_drift(self, block: Floats) -> Floats:
+        drift = np.zeros(1)
+        for period, row in enumerate(block if self.demand.persistence else ()):
+            row += drift
+            drift = self.demand.drift_after(period, drift, row)
+        return block
 
     def paths(self) -> Floats:
         return np.hstack(list(self.blocks()))

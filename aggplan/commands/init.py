@@ -1,0 +1,26 @@
+"""`aggplan init`: the shipped configs and examples, for someone who has only installed the package."""
+
+from pathlib import Path
+
+from aggplan.support.files import check_writable, write_files
+
+FOLDERS = ("configs", "examples")
+_PACKAGE = Path(__file__).parent.parent
+# A wheel carries them inside the package; a checkout has them beside it.
+_SOURCE = _PACKAGE / "starter" if (_PACKAGE / "starter").is_dir() else _PACKAGE.parent
+
+
+def init(folder: Path) -> tuple[list[str], list[str]]:
+    """The names that were written, and those that were there already and so were left alone."""
+    check_writable(folder)
+    paths = [
+        path
+        for name in FOLDERS
+        for path in sorted((_SOURCE / name).rglob("*"))
+        if path.suffix in (".yaml", ".csv", ".py")
+    ]
+    files = {path.relative_to(_SOURCE).as_posix(): path.read_bytes() for path in paths}
+    kept = [name for name in files if (folder / name).exists() or (folder / name).is_symlink()]
+    new = {name: content for name, content in files.items() if name not in kept}
+    write_files(folder, new)
+    return list(new), kept

@@ -1,0 +1,25 @@
+"""A rough forecast of how long a config will take, so that a long run can say so at its start."""
+
+from collections.abc import Iterable
+
+from aggplan.config.model import Config
+from aggplan.policies.catalogue import family_of
+
+LONG = 600  # seconds
+# For one period of one path on one core, to within a factor of about three.
+DRAWING, PLAIN, LIMITED, LOOKING_UP = 12e-9, 8e-9, 40e-9, 60e-9
+
+
+def seconds_for(config: Config) -> float:
+    tuned = len(set(filter(None, map(family_of, config.policies)))) * (len(config.alphas) > 1)
+    runs = len(config.policies) + tuned * len(config.alphas)
+    slow = sum(name.startswith("optimal") or name.endswith("1-rolling") for name in config.policies)
+    each = (1 + tuned) * DRAWING + runs * (PLAIN if config.problem.is_plain else LIMITED) + slow * LOOKING_UP
+    return each * config.horizon * config.simulation.replicates
+
+
+def long_run_warning(configs: Iterable[Config]) -> str | None:
+    if (seconds := sum(map(seconds_for, configs))) < LONG:
+        return None
+    length = f"{seconds / 3600:,.0f} hours" if seconds >= 5400 else f"{seconds / 60:.0f} minutes"
+    return f"Warning: this may take about {length} on one core. Fewer replicates, periods or policies would shorten it."

@@ -1,0 +1,112 @@
+"""The cost (1.35) of one policy on one block of demand paths."""
+
+from dataclasses import dataclass
+from functools import reduce
+
+import numpy as np
+
+from aggplan.model.paths import Policy, steps
+from aggplan.model.period import WHOLE
+from aggplan.model.problem import Problem
+from aggplan.support.arrays import Flags, Floats, clipped
+
+COMPONENTS = ("payroll", "hiring and layoff", "overtime and idle time", "inventory")
+BOUGHT, LOST = "subcontracting", "lost sales"  # components of a factory that has them
+
+
+@dataclass
+class Totals:
+    """Sums over some paths."""
+
+    components: Floats
+    stockouts: Floats  # by period
+    workforce: Floats
+    late: float = 0.0
+    closing: float = 0.0
+    bought: float = 0.0
+    lost: float = 0.0
+    cut_back: float = 0.0
+    gave_way: float = 0.0
+
+    @classmethod
+    def empty(cls, periods: int) -> "Totals":
+        return cls(np.zeros(len(COMPONENTS) + 2), np.zeros(periods), np.zeros(periods))
+
+    def __add__(self, other: "Totals") -> "Totals":
+        return Totals(*(ours + theirs for ours, theirs in zip(vars(self).values(), vars(other).values(), strict=True)))
+
+
+class Block:
+    """Demand of shape (periods, paths), and what every policy's tally needs of it."""
+
+    def __init__(self, demand: Floats, start: int) -> None:
+        self.demand, self.paths = demand, slice(start, start + demand.shape[1])
+        self.sold = reduce(_plus, demand, np.zeros(1))  # in period order, so the block's shape cannot change it
+        self.ordered = float((self.sold if demand.min() >= 0 else demand.clip(0)).sum())  # returns are not orders
+
+
+def _plus(total: Floats, values: Floats) -> Floats:
+    """Adds in place once the total has a value for each path."""
+    return np.add(total, values, out=total if len(total) > 1 else None)
+
+
+def tally(policy: Policy, problem: Problem, block: Block, cost: Floats) -> Totals:
+    """Costs one policy on one block, and writes each path's cost into its place in `cost`."""
+    (periods, paths), noise, loses = block.demand.shape, problem.noise, problem.costs.lost_sale is not None
+    sums, previous = Totals.empty(periods), np.array([problem.workforce])
+    parts = np.zeros((len(sums.components), paths))
+
+    def total(values: Floats | Flags) -> float:
+        return float(values.sum() * (paths // len(values)))
+
+    for t, (wanted, done, net_stock, drift) in enumerate(steps(policy, problem, block.demand)):
+        period, unmet = problem.periods[t], np.where(net_stock < -noise, -net_stock, 0.0)
+        payroll, changes, making, buying = period.decision_costs(previous, done)
+        holding, shortage = period.stock_costs(net_stock + unmet, unmet)
+        for part, values in enumerate((payroll, changes, making, holding, buying)):
+            parts[part] += values
+        parts[-1 if loses else COMPONENTS.index("inventory")] += shortage
+        moved = np.maximum(abs(done.production - wanted.production), abs(done.bought - wanted.bought)) > noise
+        sums.cut_back += total(moved | (abs(done.workforce - period.rounded(wanted.workforce)) > WHOLE))
+        planned, limits = net_stock + block.demand[t] - period.mean - drift, period.limits
+        sums.gave_way += total((planned > limits.inventory + noise) | (planned < limits.closing_inventory - noise))
+        sums.stockouts[t], sums.workforce[t] = np.count_nonzero(unmet), total(done.workforce)
+        sums.late += float(clipped(block.demand[t], 0.0, unmet).sum())
+        sums.bought += total(done.bought)
+        sums.lost += total(unmet) * loses
+        previous = done.workforce
+    cost[block.paths] = reduce(np.add, parts)
+    sums.components, sums.closing = parts.sum(axis=1), float(period.carried(net_stock).sum())
+    return sums
+
+
+def plain_tally(policy: Policy, problem: Problem, block: Block, cost: Floats) -> Totals:
+    """The same in a third of the passes, where costs are constant: each V-shaped cost then needs one running sum
+    of maxima, and its two sides follow from the totals."""
+    (periods, paths), costs = block.demand.shape, problem.costs
+    busier, net_stock, owed, scratch = np.zeros((4, paths))
+    sums, previous = Totals.empty(periods), np.array([problem.workforce])
+    employed = larger_staff = np.zeros(1)
+    for t, (_, (production, workforce, _), inventory, _) in enumerate(steps(policy, problem, block.demand)):
+        regular = np.multiply(costs.productivity, workforce, out=scratch if len(workforce) == paths else None)
+        busier += np.maximum(production, regular, out=scratch)
+        employed, larger_staff = _plus(employed, workforce), _plus(larger_staff, np.maximum(workforce, previous))
+        previous = workforce
+        net_stock += inventory
+        short = np.flatnonzero(inventory < -problem.noise)  # usually few, so the rest looks at them alone
+        backlog = -inventory[short]
+        owed[short] += backlog
+        sums.stockouts[t], sums.workforce[t] = len(short), float(workforce.sum()) * (paths // len(workforce))
+        sums.late += float(clipped(block.demand[t].take(short), 0.0, backlog).sum())
+    produced, laid_off = block.sold + (inventory - problem.inventory), larger_staff - employed
+    overtime, idle = busier - costs.productivity * employed, busier - produced
+    parts = (
+        costs.payroll * employed,
+        costs.hiring * (laid_off + (workforce - problem.workforce)) + costs.layoff * laid_off,
+        costs.overtime * overtime + costs.idle * idle + costs.unit * produced,
+        costs.holding * (net_stock + owed) + costs.shortage * owed,
+    )
+    cost[block.paths] = parts[0] + parts[1] + parts[2] + parts[3]
+    sums.components[: len(parts)] = [float(part.sum()) * (paths // len(part)) for part in parts]
+    sums.closing = float(inventory.sum())
+    return sums

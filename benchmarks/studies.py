@@ -1,0 +1,204 @@
+"""Runs the studies and contests, and writes the data, charts and tables of docs/studies.md and the README's picture.
+
+Run it with `make studies`. Finished cells are kept in build/studies.
+"""
+
+import base64
+import re
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from pages import DOCS, write_table
+
+import aggplan
+from aggplan.report.charts import COLOURS, chart
+from aggplan.report.numbers import fixed, percent
+from aggplan.report.text_table import TextTable
+from aggplan.support.files import write_files
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+ROOT = Path(__file__).parent.parent
+Cell = dict[str, Any]
+YARDSTICK, UNIT_COST = "optimal-chance", 51.2
+PROBLEMS = ("normal_trend", "normal_seasonal", "exponential_stationary", "exponential_trend", "exponential_seasonal")
+
+
+def study(name: str, with_chart: bool = True) -> list[Cell]:
+    result = aggplan.sweep(ROOT / "configs" / "studies" / f"{name}.yaml", jobs=-1, resume_in=ROOT / "build" / "studies")
+    if not result.ok:
+        raise SystemExit("\n".join(result.notes))
+    write_files(
+        DOCS / "studies", {f"{name}.{end}": result.files[f"sweep.{end}"] for end in ("csv", "svg")[: 1 + with_chart]}
+    )
+    return list(result.summary["cells"])
+
+
+def generic(name: str) -> str:
+    """DRM-1 and FBDRM-1 are both Type 1."""
+    return re.sub(
+        r"^\w*DRM-(\d)(?:-(rolling))?", lambda match: ", ".join(filter(None, [f"Type {match[1]}", match[2]])), name
+    )
+
+
+def policies_of(cell: Cell) -> dict[str, Cell]:
+    return {generic(name): policy for name, policy in cell["policies"].items()}
+
+
+def thousands(cost: float) -> str:
+    return fixed(cost / 1000, 1)
+
+
+def cost_of(policy: Cell) -> str:
+    return f"{thousands(policy['mean'])} ({fixed(100 * policy['service'], 1)})"
+
+
+def excess_of(policy: Cell) -> str:
+    return f"{percent(policy['excess_over_chance']['share'])} ({fixed(100 * policy['service'], 1)})"
+
+
+def write(name: str, header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
+    write_table("studies.md", name, TextTable("", header, rows).markdown())
+
+
+def against_the_optimum(
+    name: str, first: Sequence[str], labelled: list[tuple[list[str], Cell]], others: Sequence[str]
+) -> None:
+    rows = [
+        [*labels, cost_of(policies[YARDSTICK]), *(excess_of(policies[other]) for other in others)]
+        for labels, cell in labelled
+        for policies in [policies_of(cell)]
+    ]
+    write(name, [*first, YARDSTICK, *others], rows)
+
+
+def service() -> None:
+    labelled = [
+        ([pattern, f"{cell['config']['service_level']:.0%}"], cell)
+        for pattern in ("stationary", "trend", "seasonal")
+        for cell in study(f"service_{pattern}")
+        if cell["config"]["service_level"] in (0.8, 0.9, 0.95, 0.99)
+    ]
+    against_the_optimum(
+        "service", ["Demand", "Asked for"], labelled, ["optimal-service", "HMMS-service", "Type 1", "Type 3", "chase"]
+    )
+
+
+def spread() -> None:
+    def label(sd: float | list[float]) -> str:
+        return f"{sd[0]:g} to {sd[-1]:g}" if isinstance(sd, list) else f"{sd:g}"
+
+    labelled = [([label(cell["config"]["demand"]["sd"])], cell) for cell in study("growing_spread")]
+    against_the_optimum(
+        "spread", ["sd"], labelled, ["optimal-service", "HMMS", "HMMS-service", "Type 1", "Type 3", "chase"]
+    )
+
+
+def words(cell: Cell) -> list[str]:
+    demand = cell["config"]["demand"]
+    return [f"{demand['distribution']} {demand['pattern']}", str(cell["config"]["horizon"])]
+
+
+def horizon() -> None:
+    def lead(cell: Cell, key: str = "mean") -> float:
+        return float(cell["policies"]["HMMS"][key] - cell["policies"]["optimal"][key])
+
+    cells = [*study("horizon_normal"), *study("horizon_exponential")]
+    rows = [
+        [
+            *(*words(plain), thousands(lead(plain)), thousands(lead(beyond)), f"{1 - lead(beyond) / lead(plain):.0%}"),
+            thousands(lead(beyond) - UNIT_COST * lead(beyond, "closing_inventory")),
+        ]
+        for plain, beyond in zip(cells[::2], cells[1::2], strict=True)
+    ]
+    header = [
+        "Demand",
+        "Horizon",
+        "Lead over HMMS",
+        "When planning beyond",
+        "Share due to the end",
+        "With closing stock credited",
+    ]
+    write("horizon", header, rows)
+
+
+def rolling() -> None:
+    rows = []
+    for cell in (*study("rolling_normal"), *study("rolling_exponential")):
+        rows.append(words(cell))
+        for fixed_plan, again in (
+            (policies_of(cell)[f"Type {kind}{end}"] for end in ("", ", rolling")) for kind in "13"
+        ):
+            rows[-1] += [cost_of(fixed_plan), cost_of(again), f"{again['mean'] / fixed_plan['mean'] - 1:+.1%}"]
+    write("rolling", ["Demand", "Horizon", "Type 1", "rolling", "Change", "Type 3", "rolling", "Change"], rows)
+
+
+def taxonomy() -> None:
+    """Simple policies compete if they meet the level on average, as `HMMS-service` does."""
+    cells, places = study("taxonomy", with_chart=False), dict[tuple[str, int], tuple[str, float]]()
+    for cell in cells:
+        demand = cell["config"]["demand"]
+        shape = {"gamma": "gamma\n(skew 0.1 to 0.8)", "exponential": "exponential\n(skew 2)"}.get(
+            demand["distribution"]
+        )
+        sd = demand["mean"] - demand["minimum"] if "minimum" in demand else demand["sd"]
+        simple = {
+            name: one
+            for name, one in cell["policies"].items()
+            if not name.startswith("optimal") and one["service"] > 0.947
+        }
+        best = min(simple, key=lambda name: simple[name]["mean"])
+        row = shape or f"normal,\npersistence {demand.get('persistence', 0):g}"
+        places[row, round(100 * sd / demand["mean"])] = best, simple[best]["excess_over_chance"]["share"]
+    rows, columns = (list(dict.fromkeys(key[side] for key in places)) for side in (0, 1))
+    winners = list(dict.fromkeys(name for name, _ in places.values()))
+
+    def draw(figure: "Figure") -> None:
+        axes = figure.subplots()
+        for (row, column), (name, share) in places.items():
+            x, y = columns.index(column), rows.index(row)
+            axes.bar(x, 0.94, 0.97, y - 0.47, color=COLOURS[winners.index(name)], alpha=0.3)
+            axes.text(x, y, f"{name}\n+{percent(share)}", horizontalalignment="center", verticalalignment="center")
+        axes.set_xticks(np.arange(len(columns)), [f"{column}%" for column in columns])
+        axes.set_yticks(np.arange(len(rows)), list(map(str, rows)))
+        axes.set(xlabel="sd of a period's surprise, as a share of mean demand", ylim=(len(rows) - 0.5, -0.5))
+        axes.set_title(
+            "The cheapest simple policy at 95% service, and its cost above optimal-chance", fontsize="medium"
+        )
+        axes.grid(visible=False)
+
+    write_files(DOCS / "studies", {"taxonomy.svg": chart(draw, (8.5, 4.6))})
+
+
+def contests() -> None:
+    runs = [
+        aggplan.run(ROOT / "configs" / "contests" / f"{name}.yaml").summary["editions"]["corrected"]
+        for name in PROBLEMS
+    ]
+    found, header = list(map(policies_of, runs)), ["", *(name.replace("_", " ") for name in PROBLEMS)]
+    write("contests", header, [[name, *(excess_of(policies[name]) for policies in found)] for name in found[0]])
+    lines: dict[str, Callable[[Cell], str]] = {
+        "Dual bound": lambda best: f"{fixed(best['lower_bound'], 0)} ± {fixed(best['grid_error'], 0)}",
+        "Simulated cost": lambda best: f"{fixed(best['mean'], 0)} ± {fixed(best['interval'][1] - best['mean'], 0)}",
+        "Service in the worst period": lambda best: percent(min(best["service_by_period"])),
+    }
+    write(
+        "certificate",
+        header,
+        [[name, *(line(policies[YARDSTICK]) for policies in found)] for name, line in lines.items()],
+    )
+
+
+def picture() -> None:
+    page = aggplan.plan(ROOT / "examples" / "synthetic_sales.csv", ROOT / "examples" / "costs.yaml", backtest=0).files[
+        "report.html"
+    ]
+    write_files(DOCS, {"plan.svg": base64.b64decode(re.findall(r'base64,([^"]+)', str(page))[0])})
+
+
+if __name__ == "__main__":
+    for part in (service, spread, horizon, rolling, taxonomy, contests, picture):
+        part()
