@@ -14,4 +14,4 @@ def write_table(page: str, name: str, table: str) -> None:
     marked = re.compile(rf"(?<=<!-- {re.escape(name)} -->\n).*?(?=<!-- end -->)", re.DOTALL)
     if not marked.search(text):
         raise SystemExit(f"docs/{page} has no place marked for the table {name!r}")
-    write_files(DOCS, {page: marked.sub(lambda _: f"\n{table}\n", text)})
+    write_files(DOCS, {page: marked.sub(lambda _: f"\n{table}\n", text, count=1)})
