@@ -33,7 +33,7 @@ def test_the_chance_optimum_meets_its_levels_at_the_bound_of_a_separate_prototyp
     policy = result.summary["editions"]["corrected"]["policies"]["optimal-chance"]
     assert (policy["lower_bound"], policy["mean"]) == pytest.approx((bound, bound), rel=0.002)
     assert min(policy["service_by_period"]) > 0.9485
-    assert "dual bound" in result.text
+    assert "dual bound" in result.text and "did not close" not in " ".join(result.text.split())
 
 
 @pytest.mark.parametrize(
@@ -52,6 +52,31 @@ def test_the_chance_optimum_lies_between_the_other_two(keys):
     assert free.mean < chance.mean < 1.001 * service.mean
     assert (chance.service_by_period > run.config.problem.service_level - 0.005).all()
     assert chance.mean == pytest.approx(run.policies["optimal-chance"].lower_bound, rel=0.005)
+
+
+@pytest.mark.parametrize(
+    ("horizon", "keys"),
+    [
+        (1, {}),
+        (1, {"service_level": 0.8, "initial": {"inventory": 0}}),
+        (4, {"service_level": 0.6, "initial": {"inventory": 0}, "costs": {"shortage": 5}}),
+        (4, {"service_level": 0.8, "costs": {"shortage": 5}}),
+    ],
+    ids=str,
+)
+def test_the_chance_optimum_keeps_its_levels_where_prices_alone_cannot(horizon, keys):
+    run = Experiment(
+        config(horizon, NORMAL, replicates=100_000, policies=["optimal-chance", "optimal-service"], **keys)
+    )
+    chance, service = run.outcomes.values()
+    assert (chance.service_by_period > run.config.problem.service_level - 0.005).all()
+    assert run.policies["optimal-chance"].lower_bound < 1.002 * chance.mean < 1.003 * service.mean
+
+
+def test_an_open_gap_is_reported():
+    cheap_shortage = {"costs": {"shortage": 5}, "initial": {"inventory": 0}, "service_level": 0.6}
+    result = aggplan.run({"horizon": 4, "demand": NORMAL, "policies": ["optimal-chance"], **cheap_shortage})
+    assert "The gap did not close" in " ".join(result.text.split())
 
 
 def plan_of(name, demand, horizon=10, **keys):

@@ -26,7 +26,7 @@ def test_a_share_of_each_surprise_stays_in_all_later_means():
 def test_every_policy_keeps_its_service_level(persistence):
     exact = ["chase", "DRM-3", "SBDRM-3", "FBDRM-3-rolling"]
     names = [*exact, "level", "FBDRM-1", "FBDRM-1-rolling", "optimal-service", "HMMS-service", "optimal"]
-    run = Experiment(drifting(persistence, replicates=60_000, service_level=0.9, policies=names))
+    run = Experiment(drifting(persistence, replicates=200_000, service_level=0.9, policies=names))
     for name in names[:-2]:
         assert run.outcomes[name].service_by_period.min() > 0.895
     for name in exact:

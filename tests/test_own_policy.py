@@ -58,6 +58,8 @@ def test_a_config_never_runs_code(cli):
         (lambda past: (np.nan, 80), "returned a production that is NaN"),
         (lambda past: (500, np.ones(3)), r"returned a workforce of shape \(3,\)"),
         (lambda past: ("many", 80), "not numbers"),
+        (lambda past: (np.array([500j]), 80), "not numbers"),
+        (lambda past: (500, 80, 20), "no costs.subcontract"),
         (lambda past: None, "must return"),
     ],
 )

@@ -35,7 +35,7 @@ def test_one_edition_shows_its_own_values_only(replication, edition, format):
 def test_cells_that_differ_are_marked_with_their_cause(cli):
     text = cli("table", 16).stdout
     assert re.findall(r"\[a\] ([\d.]+)", text) == ["85.70", "85.62"]
-    assert "(erratum, fails on its own terms). A workforce is misprinted" in text
+    assert "(erratum, fails on its own terms). A workforce does not fit the cells" in text
     assert "[" not in cli("table", 4).stdout
     rows = rows_of(cli("table", 16, "--format", "csv").stdout)
     assert rows[0]["note"].startswith("the printed values")

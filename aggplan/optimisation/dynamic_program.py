@@ -39,6 +39,14 @@ class Box:
     fewest: float  # workers
     most: float
 
+    def __or__(self, other: "Box") -> "Box":
+        return Box(
+            min(self.lowest, other.lowest),
+            max(self.highest, other.highest),
+            min(self.fewest, other.fewest),
+            max(self.most, other.most),
+        )
+
     def axes(self, problem: Problem, states: int, coarseness: float = 1) -> tuple[Axis, Axis]:
         """At most about that many states, with a step in workers that makes as much as the step in stock."""
         span, people = self.highest - self.lowest, self.most - self.fewest

@@ -43,6 +43,7 @@ def load_policy(text: str) -> tuple[str, PolicyMaker]:
         raise InputError(f"--policy takes FILE.py:NAME, not {text!r}")
     source, module = read_limited(Path(file), MAX_BYTES), types.ModuleType(f"own_policy_{name}")
     module.__file__ = file
+    sys.path.append(str(Path(file).resolve().parent))  # like a script, it may import its neighbours
     # Dataclasses look for their module. Afterwards it is unlisted, so that a sweep sends its code to the workers.
     sys.modules[module.__name__] = module
     try:
@@ -92,7 +93,7 @@ class OwnPolicy:
     in_order = True  # it may remember things
 
     def __init__(self, name: str, maker: PolicyMaker, problem: Problem) -> None:
-        self._name = name
+        self._name, self._can_buy = name, problem.costs.subcontract is not None
         with _blamed(f"the policy {name!r} failed to start"):
             self._decide = maker(_setting(problem)).decide
 
@@ -108,18 +109,23 @@ class OwnPolicy:
             decided = self._decide(state.period, inventory, workforce, past)
         if not isinstance(decided, tuple | list) or len(decided) not in (2, 3):
             raise InputError(f"{who} must return (production, workforce), or (production, workforce, bought)")
-        return tuple(
+        parts = tuple(
             _checked(values, paths, f"{who} returned a {part}") for values, part in zip(decided, _PARTS, strict=False)
         )
+        if len(parts) == 3 and parts[2].max() > 0 and not self._can_buy:
+            raise InputError(f"{who} buys units in, but the config has no costs.subcontract")
+        return parts
 
 
 def _checked(values: object, paths: int, what: str) -> Floats:
     with _blamed(f"{what} that is not numbers"):
-        array = np.array(values, dtype=np.float64, ndmin=1)
+        array = np.array(values, ndmin=1)
+        array = array.astype(np.float64, casting="unsafe" if array.dtype == object else "same_kind")
     if array.shape not in ((1,), (paths,)):
         raise InputError(
             f"{what} of shape {array.shape}; it must be one number, or one for each of the {paths:,} paths"
         )
     if not (abs(array) < LARGEST).all():
-        raise InputError(f"{what} that is NaN or infinite, on path {int(np.argmin(abs(array) < LARGEST)) + 1}")
+        path = int(np.argmin(abs(array) < LARGEST)) + 1
+        raise InputError(f"{what} that is NaN or infinite, or past {LARGEST:g}, on path {path}")
     return array

@@ -7,6 +7,7 @@ from aggplan.report.numbers import amount, fixed, percent, probability
 from aggplan.report.summary import Data
 from aggplan.report.text_table import TextTable
 
+CLOSED_GAP = 0.005  # between the chance optimum and its bound, as a share
 POLICY_NOTE = (
     "+/-: 95% confidence interval of the mean. p95: 95th percentile of cost. service: periods that end "
     "without a backlog. fill: demand met in its own period. closing: mean final inventory. "
@@ -110,12 +111,19 @@ def conclusions(edition: Data) -> list[str]:
             for name, policy in policies.items()
             if "expected_cost" in policy and "lower_bound" not in policy
         ]
-        + [
-            f"{name}: no policy that meets the service levels can cost under {amount(policy['lower_bound'])} over "
-            f"all planned periods (the dual bound; grid error about {amount(policy['grid_error'], policy['mean'])}). "
-            f"This one simulates at {amount(policy['mean'])}, with {percent(min(policy['service_by_period']))} "
-            "service in its worst period."
-            for name, policy in policies.items()
-            if "lower_bound" in policy
-        ]
+        + [_certificate(name, policy) for name, policy in policies.items() if "lower_bound" in policy]
+    )
+
+
+def _certificate(name: str, policy: Data) -> str:
+    cost, bound = policy["expected_cost"], policy["lower_bound"]
+    doubt = (
+        " The gap did not close: this is the cheapest policy found, and the optimum may lie anywhere in between."
+        if abs(cost - bound) > CLOSED_GAP * cost
+        else ""
+    )
+    return (
+        f"{name}: over all planned periods, no policy that meets the service levels can cost under {amount(bound)} "
+        f"(the dual bound; grid error about {amount(policy['grid_error'], cost)}). This one costs {amount(cost)} on "
+        f"its own sample, and serves {percent(min(policy['service_by_period']))} in its worst period.{doubt}"
     )

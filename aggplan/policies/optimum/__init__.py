@@ -26,4 +26,5 @@ def optimum(problem: Problem, meet_service: bool = False, coarseness: int = 1, e
 
 def chance_optimum(problem: Problem) -> Optimum:
     """Each period's service level must hold as seen from the start, and need not in every state."""
-    return CertainOptimum(problem, meet_service=True) if problem.is_certain else ChanceOptimum(problem)
+    cautious = optimum(problem, meet_service=True)
+    return cautious if problem.is_certain else ChanceOptimum(problem, cautious)

@@ -47,7 +47,7 @@ class Gridded:
             box, workers, staff, (fewest, most) = (
                 self.box,
                 self.solution.stages[0].workers,
-                self._staff,
+                self._staff(paths),
                 _reach(self.problem),
             )
             below, above, fewer, more = (
@@ -72,7 +72,7 @@ class Gridded:
 
     def visited(self, problem: Problem, margins: int = 1) -> Box:
         """The states that the policy visits, with a margin, and the opening state of the problem."""
-        paths, staff, (fewest, most) = self.paths, self._staff, _reach(problem)
+        paths, staff, (fewest, most) = self.paths, self._staff(self.paths), _reach(problem)
         units = 3 * self.step + margins * float(problem.demand.sd.max())
         people = 2 * self.solution.stages[0].workers.step + 0.1 * margins**2 * float(np.ptp(staff))
         highest = min(float(paths.supply.max()) + units, self.box.highest + (margins - 1) * units)
@@ -83,10 +83,13 @@ class Gridded:
             min(max(float(staff.max()), problem.workforce) + people, max(most, problem.workforce)),
         )
 
-    @property
-    def _staff(self) -> Floats:
+    def spanning(self, paths: Trace) -> Box:
+        staff = self._staff(paths).clip(0)
+        return Box(float(paths.inventory.min()), float(paths.supply.max()), float(staff.min()), float(staff.max()))
+
+    def _staff(self, paths: Trace) -> Floats:
         """As the grid counts them: without those who make the drift."""
-        return self.paths.workforce - self.paths.drift / self.problem.costs.productivity
+        return paths.workforce - paths.drift / self.problem.costs.productivity
 
 
 def _reach(problem: Problem) -> tuple[float, float]:
