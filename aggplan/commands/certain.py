@@ -28,7 +28,7 @@ def certain_results(experiment: Experiment) -> tuple[list[TextTable], list[str],
         for name, outcome in outcomes.items()
     ]
     conclusions = [f"{name} costs {fixed(outcomes[name].mean, 2)}{_proof(experiment, name)}." for name in shown]
-    return [*tables, TextTable("", header, rows)], conclusions, {PLAN_CSV: plan_csv(labels, plans[shown[0]])}
+    return [*tables, TextTable("Costs", header, rows)], conclusions, {PLAN_CSV: plan_csv(labels, plans[shown[0]])}
 
 
 def _proof(experiment: Experiment, name: str) -> str:

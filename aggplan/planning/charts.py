@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
 FORECAST, PLAN = "Sales and their forecast", "Production, workforce and inventory, with their ranges"
 QUANTILES = (0.05, 0.25, 0.75, 0.95)
+LIMIT_KEY = "limit, at the expected workforce"
 HISTORY_SHOWN = 72
 
 
@@ -72,7 +73,7 @@ def plan_charts(sales: Sales, outlook: Outlook, config: Config, paths: Trace, la
             _fan(axes, 0, values.mean(axis=1), np.quantile(values, QUANTILES, axis=1))
             for bound in bounds.get(name, []):
                 edges = np.arange(len(bound))
-                axes.hlines(bound, edges - 0.5, edges + 0.5, color=COLOURS[1], linestyle="--", label="limit")
+                axes.hlines(bound, edges - 0.5, edges + 0.5, color=COLOURS[1], linestyle="--", label=LIMIT_KEY)
             axes.set_ylabel(title)
         panels[2].axhline(0, color="#333333", linewidth=0.8)
         _label_periods(panels[-1], labels)
