@@ -63,7 +63,7 @@ def steps(policy: Policy, problem: Problem, demand: Floats) -> Iterator[Step]:
     periods = None if problem.is_plain else problem.periods
     for t, sales in enumerate(demand):
         decided = policy.decide(State(t, inventory, workforce, demand[:t], drift))
-        made, staff, *bought = (np.maximum(part, zeros[: len(part)]) for part in decided)
+        made, staff, *bought = (part if part.min() > 0 else np.maximum(part, zeros[: len(part)]) for part in decided)
         wanted = Decision(made, staff, bought[0] if bought else _NOTHING)
         done = periods[t].drifted(drift).enforced(inventory, workforce, wanted) if periods else wanted
         net_stock = inventory - sales

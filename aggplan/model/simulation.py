@@ -1,20 +1,19 @@
 """One simulator for every policy, vectorised over demand paths."""
 
-from collections.abc import Iterable, Sequence
+import math
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from copy import copy
 from dataclasses import dataclass
-from functools import partial, reduce
-from itertools import accumulate, islice
-from operator import add
+from functools import partial
+from itertools import cycle
 
 import numpy as np
 
 from aggplan.model.paths import Policy
 from aggplan.model.problem import Problem
 from aggplan.model.tally import BOUGHT, COMPONENTS, LOST, Block, Totals, plain_tally, tally
-from aggplan.support.arrays import Floats
-from aggplan.support.threads import run_all, thread_count
-
-BLOCKS_A_THREAD = 2  # held at once
+from aggplan.support.arrays import Floats, keep_freed_memory
+from aggplan.support.threads import WORTH_A_THREAD, results_of, run_all, thread_count
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,26 +44,27 @@ def simulate(runs: Sequence[tuple[Policy, Problem]], blocks: Iterable[Floats], r
     Policies and blocks go to threads, but their sums are added in the blocks' order, so the number of threads changes
     no bit. A policy with `in_order` set remembers earlier blocks, and gets them one after another.
     """
-    costs, sums = [np.empty(replicates) for _ in runs], [list[Totals]() for _ in runs]
-    stream, start, ordered = iter(blocks), 0, 0.0
+    costs, ordered = [np.empty(replicates) for _ in runs], list[float]()
+    periods = max(problem.horizon for _, problem in runs) if runs else 0
 
-    def tallied(run: int, some: Sequence[Block]) -> list[Totals]:
-        return [(plain_tally if runs[run][1].is_plain else tally)(*runs[run], block, costs[run]) for block in some]
+    def tasks() -> Iterator[Callable[[], Totals]]:
+        start = 0
+        for demand in blocks:
+            block, start = Block(demand, start), start + demand.shape[1]
+            ordered.append(block.ordered)
+            for (policy, problem), cost in zip(runs, costs, strict=True):
+                task = partial(plain_tally if problem.is_plain else tally, policy, problem, block, cost)
+                yield partial(copy, task()) if getattr(policy, "in_order", False) else task
 
-    while demands := list(islice(stream, BLOCKS_A_THREAD * thread_count())):
-        starts, size = list(accumulate((demand.shape[1] for demand in demands), initial=start)), demands[0].size
-        wave = run_all([partial(Block, *pair) for pair in zip(demands, starts, strict=False)], size)
-        waiting = [run for run, (policy, _) in enumerate(runs) if getattr(policy, "in_order", False)]
-        jobs = [(run, [block]) for block in wave for run in range(len(runs)) if run not in waiting]
-        found = run_all([partial(tallied, *job) for job in jobs], size) + [tallied(run, wave) for run in waiting]
-        for run, totals in zip([*(run for run, _ in jobs), *waiting], found, strict=True):
-            sums[run] = [reduce(add, sums[run] + totals)]
-        ordered = reduce(add, (block.ordered for block in wave), ordered)
-        start = starts[-1]
-    finished = zip(runs, costs, sums, strict=True)
-    return run_all(
-        [partial(_outcome, run[1], cost, totals, ordered) for run, cost, [totals] in finished], replicates, most=2
-    )
+    if replicates >= WORTH_A_THREAD:
+        keep_freed_memory()
+    sums: dict[int, Totals] = {}
+    found = results_of(tasks(), periods * replicates, ahead=(thread_count() + 1) * len(runs))
+    for run, totals in zip(cycle(range(len(runs))), found):
+        sums[run] = sums[run] + totals if run in sums else totals
+    finished = zip(runs, costs, sums.values(), strict=True)
+    outcomes = [partial(_outcome, run[1], cost, totals, math.fsum(ordered)) for run, cost, totals in finished]
+    return run_all(outcomes, replicates, most=2)
 
 
 def _outcome(problem: Problem, cost: Floats, sums: Totals, ordered: float) -> Outcome:

@@ -88,10 +88,11 @@ def plain_tally(policy: Policy, problem: Problem, block: Block, cost: Floats) ->
     sums, previous = Totals.empty(periods), np.array([problem.workforce])
     employed = larger_staff = np.zeros(1)
     for t, (_, (production, workforce, _), inventory, _) in enumerate(steps(policy, problem, block.demand)):
-        regular = np.multiply(costs.productivity, workforce, out=scratch if len(workforce) == paths else None)
+        spare = scratch if len(workforce) == paths else None
+        regular = np.multiply(costs.productivity, workforce, out=spare)
         busier += np.maximum(production, regular, out=scratch)
-        employed, larger_staff = _plus(employed, workforce), _plus(larger_staff, np.maximum(workforce, previous))
-        previous = workforce
+        larger_staff = _plus(larger_staff, np.maximum(workforce, previous, out=spare))
+        employed, previous = _plus(employed, workforce), workforce
         net_stock += inventory
         short = np.flatnonzero(inventory < -problem.noise)  # usually few, so the rest looks at them alone
         backlog = -inventory[short]

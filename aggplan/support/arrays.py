@@ -16,3 +16,9 @@ def clipped(values: Floats, low: Floats | float, high: Floats | float) -> Floats
     """As numpy's clip, which takes several times as long on small arrays."""
     held: Floats = np.minimum(np.maximum(values, low), high)
     return held
+
+
+def keep_freed_memory() -> None:
+    """glibc gives freed memory back to the system, and then pays to fault it in again, for every temporary array.
+    Once it has freed one large array, it keeps up to twice that size. This one is never touched, so it is free."""
+    np.empty(30_000_000, np.uint8)

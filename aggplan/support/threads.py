@@ -1,8 +1,9 @@
 """Work on threads. numpy releases the interpreter's lock, so large arrays keep every core busy."""
 
 import os
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import TypeVar
@@ -37,11 +38,23 @@ def sharing_cores(workers: int) -> Iterator[None]:
 
 def run_all(tasks: Sequence[Callable[[], Result]], size: int, most: int = MOST_THREADS) -> list[Result]:
     """Their results, in order. `size` is about how many numbers each works on."""
-    threads = min(thread_count(), len(tasks), most)
+    return list(results_of(tasks, size, len(tasks), min(len(tasks), most)))
+
+
+def results_of(
+    tasks: Iterable[Callable[[], Result]], size: int, ahead: int, most: int = MOST_THREADS
+) -> Iterator[Result]:
+    """The same as they come. The calling thread meanwhile makes the next tasks, up to `ahead` of them."""
+    threads = min(thread_count(), most)
     if threads < 2 or size < WORTH_A_THREAD:
-        return [task() for task in tasks]
-    pool = ThreadPoolExecutor(threads)
+        yield from (task() for task in tasks)
+        return
+    pool, begun = ThreadPoolExecutor(threads), deque[Future[Result]]()
     try:
-        return [future.result() for future in [pool.submit(task) for task in tasks]]
+        for task in tasks:
+            begun.append(pool.submit(task))
+            if len(begun) > ahead:
+                yield begun.popleft().result()
+        yield from (future.result() for future in begun)
     finally:
         pool.shutdown(cancel_futures=True)

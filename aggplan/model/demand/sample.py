@@ -12,7 +12,7 @@ from aggplan.support.arrays import Floats
 from aggplan.support.threads import run_all, thread_count
 
 # Paths in a block: enough to hide Python's cost for each step, and few enough to stay in the cache.
-LARGEST_BLOCK = 65_536
+LARGEST_BLOCK = 100_000
 DRAWS_IN_A_BLOCK = 8_000_000  # long horizons take fewer paths
 
 
