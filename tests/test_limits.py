@@ -315,3 +315,17 @@ def test_a_factory_is_saved_whole_and_can_be_swept():
 def test_bad_limits(limits, costs, message):
     with pytest.raises(aggplan.InputError, match=message):
         factory(limits, costs)
+
+
+def test_a_certain_run_points_to_the_optimum_and_to_what_is_still_owed():
+    problem = {"horizon": 2, "demand": {"mean": 500, "sd": 0}, "initial": {"inventory": 0}, "costs": {"shortage": 1}}
+    assert "For the exact optimum" in aggplan.run(problem).text
+    assert "ends with 1,000 units still owed" in aggplan.run(problem, {"policies": ["optimal"]}).text
+    assert "owed" not in aggplan.run(problem, {"policies": ["optimal"], "limits.closing_inventory": 0}).text
+
+
+def test_hmms_service_owns_up_when_the_limits_defeat_it():
+    problem = {"horizon": 6, "demand": {"mean": 500, "sd": 50}, "policies": ["HMMS-service"]}
+    for most, warned in ((400, True), (2000, False)):
+        notes = aggplan.run(problem, {"limits.production": most}).notes
+        assert any("HMMS-service serves only" in note for note in notes) == warned

@@ -3,7 +3,7 @@
 from aggplan.experiments.experiment import Experiment
 from aggplan.experiments.schedule import schedule
 from aggplan.model.paths import trace
-from aggplan.report.numbers import fixed, percent
+from aggplan.report.numbers import amount, fixed, percent
 from aggplan.report.plans import plan_csv, plan_table
 from aggplan.report.text_table import TextTable
 
@@ -28,6 +28,13 @@ def certain_results(experiment: Experiment) -> tuple[list[TextTable], list[str],
         for name, outcome in outcomes.items()
     ]
     conclusions = [f"{name} costs {fixed(outcomes[name].mean, 2)}{_proof(experiment, name)}." for name in shown]
+    if not experiment.optimal_names:
+        conclusions.append("For the exact optimum, set policies to [optimal], or to [optimal-service] for no backlog.")
+    conclusions += [
+        f"{name} ends with {amount(-stock)} units still owed. Set limits.closing_inventory to 0 to have them made."
+        for name in shown
+        if (stock := outcomes[name].closing_inventory) < -problem.noise
+    ]
     return [*tables, TextTable("Costs", header, rows)], conclusions, {PLAN_CSV: plan_csv(labels, plans[shown[0]])}
 
 

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from aggplan.errors import InputError
 from aggplan.support.files import check_writable, write_files
 
 FOLDERS = ("configs", "examples")
@@ -19,6 +20,8 @@ def init(folder: Path) -> tuple[list[str], list[str]]:
         for path in sorted((_SOURCE / name).rglob("*"))
         if path.suffix in (".yaml", ".csv", ".py")
     ]
+    if not paths:
+        raise InputError("this copy of aggplan lacks its example files. Install it again.")
     files = {path.relative_to(_SOURCE).as_posix(): path.read_bytes() for path in paths}
     kept = [name for name in files if (folder / name).exists() or (folder / name).is_symlink()]
     new = {name: content for name, content in files.items() if name not in kept}

@@ -152,7 +152,7 @@ def _factory_notes(config: Config, fitted: list[str]) -> list[str]:
     if unaware and not problem.is_plain:
         notes.append(
             "The 1980 rules and HMMS know nothing of limits, subcontracting or lost sales: they plan on average costs, "
-            "and their decisions are cut back to the limits."
+            "and their decisions are cut back, or raised, to keep the limits."
         )
     if any(name.endswith(RELIABILITY) for name in config.policies):
         notes.append("The reliability forms' penalty, a weight times -ln u_t, is aggplan's: the dissertation omits it.")

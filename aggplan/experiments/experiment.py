@@ -105,14 +105,19 @@ class Experiment:
         return found
 
     def breaches(self) -> list[str]:
-        """A policy may be cheap only because a limit on stock gave way."""
+        """A policy may be cheap only because a limit on stock gave way, or because it does not serve as named."""
         often = 0.01 / self.config.horizon  # of decisions, which is 1% of the paths in one period
         shares = [
             f"{name} ({o.gave_way:.1%})"
             for name, o in self.outcomes.items()
             if o.gave_way >= often and knows_limits(name)
         ]
-        return [f"Warning: a limit on planned stock gave way in some decisions of {', '.join(shares)}."] * bool(shares)
+        found = [f"Warning: a limit on planned stock gave way in some decisions of {', '.join(shares)}."] * bool(shares)
+        if tuned := self.outcomes.get("HMMS-service"):
+            level = float(self.config.problem.service_level[: self.config.horizon].mean())
+            if tuned.service < level - 0.01 - 3 * (level * (1 - level) / len(tuned.cost)) ** 0.5:
+                found.append(f"Warning: under these limits HMMS-service serves only {tuned.service:.1%} of periods.")
+        return found
 
     @cached_property
     def policies(self) -> dict[str, Policy]:
