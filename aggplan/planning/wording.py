@@ -60,7 +60,7 @@ def reasons(config: Config, choice: Recommendation, edition: Data) -> list[str]:
 
 def _saving(name: str, choice: Recommendation, cost: float) -> str:
     low, high = (amount(end, cost) for end in choice.saving_ranges[name])
-    spread = f" (nine times in ten, {low} to {high})" * (low != high)
+    spread = f" ({low} to {high} on 90% of simulated paths)" * (low != high)
     return f"Saving over {name}: {amount(choice.savings[name].difference, cost)}{spread}."
 
 
