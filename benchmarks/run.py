@@ -40,7 +40,7 @@ def cli(*arguments: str, one_core: bool = False) -> Command:
 
 
 def run(config: str, *settings: str) -> Command:
-    return cli("run", config, "--out", scratch.name, *(f"--set={setting}" for setting in settings))
+    return cli("run", config, "--out", f"{scratch.name}/run", *(f"--set={setting}" for setting in settings))
 
 
 def seconds(value: float) -> str:
@@ -194,7 +194,7 @@ def sweep() -> Rows:
 
 def plan() -> Rows:
     sales, costs = ROOT / "examples" / "synthetic_sales.csv", ROOT / "examples" / "costs.yaml"
-    command = cli("plan", str(sales), f"--costs={costs}", f"--out={scratch.name}")
+    command = cli("plan", str(sales), f"--costs={costs}", f"--out={scratch.name}/plan")
     floor = python(f"{IMPORTS}, statsmodels.tsa.exponential_smoothing.ets, matplotlib.figure")
     ours, imports = medians(command, floor, rounds=7)
     yield at_most("plan with backtest, 60 months", "imports, statsmodels, matplotlib", ours, imports, 2)
@@ -220,8 +220,9 @@ if __name__ == "__main__":
     with scratch:
         for benchmark in BENCHMARKS:
             if benchmark.__name__ in sys.argv[1:] or len(sys.argv) == 1:
-                print(f"Measuring {benchmark.__name__}", file=sys.stderr)
-                rows += benchmark()
+                for row in benchmark():
+                    print(*row, sep="  ", file=sys.stderr)
+                    rows.append(row)
     header = ["Work", "Measured", "Beside", "Measured", "Ratio", "Goal", ""]
     table = TextTable("", header, rows, text_columns=(0, 2, 5, 6)).markdown()
     print(table)
