@@ -110,6 +110,8 @@ def service_warnings(problem: Problem, labels: list[str]) -> list[str]:
 
     chance, levels = service_of(problem, flat_out(problem, sample)).chance, problem.service_level
     missed = np.flatnonzero(chance < levels - 1e-9).tolist()
+    if not missed:
+        return []
     short, warnings = units_short(problem), []
     for t in missed[:MOST_WARNINGS]:
         best = "" if problem.is_certain else f" It can be at most {math.floor(1000 * chance[t]) / 1000:.1%}."
@@ -142,8 +144,11 @@ def _blame(problem: Problem, period: int, gaps: Callable[[Problem], Floats], vic
     left = {name: without(name) for name in names}
     if closing := [name for name in names if left[name] <= problem.noise]:
         return f"To blame: {' or '.join(f'limits.{name}' for name in closing)}."
-    pairs = [name for name in names if any(without(name, other) < now - problem.noise for other in names)]
-    narrowing = [name for name in names if left[name] < now - problem.noise] or pairs or names
+    narrowing = (
+        [name for name in names if left[name] < now - problem.noise]
+        or [name for name in names if any(without(name, other) < now - problem.noise for other in names)]
+        or names
+    )
     return f"To blame: {' and '.join(f'limits.{name}' for name in narrowing)}."
 
 

@@ -52,7 +52,7 @@ def plan_charts(sales: Sales, outlook: Outlook, config: Config, paths: Trace, la
         figure.legend(loc="outside upper center", ncols=5)
 
     problem = config.problem
-    used, bounds = activities(problem, paths), _bounds(problem, paths)
+    used, bounds, columns = activities(problem, paths), _bounds(problem, paths), schedule(problem, paths)
     series = {
         "production": "production (units)",
         "workforce": "workforce (people)",
@@ -61,9 +61,7 @@ def plan_charts(sales: Sales, outlook: Outlook, config: Config, paths: Trace, la
     if {"overtime", "overtime_share"} & problem.limits.keys():
         series["overtime"] = "overtime (units)"
     series |= {
-        name: f"{words} (units)"
-        for name, words in (("bought", "bought in"), ("lost", "lost sales"))
-        if name in schedule(problem, paths)
+        name: f"{words} (units)" for name, words in (("bought", "bought in"), ("lost", "lost sales")) if name in columns
     }
 
     def draw_plan(figure: "Figure") -> None:

@@ -44,6 +44,14 @@ class Grid:
     notes: tuple[str, ...] = ()
 
 
+def filled_on(texts: Iterable[str]) -> list[str]:
+    """Each blank takes the text before it, as the rest of a merged cell does."""
+    filled = list(texts)
+    for index in range(1, len(filled)):
+        filled[index] = filled[index] or filled[index - 1]
+    return filled
+
+
 def refuse_unsaved(cells: Iterable[Cell]) -> None:
     for cell in cells:
         if UNSAVED in cell.text:

@@ -5,6 +5,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
+from aggplan.planning.reading.cells import filled_on
 from aggplan.planning.reading.labels import any_stamp
 from aggplan.planning.reading.table import SECTION, Column
 from aggplan.planning.reading.words import ACTUAL, FORECAST, HISTORY, QUANTITY, UNITS, says_forecast, words
@@ -46,8 +47,7 @@ def forecast_rows(column: Column, positions: Sequence[int]) -> list[bool]:
         if max(past) < min(future):  # or else they are products
             texts = [LETTERS.get(text.lower(), "") for text in texts]
     if words(texts[0]) & HISTORY:  # a merged cell holds its text in the first of its rows
-        for row in range(1, len(texts)):
-            texts[row] = texts[row] or texts[row - 1]
+        texts = filled_on(texts)
     marks = {text for text in set(texts) if says_forecast(text) and words(text) <= FORECAST | QUANTITY | UNITS.keys()}
     actual = [position for position, text in zip(positions, texts, strict=True) if text.lower() in ACTUAL]
     after = max(actual, default=math.inf)  # whatever follows `Actual` is not, be it called LE or RF

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from aggplan.errors import InputError
 from aggplan.planning.calendars import MONTHS
 from aggplan.planning.reading.account import Account
-from aggplan.planning.reading.cells import UNSAVED, Cell
+from aggplan.planning.reading.cells import UNSAVED, Cell, filled_on
 from aggplan.planning.reading.labels import MOST_IN_A_YEAR, Stamp, Year, any_stamp, as_year, year_in, years_among
 from aggplan.planning.reading.numbers import is_number, rough_value
 from aggplan.planning.reading.options import listed, terms_of
@@ -240,8 +240,7 @@ def _labels(parts: Sequence[_Part]) -> list[Cell]:
     if 3 * texts.count("") >= len(texts) and texts[0]:
         lengths = [len(list(run)) for blank, run in groupby(texts, lambda text: not text) if blank]
         if len(lengths) > 2:
-            for index in range(1, len(texts)):
-                texts[index] = texts[index] or texts[index - 1]
+            texts = filled_on(texts)
     if parts[-1].role == "day":
         months = [any_stamp(" ".join(row)) for row in zip(*(part.texts for part in parts[:-1]), strict=True)]
         before = [

@@ -10,7 +10,7 @@ from typing import Self
 from aggplan.config.fields import shortened
 from aggplan.errors import InputError
 from aggplan.planning.reading.account import Account
-from aggplan.planning.reading.cells import Cell, Rows
+from aggplan.planning.reading.cells import Cell, Rows, filled_on
 from aggplan.planning.reading.labels import any_stamp, as_year, year_in, years_among
 from aggplan.planning.reading.numbers import is_number, looks_numeric
 from aggplan.planning.reading.words import INDEX, QUANTITY, TOTAL, period_unit, words
@@ -233,10 +233,7 @@ def _heading_rows(above: Rows, numeric: list[int]) -> int:
 
 def _spread_out(row: Sequence[Cell]) -> list[str]:
     """An upper heading goes on over the columns to its right, as a merged cell does."""
-    texts = [cell.text for cell in row]
-    for index in range(1, len(texts)):
-        texts[index] = texts[index] or texts[index - 1]
-    return texts
+    return filled_on(cell.text for cell in row)
 
 
 def _sections(body: Rows, anchor: int, above: Rows, account: Account) -> tuple[Rows, list[Cell]]:

@@ -9,11 +9,10 @@ from aggplan.model.paths import State, Trace, trace
 from aggplan.model.period import Decision, Period
 from aggplan.model.problem import Problem
 from aggplan.optimisation.dynamic_program import Box, Prices, Solution, solve
+from aggplan.policies.optimum.base import MOST_WIDENINGS, STRAY_SHARE, UNBOUNDED
 from aggplan.support.arrays import Floats
 
 STATES, PROBE_COARSENESS = 16_000, 3
-STRAY_SHARE = 0.001  # of probed periods may reach an edge of the grid before it is widened
-MOST_WIDENINGS = 40
 
 
 class Gridded:
@@ -68,7 +67,7 @@ class Gridded:
                 max(box.fewest - fewer * people, fewest),
                 min(box.most + more * people, most),
             )
-        raise SolverError("optimal: stock or workforce grows without bound. Check for costs of zero.")
+        raise SolverError(UNBOUNDED)
 
     def visited(self, problem: Problem, margins: int = 1) -> Box:
         """The states that the policy visits, with a margin, and the opening state of the problem."""

@@ -5,13 +5,11 @@ from aggplan.model.demand.sample import calibration_paths
 from aggplan.model.paths import State, trace
 from aggplan.model.problem import Problem
 from aggplan.optimisation.thresholds import Grid, Stage, solve
-from aggplan.policies.optimum.base import GridOptimum
+from aggplan.policies.optimum.base import MOST_WIDENINGS, STRAY_SHARE, UNBOUNDED, GridOptimum
 from aggplan.support.arrays import Floats
 
 PROBE_PATHS = 1000
 PROBE_COARSENESS = 4
-STRAY_SHARE = 0.001  # of probed periods may reach an edge of the grid before it is widened
-MOST_WIDENINGS = 40
 
 
 class PlainOptimum(GridOptimum):
@@ -53,4 +51,4 @@ class PlainOptimum(GridOptimum):
             if not (below or above or understaffed):
                 return grid
             grid = Grid(grid.lowest - below * margin, grid.highest + above * margin, grid.capacity * 1.5**understaffed)
-        raise SolverError("optimal: stock or workforce grows without bound. Check for costs of zero.")
+        raise SolverError(UNBOUNDED)
