@@ -81,7 +81,7 @@ def trial(sales: Floats) -> Trial:
     results = {RECOMMENDED: results[fixed_form(chosen)], **results}
 
     problem = aggplan.load_config({"horizon": YEAR, "demand": {"mean": usual, "sd": 1}, **costs}).problem
-    [peer] = simulate([(Peer(problem, history), problem)], [actual[:, None]], 1)
+    [peer] = simulate([(Peer(problem, history), problem)], actual[:, None])
     results[PEER] = {"net_cost": peer.mean - tested["stock_value"] * peer.closing_inventory, "service": peer.service}
     total, (low, high) = stated["forecast"]["total"], stated["savings"]["chase"]["range"]
     return Trial(

@@ -74,11 +74,11 @@ def start_up() -> Rows:
 
 def simulation() -> Rows:
     config = aggplan.load_config(TREND, {"simulation": {"replicates": 10**6}})
-    blocks, method = list(config.sample(Purpose.TESTING).blocks()), Method(config.problem)
+    demand, method = config.sample(Purpose.TESTING).paths(), Method(config.problem)
     for name, alpha, goal in (("FBDRM-1", 0.6, 0.6), ("HMMS", None, 0.5)):
         runs = [(method.policy(name, alpha), config.problem)]
         ours, floor = medians(
-            partial(simulate, runs, blocks, 10**6),
+            partial(simulate, runs, demand),
             lambda: np.random.default_rng(0).standard_normal((10**6, 10)),
             rounds=15,
         )

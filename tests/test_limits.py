@@ -37,9 +37,7 @@ def factory(limits, costs=None, sd=150, replicates=50, **keys):
 
 
 def outcome(policy, source):
-    return simulate([(policy, source.problem)], source.sample(Purpose.TESTING).blocks(), source.simulation.replicates)[
-        0
-    ]
+    return simulate([(policy, source.problem)], source.sample(Purpose.TESTING))[0]
 
 
 @pytest.mark.parametrize(
@@ -191,7 +189,7 @@ def test_the_general_forms_equal_the_quick_ones_on_a_plain_factory(meet_service)
     quick, general = optimum(source.problem, meet_service), GeneralOptimum(source.problem, meet_service, 1)
     assert general.expected_cost == pytest.approx(quick.expected_cost, rel=2e-4)
     cost = np.empty(50)
-    tally(quick, source.problem, Block(source.sample(Purpose.TESTING).paths(), 0), cost)
+    tally(quick, source.problem, cost, Block(source.sample(Purpose.TESTING).paths(), 0))
     assert cost == pytest.approx(outcome(quick, source).cost)
 
 

@@ -171,9 +171,9 @@ def test_the_fair_comparison():
 
 
 def test_tuning_in_batches_changes_nothing(monkeypatch):
-    whole = Experiment(config()).tuning("FBDRM")
+    whole = Experiment(config()).tunings["FBDRM"]
     monkeypatch.setattr(experiment, "TUNING_MEMORY", 1)
-    assert Experiment(config()).tuning("FBDRM") == whole
+    assert Experiment(config()).tunings["FBDRM"] == whole
 
 
 def test_the_relaxed_experiment_runs_on_any_problem():

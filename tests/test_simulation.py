@@ -21,7 +21,7 @@ from aggplan.sweeps import workers
 def outcome_of(source, name, alpha=0.6, **sample_changes):
     sample = replace(source.sample(Purpose.TESTING), **sample_changes)
     policy = Method(source.problem).policy(name, alpha)
-    return simulate([(policy, source.problem)], sample.blocks(), sample.replicates)[0]
+    return simulate([(policy, source.problem)], sample)[0]
 
 
 @given(configs(), st.sampled_from(["DRM-1", "FBDRM-2", "SBDRM-3", "HMMS", "level", "chase"]))

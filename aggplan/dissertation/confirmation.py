@@ -45,7 +45,7 @@ def confirm(replication: Replication) -> list[Confirmation]:
         alphas = {family: small.family_alpha(family) for family in small.families}
         large = Experiment(replace(small.config, simulation=FRESH), alphas)
         for family in small.families:
-            chosen, means = small.family_alpha(family), large.tuning(family).mean
+            chosen, means = small.family_alpha(family), large.tunings[family].mean
             rival = cheapest({alpha: mean for alpha, mean in means.items() if alpha != chosen})
             test = compare_alphas(large.tuning_outcomes(family, [chosen, rival]))
             found.append(Confirmation(name, f"{family}-1, alpha {chosen:g} vs {rival:g}", test.first, test))

@@ -44,7 +44,7 @@ def _tuning_test(experiment: Experiment, family: str, first: float, second: floa
 
 
 def _tuned_alpha(experiment: Experiment, family: str) -> Measured:
-    return f"{family}-1, cheapest", {"alpha": f"{cheapest(experiment.tuning(family).mean):g}"}
+    return f"{family}-1, cheapest", {"alpha": f"{cheapest(experiment.tunings[family].mean):g}"}
 
 
 def _model_test(experiment: Experiment, first: str, second: str) -> Measured:

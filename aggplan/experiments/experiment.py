@@ -6,14 +6,13 @@ Everything is computed when first asked for, so a single table costs only what i
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from itertools import combinations
+from itertools import combinations, product
 
 import numpy as np
 
 from aggplan.config import Config
 from aggplan.experiments.method import Method, cheapest
 from aggplan.experiments.statistics import Comparison, compare, same_policy
-from aggplan.model.demand.sample import Sample
 from aggplan.model.demand.streams import Purpose
 from aggplan.model.feasibility import check_limits, service_warnings
 from aggplan.model.paths import Policy, Trace, trace
@@ -22,7 +21,6 @@ from aggplan.model.simulation import Outcome, simulate
 from aggplan.policies.catalogue import family_of, fixed_form, knows_limits, models_of
 from aggplan.policies.optimum import Optimum
 from aggplan.policies.own import OwnPolicy
-from aggplan.support.progress import tracked
 from aggplan.support.threads import run_all
 
 HMMS = "HMMS"
@@ -48,10 +46,6 @@ class Case:
     traces: dict[str, Trace]
 
 
-def _simulate(runs: Sequence[tuple[Policy, Problem]], sample: Sample, label: str) -> list[Outcome]:
-    return simulate(runs, tracked(sample.blocks(), label, sample.block_count), sample.replicates)
-
-
 class Experiment:
     def __init__(self, config: Config, alphas: Mapping[str, float] | None = None, labels: Sequence[str] = ()) -> None:
         """`alphas` settles families' alphas beforehand, instead of tuning them. `labels` name the planned periods."""
@@ -59,29 +53,30 @@ class Experiment:
         self.config, self._given_alphas = config, alphas or {}
         self.method = Method(config.problem)
         self.families = list(dict.fromkeys(filter(None, map(family_of, config.policies))))
-        self._tunings: dict[str, Tuning] = {}
         self._comparisons: dict[tuple[str, str], Comparison] = {}
 
     def tuning_outcomes(self, family: str, alphas: Sequence[float]) -> dict[float, Outcome]:
-        model = models_of(family)[0]
-        runs = [(self.method.policy(model, alpha), self.config.problem) for alpha in alphas]
-        outcomes = _simulate(runs, self.config.sample(Purpose.TUNING), f"Tuning {family}")
-        return dict(zip(alphas, outcomes, strict=True))
+        return dict(zip(alphas, self._tried([(family, alpha) for alpha in alphas]), strict=True))
 
-    def tuning(self, family: str) -> Tuning:
-        if family not in self._tunings:
-            alphas = self.config.alphas
-            mean: dict[float, float] = {}
-            sd: dict[float, float] = {}
-            batch = max(1, TUNING_MEMORY // (8 * self.config.simulation.replicates))
-            leaders: dict[float, Outcome] = {}
-            for start in range(0, len(alphas), batch):
-                leaders |= self.tuning_outcomes(family, alphas[start : start + batch])
-                mean |= {alpha: outcome.mean for alpha, outcome in leaders.items()}
-                sd |= {alpha: outcome.sd for alpha, outcome in leaders.items()}
-                leaders = dict(sorted(leaders.items(), key=lambda item: item[1].mean)[:2])
-            self._tunings[family] = Tuning(mean, sd, compare_alphas(leaders) if len(leaders) > 1 else None)
-        return self._tunings[family]
+    def _tried(self, trials: Sequence[tuple[str, float]]) -> list[Outcome]:
+        runs = [(self.method.policy(models_of(family)[0], alpha), self.config.problem) for family, alpha in trials]
+        return simulate(runs, self.config.sample(Purpose.TUNING), "Tuning")
+
+    @cached_property
+    def tunings(self) -> dict[str, Tuning]:
+        """By family. They share the drawing of the sample, as far as their costs fit in memory together."""
+        trials, replicates = list(product(self.families, self.config.alphas)), self.config.simulation.replicates
+        batch = max(1, TUNING_MEMORY // (8 * replicates))
+        mean, sd = ({family: dict[float, float]() for family in self.families} for _ in range(2))
+        leaders = {family: dict[float, Outcome]() for family in self.families}
+        for start in range(0, len(trials), batch):
+            some = trials[start : start + batch]
+            for (family, alpha), outcome in zip(some, self._tried(some), strict=True):
+                mean[family][alpha], sd[family][alpha], leaders[family][alpha] = outcome.mean, outcome.sd, outcome
+                leaders[family] = dict(sorted(leaders[family].items(), key=lambda item: item[1].mean)[:2])
+        contests = {family: partial(compare_alphas, two) for family, two in leaders.items() if len(two) == 2}
+        tests = dict(zip(contests, run_all(list(contests.values()), replicates, MOST_AT_ONCE), strict=True))
+        return {family: Tuning(mean[family], sd[family], tests.get(family)) for family in self.families}
 
     def alpha(self, name: str) -> float | None:
         """The alpha of a family or of one of its models; None for other policies."""
@@ -91,7 +86,7 @@ class Experiment:
     def family_alpha(self, family: str) -> float:
         if family in self._given_alphas:
             return self._given_alphas[family]
-        return self.config.alphas[0] if len(self.config.alphas) == 1 else cheapest(self.tuning(family).mean)
+        return self.config.alphas[0] if len(self.config.alphas) == 1 else cheapest(self.tunings[family].mean)
 
     @cached_property
     def warnings(self) -> list[str]:
@@ -142,7 +137,7 @@ class Experiment:
     @cached_property
     def outcomes(self) -> dict[str, Outcome]:
         """Every policy on the testing sample."""
-        outcomes = _simulate(list(map(self._run, self.policies)), self.config.sample(Purpose.TESTING), "Testing")
+        outcomes = simulate(list(map(self._run, self.policies)), self.config.sample(Purpose.TESTING), "Testing")
         return dict(zip(self.policies, outcomes, strict=True))
 
     def _run(self, name: str) -> tuple[Policy, Problem]:
@@ -204,7 +199,7 @@ class Experiment:
         return {
             side: Case(
                 replicate,
-                dict(zip(runs, simulate(list(runs.values()), [path[:, None]], 1), strict=True)),
+                dict(zip(runs, simulate(list(runs.values()), path[:, None]), strict=True)),
                 {name: trace(*run, path[:, None]) for name, run in runs.items()},
             )
             for (side, replicate), path in zip(replicates.items(), paths.T, strict=True)

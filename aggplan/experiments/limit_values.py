@@ -44,13 +44,13 @@ def limit_values(experiment: Experiment, name: str) -> list[LimitValue]:
     sample = experiment.config.sample(Purpose.TESTING)
     demand = replace(sample, replicates=1 if problem.is_certain else min(sample.replicates, MOST_PATHS)).paths()
     used, found = activities(problem, trace(policy, problem, demand)), []
-    [before] = simulate([(policy, problem)], [demand], demand.shape[1])
+    [before] = simulate([(policy, problem)], demand)
     for limit, now in tracked(problem.limits.items(), "Relaxing the limits", len(problem.limits)):
         at_limit = _slack(problem, limit, used) <= (1e-6 if limit in IN_PEOPLE else 10 * problem.noise)
         at_limit &= (used["regular"] > 0) | (limit not in ("overtime_share", "idle"))  # a share of nothing is no limit
         if at_limit.mean(axis=1).max() >= RARE:
             looser = replace(problem, limits={**problem.limits, limit: _relaxed(problem, limit)})
-            [after] = simulate([(STANDALONE[name](looser), looser)], [demand], demand.shape[1])
+            [after] = simulate([(STANDALONE[name](looser), looser)], demand)
             counted = slice(problem.counted)
             saving = before.mean - after.mean if abs(before.mean - after.mean) > 1e-9 * before.mean else 0.0
             found.append(

@@ -1,19 +1,20 @@
 """One simulator for every policy, vectorised over demand paths."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from copy import copy
+from collections.abc import Callable, Sequence
+from contextlib import closing
 from dataclasses import dataclass
 from functools import partial
-from itertools import cycle
 
 import numpy as np
 
+from aggplan.model.demand.sample import LARGEST_BLOCK, Sample
 from aggplan.model.paths import Policy
 from aggplan.model.problem import Problem
 from aggplan.model.tally import BOUGHT, COMPONENTS, LOST, Block, Totals, plain_tally, tally
 from aggplan.support.arrays import Floats, keep_freed_memory
-from aggplan.support.threads import WORTH_A_THREAD, results_of, run_all, thread_count
+from aggplan.support.progress import tracked
+from aggplan.support.threads import results_of, run_all
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,33 +39,46 @@ class Outcome:
         return float(self.service_by_period.mean())
 
 
-def simulate(runs: Sequence[tuple[Policy, Problem]], blocks: Iterable[Floats], replicates: int) -> list[Outcome]:
-    """Run each policy on the same demand and cost it by its problem. Blocks have shape (periods, paths).
+def simulate(runs: Sequence[tuple[Policy, Problem]], demand: Sample | Floats, label: str = "") -> list[Outcome]:
+    """Run each policy on the same demand, of shape (periods, paths), and cost it by its problem.
 
-    Policies and blocks go to threads, but their sums are added in the blocks' order, so the number of threads changes
-    no bit. A policy with `in_order` set remembers earlier blocks, and gets them one after another.
+    Blocks go to threads, but their sums are added in the blocks' order, so the number of threads changes no bit.
+    A policy with `in_order` set remembers earlier blocks, and gets them one after another on the calling thread.
+    With a `label`, progress is reported.
     """
-    costs, ordered = [np.empty(replicates) for _ in runs], list[float]()
-    periods = max(problem.horizon for _, problem in runs) if runs else 0
+    paths, size, drawings = _blocks(demand)
+    costs = [np.empty(paths) for _ in runs]
+    tallies = [
+        partial(plain_tally if problem.is_plain else tally, policy, problem, cost)
+        for (policy, problem), cost in zip(runs, costs, strict=True)
+    ]
+    free = [run for run, (policy, _) in enumerate(runs) if not getattr(policy, "in_order", False)]
 
-    def tasks() -> Iterator[Callable[[], Totals]]:
-        start = 0
-        for demand in blocks:
-            block, start = Block(demand, start), start + demand.shape[1]
-            ordered.append(block.ordered)
-            for (policy, problem), cost in zip(runs, costs, strict=True):
-                task = partial(plain_tally if problem.is_plain else tally, policy, problem, block, cost)
-                yield partial(copy, task()) if getattr(policy, "in_order", False) else task
+    def begin(start: int, draw: Callable[[], Floats]) -> tuple[Block, dict[int, Totals]]:
+        block = Block(draw(), start)
+        return block, dict(zip(free, run_all([partial(tallies[run], block) for run in free], size), strict=True))
 
-    if replicates >= WORTH_A_THREAD:
-        keep_freed_memory()
+    keep_freed_memory()
     sums: dict[int, Totals] = {}
-    found = results_of(tasks(), periods * replicates, ahead=(thread_count() + 1) * len(runs))
-    for run, totals in zip(cycle(range(len(runs))), found):
-        sums[run] = sums[run] + totals if run in sums else totals
+    ordered = []
+    tasks = [partial(begin, number * size, draw) for number, draw in enumerate(drawings)]
+    with closing(results_of(tasks, size)) as begun:
+        for block, found in tracked(begun, label, len(tasks)) if label else begun:
+            ordered.append(block.ordered)
+            for run, tally_of in enumerate(tallies):
+                totals = found[run] if run in found else tally_of(block)
+                sums[run] = sums[run] + totals if run in sums else totals
     finished = zip(runs, costs, sums.values(), strict=True)
-    outcomes = [partial(_outcome, run[1], cost, totals, math.fsum(ordered)) for run, cost, totals in finished]
-    return run_all(outcomes, replicates, most=2)
+    return [_outcome(problem, cost, totals, math.fsum(ordered)) for (_, problem), cost, totals in finished]
+
+
+def _blocks(demand: Sample | Floats) -> tuple[int, int, list[Callable[[], Floats]]]:
+    """The paths in all and in a block, and a function for each block that gives its demand."""
+    if isinstance(demand, Sample):
+        return demand.replicates, demand.block_size, demand.drawings()
+    paths = demand.shape[1]
+    blocks = np.hsplit(demand, range(LARGEST_BLOCK, paths, LARGEST_BLOCK))
+    return paths, blocks[0].shape[1], [block.view for block in blocks]
 
 
 def _outcome(problem: Problem, cost: Floats, sums: Totals, ordered: float) -> Outcome:
@@ -73,8 +87,8 @@ def _outcome(problem: Problem, cost: Floats, sums: Totals, ordered: float) -> Ou
     absent = [name for name, price in ((BOUGHT, costs.subcontract), (LOST, costs.lost_sale)) if price is None]
     return Outcome(
         cost=cost,
-        mean=float(cost.mean()),
-        sd=float(cost.std(ddof=1)) if paths > 1 else 0.0,
+        mean=sums.cost.mean,
+        sd=sums.cost.sd,
         components={name: mean for name, mean in components.items() if name not in absent},
         service_by_period=1 - sums.stockouts / paths,
         fill_rate=1 - sums.late / ordered if ordered else 1.0,

@@ -1,5 +1,6 @@
 """The cost (1.35) of one policy on one block of demand paths."""
 
+import math
 from dataclasses import dataclass
 from functools import reduce
 
@@ -8,10 +9,34 @@ import numpy as np
 from aggplan.model.paths import Policy, steps
 from aggplan.model.period import WHOLE
 from aggplan.model.problem import Problem
-from aggplan.support.arrays import Flags, Floats, clipped
+from aggplan.support.arrays import Flags, Floats, clipped, plus
 
 COMPONENTS = ("payroll", "hiring and layoff", "overtime and idle time", "inventory")
 BOUGHT, LOST = "subcontracting", "lost sales"  # components of a factory that has them
+
+
+@dataclass(frozen=True)
+class Moments:
+    """Of some paths' costs. Those of two sets of paths add up to those of both."""
+
+    count: int = 0
+    mean: float = 0.0
+    squares: float = 0.0  # of the differences from the mean
+
+    @classmethod
+    def of(cls, cost: Floats) -> "Moments":
+        mean = float(cost.mean())
+        gaps = cost - mean
+        return cls(len(cost), mean, float(np.square(gaps, out=gaps).sum()))
+
+    def __add__(self, other: "Moments") -> "Moments":
+        count, gap = self.count + other.count, other.mean - self.mean
+        between = gap * gap * self.count * other.count / count
+        return Moments(count, self.mean + gap * other.count / count, self.squares + other.squares + between)
+
+    @property
+    def sd(self) -> float:
+        return math.sqrt(self.squares / max(self.count - 1, 1))
 
 
 @dataclass
@@ -21,6 +46,7 @@ class Totals:
     components: Floats
     stockouts: Floats  # by period
     workforce: Floats
+    cost: Moments = Moments()
     late: float = 0.0
     closing: float = 0.0
     bought: float = 0.0
@@ -41,16 +67,19 @@ class Block:
 
     def __init__(self, demand: Floats, start: int) -> None:
         self.demand, self.paths = demand, slice(start, start + demand.shape[1])
-        self.sold = reduce(_plus, demand, np.zeros(1))  # in period order, so the block's shape cannot change it
-        self.ordered = float((self.sold if demand.min() >= 0 else demand.clip(0)).sum())  # returns are not orders
+        self.sold, has_returns = np.zeros(demand.shape[1]), False
+        for sales in demand:
+            self.sold += sales  # in period order, so the block's shape cannot change it
+            has_returns |= bool(sales.min() < 0)
+        self.ordered = float((demand.clip(0) if has_returns else self.sold).sum())  # returns are not orders
 
 
-def _plus(total: Floats, values: Floats) -> Floats:
-    """Adds in place once the total has a value for each path."""
-    return np.add(total, values, out=total if len(total) > 1 else None)
+def _priced(*terms: tuple[float, Floats]) -> Floats:
+    """The sum of prices times amounts. It overwrites the amounts."""
+    return reduce(plus, (np.multiply(price, amount, out=amount) for price, amount in terms))
 
 
-def tally(policy: Policy, problem: Problem, block: Block, cost: Floats) -> Totals:
+def tally(policy: Policy, problem: Problem, cost: Floats, block: Block) -> Totals:
     """Costs one policy on one block, and writes each path's cost into its place in `cost`."""
     (periods, paths), noise, loses = block.demand.shape, problem.noise, problem.costs.lost_sale is not None
     sums, previous = Totals.empty(periods), np.array([problem.workforce])
@@ -76,11 +105,12 @@ def tally(policy: Policy, problem: Problem, block: Block, cost: Floats) -> Total
         sums.lost += total(unmet) * loses
         previous = done.workforce
     cost[block.paths] = reduce(np.add, parts)
+    sums.cost = Moments.of(cost[block.paths])
     sums.components, sums.closing = parts.sum(axis=1), float(period.carried(net_stock).sum())
     return sums
 
 
-def plain_tally(policy: Policy, problem: Problem, block: Block, cost: Floats) -> Totals:
+def plain_tally(policy: Policy, problem: Problem, cost: Floats, block: Block) -> Totals:
     """The same in a third of the passes, where costs are constant: each V-shaped cost then needs one running sum
     of maxima, and its two sides follow from the totals."""
     (periods, paths), costs = block.demand.shape, problem.costs
@@ -91,23 +121,28 @@ def plain_tally(policy: Policy, problem: Problem, block: Block, cost: Floats) ->
         spare = scratch if len(workforce) == paths else None
         regular = np.multiply(costs.productivity, workforce, out=spare)
         busier += np.maximum(production, regular, out=scratch)
-        larger_staff = _plus(larger_staff, np.maximum(workforce, previous, out=spare))
-        employed, previous = _plus(employed, workforce), workforce
+        larger_staff = plus(larger_staff, np.maximum(workforce, previous, out=spare))
+        employed, previous = plus(employed, workforce), workforce
         net_stock += inventory
         short = np.flatnonzero(inventory < -problem.noise)  # usually few, so the rest looks at them alone
         backlog = -inventory[short]
         owed[short] += backlog
         sums.stockouts[t], sums.workforce[t] = len(short), float(workforce.sum()) * (paths // len(workforce))
         sums.late += float(clipped(block.demand[t].take(short), 0.0, backlog).sum())
-    produced, laid_off = block.sold + (inventory - problem.inventory), larger_staff - employed
-    overtime, idle = busier - costs.productivity * employed, busier - produced
+    # From here on each running sum is worked into its cost in place, while it is still in the cache.
+    produced = plus(np.subtract(inventory, problem.inventory, out=scratch), block.sold)
+    laid_off = np.subtract(larger_staff, employed, out=larger_staff)
+    hired = plus(workforce - problem.workforce, laid_off)
+    overtime, idle = busier - costs.productivity * employed, np.subtract(busier, produced, out=busier)
     parts = (
-        costs.payroll * employed,
-        costs.hiring * (laid_off + (workforce - problem.workforce)) + costs.layoff * laid_off,
-        costs.overtime * overtime + costs.idle * idle + costs.unit * produced,
-        costs.holding * (net_stock + owed) + costs.shortage * owed,
+        _priced((costs.payroll, employed)),
+        _priced((costs.hiring, hired), (costs.layoff, laid_off)),
+        _priced((costs.overtime, overtime), (costs.idle, idle), (costs.unit, produced)),
+        _priced((costs.holding, plus(net_stock, owed)), (costs.shortage, owed)),
     )
-    cost[block.paths] = parts[0] + parts[1] + parts[2] + parts[3]
+    total = np.add(parts[0], parts[1], out=cost[block.paths])
+    for part in parts[2:]:
+        total += part
     sums.components[: len(parts)] = [float(part.sum()) * (paths // len(part)) for part in parts]
-    sums.closing = float(inventory.sum())
+    sums.cost, sums.closing = Moments.of(total), float(inventory.sum())
     return sums

@@ -88,13 +88,13 @@ def backtest(
     # Planned again each period, a rolling model is the same as its fixed form.
     names = [name for name in tuned.config.policies if fixed_form(name) == name]
     outcomes = {
-        name: simulate([(Replanning(name, tuned.alpha(name), problems), real)], [actual[:, None]], 1)[0]
+        name: simulate([(Replanning(name, tuned.alpha(name), problems), real)], actual[:, None])[0]
         for name in tracked(names, "Backtest", len(names))
     }
     # Limits on planned stock are about a forecast, which hindsight does not have.
     limits = {name: values for name, values in real.limits.items() if "inventory" not in name}
     known, value = replace(real, demand=Normal(actual, 0 * actual), limits=limits), stock_value(real)
-    [outcomes[HINDSIGHT]] = simulate([(CertainOptimum(known, False, value), known)], [actual[:, None]], 1)
+    [outcomes[HINDSIGHT]] = simulate([(CertainOptimum(known, False, value), known)], actual[:, None])
     return Backtest(actual, forecasts, outcomes, value, real)
 
 

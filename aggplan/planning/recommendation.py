@@ -99,8 +99,6 @@ def _cheapest_in_the_long_run(experiment: Experiment, names: list[str]) -> str:
     if not problem.uncounted or len(names) == 1:
         return experiment.cheapest_of(names)
     runs = [(experiment.policies[name], problem) for name in names]
-    outcomes = dict(
-        zip(names, simulate(runs, [calibration_paths(problem.demand, RANKING_PATHS)], RANKING_PATHS), strict=True)
-    )
+    outcomes = dict(zip(names, simulate(runs, calibration_paths(problem.demand, RANKING_PATHS)), strict=True))
     lasting = {name: one.mean for name, one in outcomes.items() if one.service >= level - 0.005 or name == SERVING}
     return cheapest(lasting or {name: one.mean for name, one in outcomes.items()})

@@ -8,7 +8,7 @@ from aggplan.model.costs import Costs
 from aggplan.model.paths import State
 from aggplan.model.problem import Problem
 from aggplan.policies.rules import Rule
-from aggplan.support.arrays import Floats
+from aggplan.support.arrays import Floats, plus
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +44,7 @@ class WorkforceRule:
         return cls(overtime * costs.productivity / divisor, change / divisor, -costs.payroll / (2 * divisor))
 
     def __call__(self, production: Floats, workforce: Floats) -> Floats:
-        return self.on_production * production + (self.on_workforce * workforce + self.constant)
+        return plus(self.on_production * production, plus(self.on_workforce * workforce, self.constant))
 
 
 class DecisionRule:
@@ -59,7 +59,7 @@ class DecisionRule:
         period, _, workforce, past_demand, _ = state
         production = self._constant[period : period + 1]
         for weight, sales in zip(self._feedback, past_demand[::-1], strict=False):
-            production = weight * sales + production
+            production = plus(weight * sales, production)
         if isinstance(self.workforce, WorkforceRule):
             production = np.maximum(production, 0.0)
             return production, self.workforce(production, workforce)

@@ -30,7 +30,7 @@ def quadratic_plans(experiment: Experiment, family: str) -> Grid:
 
 
 def tuning_costs(experiment: Experiment, family: str) -> Grid:
-    tuning = experiment.tuning(family)
+    tuning = experiment.tunings[family]
     return Grid(_moments({f"{alpha:g}": (mean, tuning.sd[alpha]) for alpha, mean in tuning.mean.items()}))
 
 

@@ -82,7 +82,7 @@ def comparisons_summary(comparisons: Sequence[Comparison]) -> list[Data]:
 
 
 def _tuning(experiment: Experiment, family: str) -> Data:
-    tuning = experiment.tuning(family)
+    tuning = experiment.tunings[family]
     return {
         "alphas": list(tuning.mean),
         "mean": list(tuning.mean.values()),

@@ -1,5 +1,7 @@
 """The array types used throughout."""
 
+from functools import cache
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -18,6 +20,12 @@ def clipped(values: Floats, low: Floats | float, high: Floats | float) -> Floats
     return held
 
 
+def plus(total: Floats, values: Floats | float) -> Floats:
+    """Adds in place, which is quicker, unless the total is one value for all paths."""
+    return np.add(total, values, out=total if len(total) > 1 else None)
+
+
+@cache
 def keep_freed_memory() -> None:
     """glibc gives freed memory back to the system, and then pays to fault it in again, for every temporary array.
     Once it has freed one large array, it keeps up to twice that size. This one is never touched, so it is free."""

@@ -2,7 +2,7 @@
 
 import os
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -12,12 +12,12 @@ from aggplan.errors import InputError
 
 Result = TypeVar("Result")
 VARIABLE, MOST_THREADS = "AGGPLAN_THREADS", 16
-WORTH_A_THREAD = 100_000  # numbers
+WORTH_A_THREAD = 30_000  # numbers in an array. On shorter ones, threads mostly wait for that lock
 _sharing: ContextVar[int] = ContextVar("sharing", default=1)
 
 
 def thread_count() -> int:
-    """One for each core that this process may use, less those of its fellow workers."""
+    """One for each core that this process may use, less those of its fellow workers and threads."""
     if text := os.environ.get(VARIABLE):
         if not (text.isdecimal() and 1 <= int(text[:9]) <= MOST_THREADS):
             raise InputError(f"{VARIABLE} must be a whole number from 1 to {MOST_THREADS}, not {text!r}")
@@ -36,25 +36,33 @@ def sharing_cores(workers: int) -> Iterator[None]:
         _sharing.reset(token)
 
 
+def _threads_for(tasks: int, size: int) -> int:
+    return min(thread_count(), tasks if size >= WORTH_A_THREAD else 1)
+
+
+def _pool(threads: int) -> ThreadPoolExecutor:
+    """Its tasks may run tasks of their own, each on its share of the cores."""
+    return ThreadPoolExecutor(threads, initializer=_sharing.set, initargs=(_sharing.get() * threads,))
+
+
 def run_all(tasks: Sequence[Callable[[], Result]], size: int, most: int = MOST_THREADS) -> list[Result]:
-    """Their results, in order. `size` is about how many numbers each works on."""
-    return list(results_of(tasks, size, len(tasks), min(len(tasks), most)))
+    """The results of independent tasks, in order. `size` is the length of the arrays that they work on."""
+    if (threads := min(_threads_for(len(tasks), size), most)) < 2:
+        return [task() for task in tasks]
+    with _pool(threads) as pool:
+        return list(pool.map(lambda task: task(), tasks))
 
 
-def results_of(
-    tasks: Iterable[Callable[[], Result]], size: int, ahead: int, most: int = MOST_THREADS
-) -> Iterator[Result]:
-    """The same as they come. The calling thread meanwhile makes the next tasks, up to `ahead` of them."""
-    threads = min(thread_count(), most)
-    if threads < 2 or size < WORTH_A_THREAD:
+def results_of(tasks: Sequence[Callable[[], Result]], size: int) -> Generator[Result, None, None]:
+    """The same as they come, with few held at once. A task may wait for an earlier one, so none is ever cancelled."""
+    if (threads := _threads_for(len(tasks), size)) < 2:
         yield from (task() for task in tasks)
         return
-    pool, begun = ThreadPoolExecutor(threads), deque[Future[Result]]()
-    try:
+    begun = deque[Future[Result]]()
+    with _pool(threads) as pool:
         for task in tasks:
             begun.append(pool.submit(task))
-            if len(begun) > ahead:
+            if len(begun) > threads:
                 yield begun.popleft().result()
-        yield from (future.result() for future in begun)
-    finally:
-        pool.shutdown(cancel_futures=True)
+        while begun:
+            yield begun.popleft().result()

@@ -1,15 +1,16 @@
 """A sample of demand paths, drawn in blocks that fit the processor's cache."""
 
-from collections.abc import Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
+from threading import Semaphore
 
 import numpy as np
 
 from aggplan.model.demand.distribution import Distribution
 from aggplan.model.demand.streams import Generator, Pcg64, Purpose
 from aggplan.support.arrays import Floats
-from aggplan.support.threads import run_all, thread_count
+from aggplan.support.threads import results_of
 
 # Paths in a block: enough to hide Python's cost for each step, and few enough to stay in the cache.
 LARGEST_BLOCK = 100_000
@@ -25,29 +26,29 @@ class Sample:
 
     @property
     def block_size(self) -> int:
-        return min(self.largest_block, DRAWS_IN_A_BLOCK // len(self.demand.mean))
+        return min(self.replicates, self.largest_block, DRAWS_IN_A_BLOCK // len(self.demand.mean))
 
-    @property
-    def block_count(self) -> int:
-        return -(-self.replicates // self.block_size)
+    def drawings(self) -> list[Callable[[], Floats]]:
+        """For each block in order, a function that draws it, in the shape (periods, paths). Call each once, in order.
 
-    def blocks(self) -> Iterator[Floats]:
-        """Arrays of shape (periods, paths) that hold the replicates in order."""
+        They may overlap on threads: a block takes each period's numbers as soon as the block before it has had its own.
+        """
         streams = [self.generator.stream(t, self.replicates) for t in range(len(self.demand.mean))]
-        periods, batch = len(streams), self.block_size * thread_count()
+        starts = range(0, self.replicates, self.block_size)
+        turns = [Semaphore(len(streams)), *(Semaphore(0) for _ in starts)]
 
-        def draw(some: range, blocks: list[Floats]) -> None:
-            for period in some:
-                for block in blocks:
-                    self.demand.draw(streams[period], period, block[period])
+        def draw(start: int, own_turn: Semaphore, next_turn: Semaphore) -> Floats:
+            try:
+                block = np.empty((len(streams), min(self.block_size, self.replicates - start)))
+                for period, stream in enumerate(streams):
+                    own_turn.acquire()
+                    self.demand.draw(stream, period, block[period])
+                    next_turn.release()
+            finally:
+                next_turn.release(len(streams))  # after a failure, too, nobody is left waiting
+            return self._with_drift(block)
 
-        # Each period's stream is drawn in order, so the threads share out the periods.
-        for first in range(0, self.replicates, batch):
-            starts = range(first, min(first + batch, self.replicates), self.block_size)
-            blocks = [np.empty((periods, min(self.block_size, self.replicates - start))) for start in starts]
-            shares = [range(thread, periods, thread_count()) for thread in range(thread_count())]
-            run_all([partial(draw, some, blocks) for some in shares], blocks[0].size)
-            yield from map(self._with_drift, blocks)
+        return [partial(draw, *block) for block in zip(starts, turns, turns[1:], strict=False)]
 
     def _with_drift(self, block: Floats) -> Floats:
         drift = np.zeros(1)
@@ -57,18 +58,19 @@ class Sample:
         return block
 
     def paths(self) -> Floats:
-        return np.hstack(list(self.blocks()))
+        return np.hstack(list(results_of(self.drawings(), self.block_size)))
 
     def pick(self, replicates: list[int]) -> Floats:
         """The paths with these indices, without holding the whole sample."""
-        found: dict[int, Floats] = {}
-        for number, block in enumerate(self.blocks()):
-            for replicate in replicates:
-                if replicate // self.block_size == number:
-                    found[replicate] = block[:, replicate % self.block_size].copy()
-            if len(found) == len(set(replicates)):
-                break
-        return np.column_stack([found[replicate] for replicate in replicates])
+        places = [divmod(replicate, self.block_size) for replicate in replicates]
+
+        def wanted(number: int, draw: Callable[[], Floats]) -> dict[int, Floats]:
+            block = draw()
+            return {column: block[:, column].copy() for home, column in places if home == number}
+
+        needed = self.drawings()[: max(places)[0] + 1]
+        found = list(results_of([partial(wanted, *block) for block in enumerate(needed)], self.block_size))
+        return np.column_stack([found[number][column] for number, column in places])
 
 
 def calibration_paths(demand: Distribution, count: int) -> Floats:

@@ -49,7 +49,7 @@ class GridOptimum(Optimum):
         problem, error = self.problem, abs(self.change_at_twice_the_step())
         if problem.demand.sd.min() > 2 * self.step and not problem.demand.persistence:
             return error
-        [run] = simulate([(self, problem)], [calibration_paths(problem.demand, CHECK_PATHS)], CHECK_PATHS)
+        [run] = simulate([(self, problem)], calibration_paths(problem.demand, CHECK_PATHS))
         doubt = 3 * run.sd / CHECK_PATHS**0.5
         gap = abs(run.mean - self.expected_cost)
         if problem.demand.sd.max() > 2 * self.step:

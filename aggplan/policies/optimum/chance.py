@@ -72,7 +72,7 @@ class ChanceOptimum(GridOptimum):
     def _merit(self, policy: Policy, sample: Floats) -> tuple[float, float]:
         """Less is better: first the worst miss of a level, then the cost."""
         miss = 1 - service_of(self.problem, trace(policy, self.problem, sample)).chance - self._allowed
-        cost = simulate([(policy, self.problem)], [sample], sample.shape[1])[0].mean
+        cost = simulate([(policy, self.problem)], sample)[0].mean
         return max(float(miss.max()), SLIGHT_MISS), cost
 
     def _paths(self, draws: int) -> Floats:

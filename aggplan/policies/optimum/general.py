@@ -49,7 +49,7 @@ class GeneralOptimum(GridOptimum):
             self._solve_at(PRICE_PRECISION**2 * self.price, coarseness)
         self.step, self.expected_cost = grid.step, grid.solution.cost
         if grid.planned is not problem:
-            self.expected_cost = simulate([(self, problem)], [sample], sample.shape[1])[0].mean
+            self.expected_cost = simulate([(self, problem)], sample)[0].mean
 
     @property
     def price(self) -> float:
