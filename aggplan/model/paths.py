@@ -57,14 +57,16 @@ class Trace:
         return self.net_stock + self.demand - self.drift
 
 
+def _not_negative(values: Floats) -> Floats:
+    return values if values.min() > 0 else np.maximum(values, 0.0)
+
+
 def steps(policy: Policy, problem: Problem, demand: Floats) -> Iterator[Step]:
     inventory, workforce, drift = np.array([float(problem.inventory)]), np.array([float(problem.workforce)]), _NOTHING
-    zeros = np.zeros(demand.shape[1])  # numpy's maximum is twice as fast against an array as against 0
     periods = None if problem.is_plain else problem.periods
     for t, sales in enumerate(demand):
         decided = policy.decide(State(t, inventory, workforce, demand[:t], drift))
-        made, staff, *bought = (part if part.min() > 0 else np.maximum(part, zeros[: len(part)]) for part in decided)
-        wanted = Decision(made, staff, bought[0] if bought else _NOTHING)
+        wanted = Decision(*map(_not_negative, decided))
         done = periods[t].drifted(drift).enforced(inventory, workforce, wanted) if periods else wanted
         net_stock = inventory - sales
         net_stock += done.production + done.bought if periods else done.production

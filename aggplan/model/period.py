@@ -23,7 +23,7 @@ WHOLE = 1e-6  # of a person; rounding error below this does not hire one
 class Decision(NamedTuple):
     production: Floats
     workforce: Floats
-    bought: Floats
+    bought: Floats = np.zeros(1)
 
 
 class Source(NamedTuple):

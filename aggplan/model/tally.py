@@ -113,7 +113,7 @@ def tally(policy: Policy, problem: Problem, cost: Floats, block: Block) -> Total
 def plain_tally(policy: Policy, problem: Problem, cost: Floats, block: Block) -> Totals:
     """The same in a third of the passes, where costs are constant: each V-shaped cost then needs one running sum
     of maxima, and its two sides follow from the totals."""
-    (periods, paths), costs = block.demand.shape, problem.costs
+    (periods, paths), costs, short_below = block.demand.shape, problem.costs, -problem.noise
     busier, net_stock, owed, scratch = np.zeros((4, paths))
     sums, previous = Totals.empty(periods), np.array([problem.workforce])
     employed = larger_staff = np.zeros(1)
@@ -124,11 +124,11 @@ def plain_tally(policy: Policy, problem: Problem, cost: Floats, block: Block) ->
         larger_staff = plus(larger_staff, np.maximum(workforce, previous, out=spare))
         employed, previous = plus(employed, workforce), workforce
         net_stock += inventory
-        short = np.flatnonzero(inventory < -problem.noise)  # usually few, so the rest looks at them alone
+        [short] = (inventory < short_below).nonzero()  # usually few, so the rest looks at them alone
         backlog = -inventory[short]
         owed[short] += backlog
-        sums.stockouts[t], sums.workforce[t] = len(short), float(workforce.sum()) * (paths // len(workforce))
-        sums.late += float(clipped(block.demand[t].take(short), 0.0, backlog).sum())
+        sums.stockouts[t], sums.workforce[t] = len(short), workforce.sum() * (paths // len(workforce))
+        sums.late += float(clipped(block.demand[t][short], 0.0, backlog).sum())
     # From here on each running sum is worked into its cost in place, while it is still in the cache.
     produced = plus(np.subtract(inventory, problem.inventory, out=scratch), block.sold)
     laid_off = np.subtract(larger_staff, employed, out=larger_staff)
