@@ -8,7 +8,16 @@ from typing import Any, TypeVar
 import click
 
 from aggplan import api
-from aggplan.cli.terminal import Commands, assignments, deliver, output_folder, own_policies, say, warn_if_long
+from aggplan.cli.terminal import (
+    Commands,
+    assignments,
+    deliver,
+    load_libraries,
+    output_folder,
+    own_policies,
+    say,
+    warn_if_long,
+)
 from aggplan.support.folders import PLAN_FILES, SWEEP_FILES
 from aggplan.version import __version__
 
@@ -42,6 +51,7 @@ def run(
     config: Path, out: Path | None, settings: tuple[str, ...], policies: tuple[str, ...], each_replicate: bool
 ) -> None:
     """Run the experiment in a YAML config."""
+    load_libraries()
     from aggplan.commands.run import run_files
 
     resolved = api.load_config(config, assignments("--set", settings)).with_own(own_policies(policies))
@@ -61,6 +71,7 @@ def table(number: int | None, edition: str | None, format: str) -> None:
 
         say(listing(format))
     else:
+        load_libraries()
         say(api.table(number, edition).render(format))
 
 
@@ -90,6 +101,7 @@ def figure(number: int | None, edition: str | None, format: str | None, out: Pat
 @out_option("results")
 def reproduce(out: Path | None) -> None:
     """Write all experiments, tables, figures and the report."""
+    load_libraries()
     from aggplan.commands.reproduce import reproduce_files
 
     folder = output_folder(out, "", "reproduce", reproduce_files())
@@ -102,6 +114,7 @@ def reproduce(out: Path | None) -> None:
 @click.option("--table", "tables", type=click.IntRange(2, 49), multiple=True, help="List every cell of this table.")
 def verify(format: str, detail: bool, tables: tuple[int, ...]) -> None:
     """Account for every printed cell; exit 1 on drift."""
+    load_libraries()
     verification = api.verify()
     say(verification.render(format, detail, tables))
     sys.exit(0 if verification.ok else 1)
@@ -128,6 +141,7 @@ def sweep(
 
     If it is stopped, the same command goes on from the cells that were finished.
     """
+    load_libraries()
     from aggplan.commands.sweep import Sweep
 
     grid = Sweep(
@@ -175,6 +189,7 @@ def plan(sales: Path, costs: Path, out: Path | None, **options: Any) -> None:
 
     FILE is CSV, xlsx, xls or ods; - is standard input.
     """
+    load_libraries()
     from aggplan.commands.plan import name_of
 
     folder = output_folder(out, f"{name_of(sales)}_plan", "plan", PLAN_FILES, inputs=[sales, costs])

@@ -3,6 +3,9 @@
 from __future__ import annotations
 
 import contextlib
+import functools
+import gc
+import importlib
 import io
 import os
 import shutil
@@ -105,6 +108,17 @@ class Commands(click.Group):
             resumable = ctx.invoked_subcommand == "sweep"
             say("Interrupted." + " Finished cells are kept: run the same command to go on." * resumable, err=True)
             ctx.exit(128 + (stop.args[0] if isinstance(stop, _Stopped) else signal.SIGINT))
+
+
+@functools.cache
+def load_libraries() -> None:
+    """What they make lasts to the end. Hiding it from the garbage collector saves a fifth of a short command's time."""
+    gc.disable()
+    try:
+        importlib.import_module("aggplan.report.summary")
+        gc.freeze()
+    finally:
+        gc.enable()
 
 
 def assignments(option: str, texts: Iterable[str], as_list: bool = False) -> dict[str, Any]:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from aggplan.support.arrays import Floats
+from aggplan.support.moments import Moments
 
 SIGNIFICANCE = 0.05
 CONFIDENCE = 0.95
@@ -35,14 +36,17 @@ def wilcoxon(first: Floats, second: Floats) -> SignedRanks:
     if same_policy(first, second):
         return SignedRanks(0, 0.0, 0.0, 1.0, first_is_lower=False)
     difference = first - second
-    size, scale = np.abs(difference), abs(float(first.mean()))
+    above = difference > 0
+    size = np.abs(difference, out=difference)
+    too_small = np.count_nonzero(size <= SAME_COST * abs(float(first.mean())))
     # Non-negative floats order like their bits. With the sign as the last bit, a plain sort ranks the
-    # differences, several times faster than argsort.
-    keys = size.view(np.uint64) << np.uint64(1)
-    keys |= difference > 0
+    # differences, several times faster than argsort. All in place, since there may be millions.
+    keys = size.view(np.uint64)
+    keys <<= np.uint64(1)
+    keys |= above
     keys.sort()
-    keys = keys[np.count_nonzero(size <= SAME_COST * scale) :]
-    positive = (keys & np.uint64(1)).astype(bool)
+    keys = keys[too_small:]
+    positive = (keys.astype(np.uint8) & np.uint8(1)).view(bool)
     keys >>= np.uint64(1)
 
     pairs = len(keys)
@@ -101,6 +105,5 @@ class Comparison:
 
 def compare(first: str, second: str, first_cost: Floats, second_cost: Floats) -> Comparison:
     ranks = wilcoxon(first_cost, second_cost)
-    difference = first_cost - second_cost if ranks.pairs else np.zeros(2)
-    mean, sd = float(difference.mean()), float(difference.std(ddof=1))
-    return Comparison(first, second, ranks, mean, sd, len(first_cost))
+    difference = Moments.of(first_cost - second_cost if ranks.pairs else np.zeros(2))
+    return Comparison(first, second, ranks, difference.mean, difference.sd, len(first_cost))

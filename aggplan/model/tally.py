@@ -1,7 +1,6 @@
 """The cost (1.35) of one policy on one block of demand paths."""
 
-import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import reduce
 
 import numpy as np
@@ -10,33 +9,10 @@ from aggplan.model.paths import Policy, steps
 from aggplan.model.period import WHOLE
 from aggplan.model.problem import Problem
 from aggplan.support.arrays import Flags, Floats, clipped, plus
+from aggplan.support.moments import Moments
 
 COMPONENTS = ("payroll", "hiring and layoff", "overtime and idle time", "inventory")
 BOUGHT, LOST = "subcontracting", "lost sales"  # components of a factory that has them
-
-
-@dataclass(frozen=True)
-class Moments:
-    """Of some paths' costs. Those of two sets of paths add up to those of both."""
-
-    count: int = 0
-    mean: float = 0.0
-    squares: float = 0.0  # of the differences from the mean
-
-    @classmethod
-    def of(cls, cost: Floats) -> "Moments":
-        mean = float(cost.mean())
-        gaps = cost - mean
-        return cls(len(cost), mean, float(np.square(gaps, out=gaps).sum()))
-
-    def __add__(self, other: "Moments") -> "Moments":
-        count, gap = self.count + other.count, other.mean - self.mean
-        between = gap * gap * self.count * other.count / count
-        return Moments(count, self.mean + gap * other.count / count, self.squares + other.squares + between)
-
-    @property
-    def sd(self) -> float:
-        return math.sqrt(self.squares / max(self.count - 1, 1))
 
 
 @dataclass
@@ -46,7 +22,7 @@ class Totals:
     components: Floats
     stockouts: Floats  # by period
     workforce: Floats
-    cost: Moments = Moments()
+    cost: Moments = field(default_factory=Moments)
     late: float = 0.0
     closing: float = 0.0
     bought: float = 0.0

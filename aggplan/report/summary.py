@@ -16,6 +16,7 @@ from aggplan.policies.decision_rule import DecisionRule
 from aggplan.policies.open_loop import OpenLoop
 from aggplan.policies.optimum import Optimum
 from aggplan.report.numbers import rounded
+from aggplan.support.moments import Moments
 from aggplan.support.threads import run_all
 from aggplan.version import __version__
 
@@ -124,10 +125,9 @@ def _excess(experiment: Experiment, name: str, yardstick: str) -> Data | None:
     if yardstick not in experiment.outcomes:
         return None
     optimal = experiment.outcomes[yardstick]
-    excess = experiment.outcomes[name].cost - optimal.cost
-    mean = float(excess.mean())
+    excess = Moments.of(experiment.outcomes[name].cost - optimal.cost)
     return {
-        "mean": mean,
-        "interval": list(mean_interval(mean, float(excess.std(ddof=1)), len(excess))),
-        "share": mean / optimal.mean if optimal.mean else None,
+        "mean": excess.mean,
+        "interval": list(mean_interval(excess.mean, excess.sd, excess.count)),
+        "share": excess.mean / optimal.mean if optimal.mean else None,
     }
