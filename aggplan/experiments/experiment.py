@@ -166,9 +166,9 @@ class Experiment:
         return self._comparisons[first, second]
 
     @cached_property
-    def comparisons(self) -> list[Comparison]:
-        """Chapter II's scheme: within each family, between the families' best, and against HMMS. Then
-        each rolling model against its fixed form, and each newer policy against the cheapest of all."""
+    def pairs(self) -> list[tuple[str, str]]:
+        """Those to compare. Chapter II's scheme: within each family, between the families' best, and against HMMS.
+        Then each rolling model against its fixed form, and each newer policy against the cheapest of all."""
         names, pairs, champions = self.config.policies, [], []
         for models in filter(None, map(self.models, self.families)):
             pairs += [(models[0], other) for other in models[1:]]
@@ -184,9 +184,11 @@ class Experiment:
             pairs += [(name, leader) for name in rivals if name != leader and (leader, name) not in pairs]
         for name in self.config.own if HMMS in names else ():
             pairs = [*(pair for pair in pairs if pair != (HMMS, name)), (name, HMMS)]
-        tests = [partial(self.compare, *pair) for pair in dict.fromkeys(pairs)]
-        _ = self.outcomes  # before the threads ask for them
-        return run_all(tests, self.config.simulation.replicates, MOST_AT_ONCE)
+        return list(dict.fromkeys(pairs))
+
+    @property
+    def comparisons(self) -> list[Comparison]:
+        return [self.compare(*pair) for pair in self.pairs]
 
     @cached_property
     def cases(self) -> dict[bool, Case]:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from statistics import NormalDist
 
 import numpy as np
 
@@ -63,11 +64,24 @@ def wilcoxon(first: Floats, second: Floats) -> SignedRanks:
     return SignedRanks(pairs, t, z, math.erfc(-z / math.sqrt(2)) / 2, positive_sum < total / 2)
 
 
-def mean_interval(mean: float, sd: float, count: int) -> tuple[float, float]:
-    """Student's confidence interval for a mean."""
+def _student_point(degrees: int) -> float:
+    if degrees >= 10_000:  # Cornish and Fisher's series is then exact to the last digits
+        z = NormalDist().inv_cdf((1 + CONFIDENCE) / 2)
+        terms = (
+            z,
+            (z**3 + z) / 4,
+            (5 * z**5 + 16 * z**3 + 3 * z) / 96,
+            (3 * z**7 + 19 * z**5 + 17 * z**3 - 15 * z) / 384,
+        )
+        return sum(term / degrees**power for power, term in enumerate(terms))
     from scipy.special import stdtrit  # slow to import, and no numbered table needs it
 
-    margin = float(stdtrit(count - 1, (1 + CONFIDENCE) / 2)) * sd / math.sqrt(count)
+    return float(stdtrit(degrees, (1 + CONFIDENCE) / 2))
+
+
+def mean_interval(mean: float, sd: float, count: int) -> tuple[float, float]:
+    """Student's confidence interval for a mean."""
+    margin = _student_point(count - 1) * sd / math.sqrt(count)
     return mean - margin, mean + margin
 
 

@@ -1,6 +1,6 @@
 """An experiment's results as plain data: what summary.json holds, and what the other reports read."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
@@ -45,9 +45,10 @@ def edition_summary(experiment: Experiment) -> Data:
     winner = experiment.cheapest_of(names)
     for name in experiment.optimal_names:
         _ = experiment.optimum(name).grid_error  # its solves report progress, which threads cannot
-    policies = run_all(
-        [partial(_policy, experiment, name) for name in names], len(experiment.outcomes[winner].cost), MOST_AT_ONCE
-    )
+    # The tests take longest, so they go first and the summaries fill the gaps.
+    tests = [partial(experiment.compare, *pair) for pair in experiment.pairs]
+    tasks: list[Callable[[], object]] = [*tests, *(partial(_policy, experiment, name) for name in names)]
+    policies = run_all(tasks, experiment.config.simulation.replicates, MOST_AT_ONCE)[len(tests) :]
     summary: Data = {
         "winner": winner,
         "tied_with_winner": [name for name in names if name != winner and experiment.identical(name, winner)],
