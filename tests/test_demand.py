@@ -12,6 +12,7 @@ from aggplan.dissertation.scenarios import SCENARIOS
 from aggplan.model.demand.exponential_sum import ExponentialSum
 from aggplan.model.demand.patterns import Pattern
 from aggplan.model.demand.randu import Randu
+from aggplan.model.demand.running_sums import safety_stocks
 from aggplan.model.demand.sample import Sample
 from aggplan.model.demand.streams import Pcg64, Purpose
 
@@ -134,10 +135,14 @@ def test_gamma_demand(sd):
     assert covered.mean() == pytest.approx(0.9, abs=0.003)
 
 
+@pytest.mark.parametrize("shape", [1.0, 0.4, 25.0])
 @pytest.mark.parametrize("growth", [1.001, 1.02, 0.9])
-def test_a_long_sum_is_condensed_without_loss(monkeypatch, growth):
-    scales = np.append(0.4 * 400 * growth ** np.arange(600), 400 * growth**600)
-    condensed = ExponentialSum(scales)
-    monkeypatch.setattr("aggplan.model.demand.exponential_sum._condensed", lambda *terms: terms)
-    for level in (0.01, 0.5, 0.999):
-        assert ExponentialSum(scales).cdf(condensed.quantile(level)) == pytest.approx(level, abs=1e-10)
+def test_stand_ins_for_a_long_trend_give_the_quantiles_of_the_whole_sum(growth, shape):
+    scales, shapes = 400 * growth ** np.arange(90), np.full(90, shape)
+    scales[[0, 40]] = 0  # periods without demand
+    exposure, levels = np.r_[1, 0.7, np.full(88, 0.4)], np.resize([0.01, 0.5, 0.999], 90)
+    stocks = safety_stocks(exposure, scales, shapes, levels)
+    assert stocks[0] == 0
+    for t in range(1, 90):
+        whole = ExponentialSum(exposure[t::-1] * scales[: t + 1], shapes[: t + 1])
+        assert whole.cdf(whole.mean + stocks[t]) == pytest.approx(levels[t], abs=1e-10)

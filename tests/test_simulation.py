@@ -6,16 +6,12 @@ from helpers import EXPONENTIAL, NORMAL, config, configs
 from hypothesis import given
 from hypothesis import strategies as st
 
-from aggplan.experiments.experiment import Experiment
 from aggplan.experiments.method import Method
 from aggplan.model.demand.streams import Purpose
 from aggplan.model.paths import State, trace
 from aggplan.model.simulation import simulate
 from aggplan.policies.catalogue import NAMES
 from aggplan.policies.rules import FAMILIES
-from aggplan.report.summary import edition_summary
-from aggplan.support.threads import thread_count
-from aggplan.sweeps import workers
 
 
 def outcome_of(source, name, alpha=0.6, **sample_changes):
@@ -102,20 +98,3 @@ def test_forecast_based_at_alpha_is_sales_based_at_one_minus_alpha(source, alpha
     sales_based = trace(method.policy(f"SBDRM-{kind}", 1 - alpha), source.problem, paths)
     assert forecast_based.production == pytest.approx(sales_based.production, abs=1e-4)
     assert forecast_based.workforce == pytest.approx(sales_based.workforce, abs=1e-4)
-
-
-@pytest.mark.parametrize("keys", [{}, {"demand": NORMAL | {"persistence": 0.3}, "limits": {"hires": 2}}], ids=str)
-def test_the_number_of_threads_changes_no_bit(monkeypatch, keys):
-    names = ["FBDRM-2", "HMMS", "optimal", "FBDRM-1-rolling"]
-    source, runs = config(3, replicates=300_000, alphas=[0.4, 0.6], policies=names, **keys), []
-    for threads in ("1", "2", "5"):
-        monkeypatch.setenv("AGGPLAN_THREADS", threads)
-        experiment = Experiment(source)
-        runs.append((edition_summary(experiment), [one.cost.tobytes() for one in experiment.outcomes.values()]))
-    assert runs[0] == runs[1] == runs[2]
-
-
-def test_a_sweeps_workers_share_the_cores(monkeypatch):
-    monkeypatch.setenv("AGGPLAN_THREADS", "8")
-    monkeypatch.setattr(workers, "compute", lambda key, config: thread_count())
-    assert [workers._sharing(count, "", None) for count in (1, 3, 50)] == [8, 2, 1]

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from scipy import stats
 from statsmodels.stats.multitest import multipletests
 
-from aggplan.experiments.statistics import compare, holm, wilcoxon
+from aggplan.experiments.statistics import compare, holm, mean_interval, wilcoxon
 
 
 @given(st.integers(0, 1000), st.integers(2, 300), st.floats(-1, 1))
@@ -47,3 +47,8 @@ def test_the_winner_and_its_paired_interval():
 @pytest.mark.parametrize("p_values", [[0.3], [0.04, 0.001, 0.03, 0.031, 0.9], [0.01, 0.01, 0.6, 0.7]])
 def test_holm_agrees_with_statsmodels(p_values):
     assert holm(p_values) == pytest.approx(multipletests(p_values, method="holm")[1].tolist())
+
+
+@pytest.mark.parametrize("count", [2, 50, 10_000, 10_001, 20_000_000])
+def test_the_interval_of_a_mean_is_students_at_any_size(count):
+    assert mean_interval(0.0, count**0.5, count) == pytest.approx(stats.t.interval(0.95, count - 1), rel=1e-12)

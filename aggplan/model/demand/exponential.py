@@ -3,7 +3,7 @@
 import numpy as np
 
 from aggplan.model.demand.distribution import Distribution
-from aggplan.model.demand.exponential_sum import ExponentialSum
+from aggplan.model.demand.running_sums import safety_stocks
 from aggplan.model.demand.streams import Stream
 from aggplan.support.arrays import Floats
 
@@ -25,9 +25,7 @@ class Exponential(Distribution):
         out += self.parameter[period]
 
     def safety_stock(self, exposure: Floats, service_level: Floats) -> Floats:
-        sd = self.sd
-        sums = (ExponentialSum(exposure[t::-1] * sd[: t + 1]) for t in range(len(sd)))
-        return np.array([z.quantile(level) - z.mean for z, level in zip(sums, service_level, strict=True)])
+        return safety_stocks(exposure, self.sd, np.ones(len(self.mean)), service_level)
 
     def expected_shortage(self, period: int, supply: Floats) -> Floats:
         gap, sd = supply - float(self.lowest[period]), float(self.sd[period])

@@ -11,7 +11,6 @@ import math
 from statistics import NormalDist
 
 import numpy as np
-from numpy.polynomial.chebyshev import chebvander
 
 from aggplan.errors import SolverError
 from aggplan.support.arrays import Floats
@@ -22,42 +21,20 @@ _CONTOUR = 1j * np.sinh(_NODES) - (np.cosh(_NODES) - 1) / 2
 _WEIGHTS = (1j * np.cosh(_NODES) - np.sinh(_NODES) / 2) * np.where(_NODES > 0, 1.0, 0.5) * _STEP / np.pi
 
 
-_CHEBYSHEV_POINTS, _BAND = 24, 1.25  # in each band of the scales' logarithm
-_ANGLES = np.pi * (np.arange(_CHEBYSHEV_POINTS) + 0.5) / _CHEBYSHEV_POINTS
-_ORDERS = np.arange(_CHEBYSHEV_POINTS)
-_FROM_MOMENTS = np.cos(np.outer(_ANGLES, _ORDERS)) * np.where(_ORDERS, 2.0, 1.0) / _CHEBYSHEV_POINTS
-
-
-def _condensed(scales: Floats, counts: Floats) -> tuple[Floats, Floats]:
-    """A few scales, with signed counts, that give the same transform as many sorted ones. Its logarithm is a sum of one
-    smooth function of each scale, which interpolation reproduces to 13 digits. So a long trend costs no more a period
-    than a short one."""
-    logs, parts, start = np.log(scales), [], 0
-    while start < len(logs):
-        stop = int(np.searchsorted(logs, logs[start] + _BAND))
-        middle, half = (logs[stop - 1] + logs[start]) / 2, (logs[stop - 1] - logs[start]) / 2
-        if stop - start <= _CHEBYSHEV_POINTS or half < 1e-9:
-            parts.append((scales[start:stop], counts[start:stop]))
-        else:
-            moments = counts[start:stop] @ chebvander((logs[start:stop] - middle) / half, _CHEBYSHEV_POINTS - 1)
-            parts.append((np.exp(middle + half * np.cos(_ANGLES)), _FROM_MOMENTS @ moments))
-        start = stop
-    return np.concatenate([part[0] for part in parts]), np.concatenate([part[1] for part in parts])
-
-
 class ExponentialSum:
     """Z = sum_i scales[i] * E_i, where the E_i are independent unit exponentials, or gammas of the given shapes."""
 
-    def __init__(self, scales: Floats, shapes: Floats | None = None) -> None:
+    def __init__(self, scales: Floats, shapes: Floats | None = None, least_shape: float = 0.0) -> None:
+        """Terms with signed shapes may stand in for others. `least_shape` is then the least of the true ones."""
         means = scales if shapes is None else scales * shapes
         self.mean = float(means.sum())
-        counted = means > 1e-16 * self.mean
+        counted = abs(means) > 1e-16 * self.mean
         distinct, index = np.unique(scales[counted], return_inverse=True)
         self._scales = distinct / self.mean  # in units of the mean
         self._counts = np.bincount(index, None if shapes is None else shapes[counted]).astype(np.float64)
-        self._is_ordinary = len(distinct) > 0 and self._counts.min() >= 1 and self._counts.sum() <= 1e4
-        if len(distinct) > 2 * _CHEBYSHEV_POINTS:
-            self._scales, self._counts = _condensed(self._scales, self._counts)
+        self._is_ordinary = (
+            len(distinct) > 0 and max(self._counts.min(), least_shape) >= 1 and self._counts.sum() <= 1e4
+        )
 
     def cdf(self, value: float) -> float:
         if not self.mean or value <= 0:

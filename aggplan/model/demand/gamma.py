@@ -5,7 +5,7 @@ from functools import lru_cache
 import numpy as np
 
 from aggplan.model.demand.distribution import Distribution
-from aggplan.model.demand.exponential_sum import ExponentialSum
+from aggplan.model.demand.running_sums import safety_stocks
 from aggplan.model.demand.streams import Stream
 from aggplan.support.arrays import Floats
 
@@ -46,8 +46,7 @@ class Gamma(Distribution):
 
     def safety_stock(self, exposure: Floats, service_level: Floats) -> Floats:
         shapes, scales = self._shapes_and_scales()
-        sums = (ExponentialSum(exposure[t::-1] * scales[: t + 1], shapes[: t + 1]) for t in range(len(scales)))
-        return np.array([z.quantile(level) - z.mean for z, level in zip(sums, service_level, strict=True)])
+        return safety_stocks(exposure, scales, shapes, service_level)
 
     def expected_shortage(self, period: int, supply: Floats) -> Floats:
         return float(self.mean[period]) * self._above(period, supply, 1) - supply * self._above(period, supply, 0)
