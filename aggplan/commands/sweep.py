@@ -3,7 +3,7 @@
 import math
 import os
 from collections.abc import Mapping
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import dataclass
 from itertools import product
 from pathlib import Path
@@ -14,6 +14,7 @@ from aggplan.config.fields import Field
 from aggplan.config.model import FORMAT
 from aggplan.config.schema import document_of, overridden, resolve
 from aggplan.errors import InputError, MissingExtraError
+from aggplan.report.charts import load_matplotlib
 from aggplan.report.numbers import amount, percent, to_csv, to_json
 from aggplan.report.summary import Data, versions
 from aggplan.report.text_table import TextTable
@@ -76,6 +77,9 @@ class Sweep:
             for key, cell in tracked(finished, "Sweeping", len(waiting)):
                 store.save(key, cell)
                 cells[key] = cell
+                if len(cells) == len(configs) - 1:  # a core is free while the last cell is computed
+                    with suppress(MissingExtraError):
+                        load_matplotlib()
         return self._result(cells, notes)
 
     def _result(self, cells: Mapping[str, Cell], notes: list[str]) -> Result:

@@ -3,6 +3,8 @@
 import io
 import warnings
 from collections.abc import Callable
+from importlib import import_module
+from types import ModuleType
 from typing import TYPE_CHECKING
 
 from aggplan.errors import import_extra
@@ -29,8 +31,14 @@ _STYLE = {
 }
 
 
+def load_matplotlib() -> ModuleType:
+    """Returns its styles."""
+    import_extra("matplotlib.figure", "plot", "Drawing charts")
+    return import_module("matplotlib.style")
+
+
 def chart(draw: Callable[["Figure"], None], size: tuple[float, float], format: str = "svg") -> bytes:
-    styles = import_extra("matplotlib.style", "plot", "Drawing charts")
+    styles = load_matplotlib()
     from matplotlib.figure import Figure
 
     out = io.BytesIO()

@@ -1,5 +1,6 @@
 """Runs cells in this process, on joblib's workers or on a Dask cluster, and yields each as it ends."""
 
+import gc
 import os
 import threading
 import time
@@ -39,6 +40,7 @@ def _end_with(parent: int) -> None:
 
     if os.getppid() == parent:  # not so where joblib falls back on threads
         threading.Thread(target=watch, daemon=True).start()
+        gc.freeze()  # joblib collects garbage after each cell; spare it the libraries
 
 
 def _in_worker(parent: int, workers: int, key: str, config: Config) -> tuple[str, Cell]:
