@@ -7,14 +7,13 @@ import shutil
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 from pages import write_table
 from peers import inventory_optimum_in_stockpyl, type_1_in_cvxpy
-from timing import Command, medians
+from timing import Command, medians, together
 
 import aggplan
 from aggplan.experiments.method import Method
@@ -35,12 +34,13 @@ def python(code: str) -> Command:
     return Command((sys.executable, "-c", code))
 
 
-def cli(*arguments: str, one_core: bool = False) -> Command:
-    return Command((str(Path(sys.executable).with_name("aggplan")), *arguments), one_core)
+def cli(*arguments: str, core: int | None = None) -> Command:
+    return Command((str(Path(sys.executable).with_name("aggplan")), *arguments), core)
 
 
-def run(config: str, *settings: str) -> Command:
-    return cli("run", config, "--out", f"{scratch.name}/run", *(f"--set={setting}" for setting in settings))
+def run(config: str, *settings: str, core: int | None = None) -> Command:
+    folder = f"{scratch.name}/run_{core}"
+    return cli("run", config, "--out", folder, *(f"--set={setting}" for setting in settings), core=core)
 
 
 def seconds(value: float) -> str:
@@ -97,9 +97,24 @@ def large_run() -> Rows:
 
 
 def threads() -> Rows:
-    command = run(TREND, FRESH, "simulation.replicates=3e6")
-    two, one = medians(command, replace(command, one_core=True), rounds=3)
+    free, first, second = (run(TREND, FRESH, "simulation.replicates=3e6", core=core) for core in (None, 0, 1))
+    two, one, pair = medians(free, first, partial(together, first, second), rounds=9)
     yield faster("run, 3 million replicates, two cores", "one core", two, one, 1.6)
+    speed_up = f"{2 * one / pair:.2f}x faster"
+    yield [
+        "Two such runs at once, a core each",
+        seconds(pair),
+        "one after the other",
+        seconds(2 * one),
+        speed_up,
+        "none",
+        "",
+    ]
+    long = (
+        run(SEASONAL, FRESH, "horizon=1200", "simulation.replicates=2e4", "alphas=[0.6]", core=c) for c in (None, 0)
+    )
+    two, one = medians(*long, rounds=3)
+    yield at_most("run, 1,200 x 20,000, two cores", "one core", two, one, None)
 
 
 def quadratic_programs() -> Rows:
@@ -168,7 +183,7 @@ def horizon() -> Rows:
         return lambda: aggplan.run({"horizon": periods, "demand": demand})
 
     for name, (demand, goal) in demands.items():
-        long, short = medians(experiment(demand, 1200), experiment(demand, 120), rounds=3 if goal else 1)
+        long, short = medians(experiment(demand, 1200), experiment(demand, 120), rounds=5 if goal else 1)
         yield at_most(f"Horizon 1,200, {name}", "horizon 120", long, short, goal)
 
 
@@ -186,9 +201,9 @@ def sweep() -> Rows:
 
     def afresh(jobs: int) -> None:
         shutil.rmtree(folder, ignore_errors=True)  # or it would resume
-        cli(*arguments, f"--jobs={jobs}", one_core=jobs == 1)()
+        cli(*arguments, f"--jobs={jobs}", core=0 if jobs == 1 else None)()
 
-    two, one = medians(lambda: afresh(2), lambda: afresh(1), rounds=3)
+    two, one = medians(lambda: afresh(2), lambda: afresh(1), rounds=5)
     yield faster("Sweep of 16 cells, two cores", "one core", two, one, 1.7)
 
 

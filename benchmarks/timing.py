@@ -30,12 +30,23 @@ def medians(*work: Callable[[], object], rounds: int) -> list[float]:
 @dataclass(frozen=True)
 class Command:
     arguments: tuple[str, ...]
-    one_core: bool = False
+    core: int | None = None  # pins it to the first (0) or second (1) of our cores
 
     def __call__(self) -> None:
-        pin = (lambda: os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})) if self.one_core else None
-        subprocess.run(self.arguments, check=True, capture_output=True, preexec_fn=pin)
+        together(self)
+
+    def start(self) -> subprocess.Popen[bytes]:
+        cores = sorted(os.sched_getaffinity(0))
+        pin = [] if self.core is None else ["taskset", "--cpu-list", str(cores[self.core])]
+        return subprocess.Popen([*pin, *self.arguments], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE)
 
     def peak_megabytes(self) -> float:
         kilobytes = subprocess.run([sys.executable, "-c", _LAUNCHER, *self.arguments], check=True, capture_output=True)
         return int(kilobytes.stdout) * 1024 / 1e6
+
+
+def together(*commands: Command) -> None:
+    for process in [command.start() for command in commands]:
+        _, errors = process.communicate()
+        if process.returncode:
+            raise RuntimeError(f"{process.args!r} failed: {errors.decode()}")

@@ -14,7 +14,7 @@ def seconds_for(config: Config) -> float:
     tuned = len(set(filter(None, map(family_of, config.policies)))) * (len(config.alphas) > 1)
     runs = len(config.policies) + tuned * len(config.alphas)
     slow = sum(name.startswith("optimal") or name.endswith("1-rolling") for name in config.policies)
-    each = (1 + tuned) * DRAWING + runs * (PLAIN if config.problem.is_plain else LIMITED) + slow * LOOKING_UP
+    each = (1 + bool(tuned)) * DRAWING + runs * (PLAIN if config.problem.is_plain else LIMITED) + slow * LOOKING_UP
     return each * config.horizon * config.simulation.replicates
 
 
