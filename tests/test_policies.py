@@ -15,6 +15,7 @@ from aggplan.policies.catalogue import NAMES
 from aggplan.policies.decision_rule import WorkforceRule
 from aggplan.policies.hmms import derive_rules
 from aggplan.policies.optimum import optimum
+from aggplan.support.arrays import affine
 
 
 def test_hmms_rules_of_the_paint_factory():
@@ -164,3 +165,13 @@ def test_the_grid_widens_when_a_backlog_is_cheap():
     run = Experiment(source)
     assert run.policies["optimal"].grid.lowest < -source.problem.demand.mean[:7].sum()
     assert run.outcomes["optimal"].mean == pytest.approx(run.policies["optimal"].expected_cost, rel=2e-3)
+
+
+@pytest.mark.parametrize("a", [0.0, 1e-20, -0.46, 1e9])
+@pytest.mark.parametrize("lengths", [(1, 1, 1), (3, 1, 1), (1, 3, 1), (3, 3, 3), (1, 1, 3)])
+def test_a_linear_decision_holds_for_any_weight_and_spares_its_inputs(a, lengths):
+    x, y, constant = (np.array([200.0, -35.0, 0.0][:length]) + 7 * place for place, length in enumerate(lengths))
+    np.testing.assert_allclose(
+        *np.broadcast_arrays(affine(a, x, 0.74, y, constant), a * x + 0.74 * y + constant), 1e-14
+    )
+    assert (x[0], y[0], constant[0]) == (200, 207, 214)

@@ -62,13 +62,14 @@ def _not_negative(values: Floats) -> Floats:
 
 
 def steps(policy: Policy, problem: Problem, demand: Floats) -> Iterator[Step]:
+    """Each period overwrites the stock of the one before, so copy it to keep it."""
     inventory, workforce, drift = np.array([float(problem.inventory)]), np.array([float(problem.workforce)]), _NOTHING
     periods = None if problem.is_plain else problem.periods
     for t, sales in enumerate(demand):
         decided = policy.decide(State(t, inventory, workforce, demand[:t], drift))
         wanted = Decision(*map(_not_negative, decided))
         done = periods[t].drifted(drift).enforced(inventory, workforce, wanted) if periods else wanted
-        net_stock = inventory - sales
+        net_stock = np.subtract(inventory, sales, out=inventory if t else None)
         net_stock += done.production + done.bought if periods else done.production
         yield Step(wanted, done, net_stock, drift)
         inventory, workforce = periods[t].carried(net_stock) if periods else net_stock, done.workforce

@@ -90,16 +90,16 @@ def plain_tally(policy: Policy, problem: Problem, cost: Floats, block: Block) ->
     """The same in a third of the passes, where costs are constant: each V-shaped cost then needs one running sum
     of maxima, and its two sides follow from the totals."""
     (periods, paths), costs, short_below = block.demand.shape, problem.costs, -problem.noise
-    busier, net_stock, owed, scratch = np.zeros((4, paths))
+    owed, scratch = np.zeros(paths), np.empty(paths)
     sums, previous = Totals.empty(periods), np.array([problem.workforce])
-    employed = larger_staff = np.zeros(1)
+    employed, larger_staff, busier, net_stock = np.zeros((4, 1))
     for t, (_, (production, workforce, _), inventory, _) in enumerate(steps(policy, problem, block.demand)):
         spare = scratch if len(workforce) == paths else None
         regular = np.multiply(costs.productivity, workforce, out=spare)
-        busier += np.maximum(production, regular, out=scratch)
+        busier = plus(busier, np.maximum(production, regular, out=scratch))
         larger_staff = plus(larger_staff, np.maximum(workforce, previous, out=spare))
         employed, previous = plus(employed, workforce), workforce
-        net_stock += inventory
+        net_stock = plus(net_stock, inventory)
         [short] = (inventory < short_below).nonzero()  # usually few, so the rest looks at them alone
         backlog = -inventory[short]
         owed[short] += backlog

@@ -8,7 +8,7 @@ from aggplan.model.costs import Costs
 from aggplan.model.paths import State
 from aggplan.model.problem import Problem
 from aggplan.policies.rules import Rule
-from aggplan.support.arrays import Floats, plus
+from aggplan.support.arrays import Floats, affine, plus
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +44,7 @@ class WorkforceRule:
         return cls(overtime * costs.productivity / divisor, change / divisor, -costs.payroll / (2 * divisor))
 
     def __call__(self, production: Floats, workforce: Floats) -> Floats:
-        return plus(self.on_production * production, plus(self.on_workforce * workforce, self.constant))
+        return affine(self.on_production, production, self.on_workforce, workforce, self.constant)
 
 
 class DecisionRule:

@@ -9,7 +9,7 @@ from aggplan.model.demand.sample import calibration_paths
 from aggplan.model.paths import State, trace
 from aggplan.model.problem import FORECASTS, Problem
 from aggplan.optimisation.programs import QuadraticProgram
-from aggplan.support.arrays import Floats, continued
+from aggplan.support.arrays import Floats, affine, continued
 
 LONG_HORIZON = 96  # the paint factory's weights fall below 1e-10 by then
 CALIBRATION_DRAWS = 200_000
@@ -55,15 +55,15 @@ def derive_rules(problem: Problem) -> tuple[LinearRule, LinearRule]:
 class Hmms:
     def __init__(self, problem: Problem, rules: tuple[LinearRule, LinearRule] | None = None) -> None:
         self.rules = rules or derive_rules(problem)
+        self._drifts = problem.demand.persistence > 0
         self._constants = [np.correlate(problem.outlook, rule.on_forecasts) + rule.constant for rule in self.rules]
 
     def decide(self, state: State) -> tuple[Floats, ...]:
+        period, inventory, workforce, _, drift = state
         decisions = []
         for rule, constants in zip(self.rules, self._constants, strict=True):
-            decision = rule.on_inventory * state.inventory
-            decision += rule.on_workforce * state.workforce
-            decision += constants[state.period] + sum(rule.on_forecasts) * state.drift
-            decisions.append(decision)
+            constant = constants[period] + sum(rule.on_forecasts) * drift if self._drifts else constants[period]
+            decisions.append(affine(rule.on_inventory, inventory, rule.on_workforce, workforce, constant))
         return decisions[0], decisions[1]
 
 

@@ -25,6 +25,15 @@ def plus(total: Floats, values: Floats | float) -> Floats:
     return np.add(total, values, out=total if len(total) > 1 else None)
 
 
+def affine(a: float, x: Floats, b: float, y: Floats, constant: Floats | float) -> Floats:
+    """a x + b y + constant, with one new array instead of two."""
+    if not a:
+        return b * y + constant
+    total = plus(b / a * y, x)
+    total *= a
+    return plus(total, constant)
+
+
 @cache
 def keep_freed_memory() -> None:
     """glibc gives freed memory back to the system, and then pays to fault it in again, for every temporary array.
