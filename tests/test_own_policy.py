@@ -39,6 +39,13 @@ def test_the_example_runs_and_sweeps_on_workers(cli):
     assert Path("sweep/sweep.csv").read_text("utf-8").count("Smoothed") == 2
 
 
+def test_the_experiment_at_a_relaxed_level_leaves_it_out():
+    relaxed, mine = {"relaxed_service_level": 0.75}, {"mine": MyChase}
+    edition = aggplan.run(TREND, relaxed, policies=mine).summary["editions"]["corrected"]
+    assert ("mine" in edition["policies"], list(edition["relaxed"]["policies"])) == (True, ["FBDRM-3", "HMMS"])
+    assert aggplan.sweep(TREND, {"relaxed_service_level": [0.75, 0.8]}, policies=mine).ok
+
+
 def test_the_manual_shows_the_example():
     code = (ROOT / "examples" / "own_policy.py").read_text("utf-8").partition("\n\n")[2]
     assert code in (ROOT / "docs" / "own_policy.md").read_text("utf-8")

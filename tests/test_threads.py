@@ -8,6 +8,7 @@ from helpers import NORMAL, config
 from hypothesis import given
 from hypothesis import strategies as st
 
+from aggplan.errors import InputError
 from aggplan.experiments.experiment import Experiment
 from aggplan.experiments.method import Method
 from aggplan.model.demand import Normal
@@ -96,6 +97,37 @@ def test_a_reader_that_stops_early_stops_the_work(monkeypatch):
     next(results)
     results.close()
     assert sorted(done) == [0, 1, 2, 3]
+
+
+def test_an_error_in_the_caller_stops_the_policies_on_threads(small_blocks):
+    source, sample = small_blocks
+    periods = []
+
+    class Failing:
+        in_order = True
+
+        def decide(self, state):
+            raise KeyboardInterrupt
+
+    class Stalling:
+        """After the first block, it waits in period 2 until the caller has gone."""
+
+        def decide(self, state):
+            if state.period and state.past_demand[0, 0] != first_demand:
+                periods.append(state.period)
+                threads._callers_gone.get()[0].wait(30)
+            return np.array([500.0]), np.array([80.0])
+
+    first_demand = sample.pick([0])[0, 0]
+    with pytest.raises(KeyboardInterrupt):
+        simulate([(Stalling(), source.problem), (Failing(), source.problem)], sample)
+    assert set(periods) <= {1}
+
+
+def test_a_sweep_refuses_a_bad_number_of_threads_once(monkeypatch):
+    monkeypatch.setenv("AGGPLAN_THREADS", "abc")
+    with pytest.raises(InputError, match="AGGPLAN_THREADS"):
+        workers.finished_cells({}, 2, None)
 
 
 def test_tasks_share_the_cores_and_short_arrays_get_no_thread(monkeypatch):

@@ -58,9 +58,9 @@ class Experiment:
     def tuning_outcomes(self, family: str, alphas: Sequence[float]) -> dict[float, Outcome]:
         return dict(zip(alphas, self._tried([(family, alpha) for alpha in alphas]), strict=True))
 
-    def _tried(self, trials: Sequence[tuple[str, float]]) -> list[Outcome]:
+    def _tried(self, trials: Sequence[tuple[str, float]], label: str = "Tuning") -> list[Outcome]:
         runs = [(self.method.policy(models_of(family)[0], alpha), self.config.problem) for family, alpha in trials]
-        return simulate(runs, self.config.sample(Purpose.TUNING), "Tuning")
+        return simulate(runs, self.config.sample(Purpose.TUNING), label)
 
     @cached_property
     def tunings(self) -> dict[str, Tuning]:
@@ -71,7 +71,8 @@ class Experiment:
         leaders = {family: dict[float, Outcome]() for family in self.families}
         for start in range(0, len(trials), batch):
             some = trials[start : start + batch]
-            for (family, alpha), outcome in zip(some, self._tried(some), strict=True):
+            label = f"Tuning {start + 1}-{start + len(some)} of {len(trials)}"
+            for (family, alpha), outcome in zip(some, self._tried(some, label), strict=True):
                 mean[family][alpha], sd[family][alpha], leaders[family][alpha] = outcome.mean, outcome.sd, outcome
                 leaders[family] = dict(sorted(leaders[family].items(), key=lambda item: item[1].mean)[:2])
         contests = {family: partial(compare_alphas, two) for family, two in leaders.items() if len(two) == 2}
@@ -224,6 +225,7 @@ class Experiment:
             relaxed_service_level=None,
             alphas=(self.family_alpha(family),),
             policies=(models_of(family)[2], HMMS),
+            own={},
         )
         return self._variant(config)
 

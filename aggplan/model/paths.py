@@ -13,6 +13,7 @@ import numpy as np
 from aggplan.model.period import Decision
 from aggplan.model.problem import Problem
 from aggplan.support.arrays import Floats
+from aggplan.support.threads import stop_if_unwanted
 
 _NOTHING = np.zeros(1)
 
@@ -66,6 +67,7 @@ def steps(policy: Policy, problem: Problem, demand: Floats) -> Iterator[Step]:
     inventory, workforce, drift = np.array([float(problem.inventory)]), np.array([float(problem.workforce)]), _NOTHING
     periods = None if problem.is_plain else problem.periods
     for t, sales in enumerate(demand):
+        stop_if_unwanted()
         decided = policy.decide(State(t, inventory, workforce, demand[:t], drift))
         wanted = Decision(*map(_not_negative, decided))
         done = periods[t].drifted(drift).enforced(inventory, workforce, wanted) if periods else wanted

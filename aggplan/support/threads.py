@@ -3,9 +3,10 @@
 import os
 from collections import deque
 from collections.abc import Callable, Generator, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar
+from threading import Event
 from typing import TypeVar
 
 from aggplan.errors import InputError
@@ -14,6 +15,7 @@ Result = TypeVar("Result")
 VARIABLE, MOST_THREADS = "AGGPLAN_THREADS", 16
 WORTH_A_THREAD = 30_000  # numbers in an array. On shorter ones, threads mostly wait for that lock
 _sharing: ContextVar[int] = ContextVar("sharing", default=1)
+_callers_gone: ContextVar[tuple[Event, ...]] = ContextVar("callers_gone", default=())
 
 
 def thread_count() -> int:
@@ -40,9 +42,26 @@ def _threads_for(tasks: int, size: int) -> int:
     return min(thread_count(), tasks if size >= WORTH_A_THREAD else 1)
 
 
-def _pool(threads: int) -> ThreadPoolExecutor:
+@contextmanager
+def _pool(threads: int) -> Iterator[ThreadPoolExecutor]:
     """Its tasks may run tasks of their own, each on its share of the cores."""
-    return ThreadPoolExecutor(threads, initializer=_sharing.set, initargs=(_sharing.get() * threads,))
+    sharing, callers_gone = _sharing.get() * threads, (*_callers_gone.get(), Event())
+
+    def enter() -> None:
+        _sharing.set(sharing)
+        _callers_gone.set(callers_gone)
+
+    with ThreadPoolExecutor(threads, initializer=enter) as pool:
+        try:
+            yield pool
+        finally:
+            callers_gone[-1].set()
+
+
+def stop_if_unwanted() -> None:
+    """A long task calls this often, so that Ctrl-C or an error elsewhere need not wait for its end."""
+    if any(map(Event.is_set, _callers_gone.get())):
+        raise CancelledError
 
 
 def run_all(tasks: Sequence[Callable[[], Result]], size: int, most: int = MOST_THREADS) -> list[Result]:
@@ -54,7 +73,7 @@ def run_all(tasks: Sequence[Callable[[], Result]], size: int, most: int = MOST_T
 
 
 def results_of(tasks: Sequence[Callable[[], Result]], size: int) -> Generator[Result, None, None]:
-    """The same as they come, with few held at once. A task may wait for an earlier one, so none is ever cancelled."""
+    """The same as they come, with few held at once. A task may wait for an earlier one, so none is ever skipped."""
     if (threads := _threads_for(len(tasks), size)) < 2:
         yield from (task() for task in tasks)
         return

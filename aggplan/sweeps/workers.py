@@ -11,7 +11,7 @@ from functools import cache
 
 from aggplan.config import Config
 from aggplan.errors import InputError, import_extra
-from aggplan.support.threads import sharing_cores
+from aggplan.support.threads import sharing_cores, thread_count
 from aggplan.sweeps.cells import Cell, compute, failure
 
 MAX_JOBS = 1024
@@ -22,6 +22,7 @@ Finished = Generator[tuple[str, Cell], None, None]
 def finished_cells(configs: Mapping[str, Config], jobs: int, scheduler: str | None) -> Finished:
     if jobs != -1 and not 1 <= jobs <= MAX_JOBS:
         raise InputError(f"jobs must be from 1 to {MAX_JOBS}, or -1 for one on each core, not {jobs}")
+    thread_count()  # refuses a bad setting once, not in every cell
     if scheduler is not None:
         return _on_dask(configs, scheduler)
     if jobs == 1 or len(configs) < 2:

@@ -10,7 +10,7 @@ import numpy as np
 from aggplan.model.demand.distribution import Distribution
 from aggplan.model.demand.streams import Generator, Pcg64, Purpose
 from aggplan.support.arrays import Floats
-from aggplan.support.threads import results_of
+from aggplan.support.threads import results_of, stop_if_unwanted
 
 # Paths in a block: enough to hide Python's cost for each step, and few enough to stay in the cache.
 LARGEST_BLOCK = 100_000
@@ -42,6 +42,7 @@ class Sample:
                 block = np.empty((len(streams), min(self.block_size, self.replicates - start)))
                 for period, stream in enumerate(streams):
                     own_turn.acquire()
+                    stop_if_unwanted()
                     self.demand.draw(stream, period, block[period])
                     next_turn.release()
             finally:
