@@ -6,7 +6,7 @@ from aggplan.model.paths import Trace
 from aggplan.model.problem import Problem
 from aggplan.support.arrays import Floats
 
-IN_PEOPLE = ("workforce", "hires", "layoffs")
+PEOPLE_COLUMNS = ("workforce", "hires", "layoffs")
 
 
 def activities(problem: Problem, paths: Trace) -> dict[str, Floats]:
@@ -39,10 +39,12 @@ def schedule(problem: Problem, paths: Trace) -> dict[str, Floats]:
     ]
     columns = {
         "demand": demand,
-        **{name: means[name] for name in ("production", *IN_PEOPLE, "overtime")},
+        **{name: means[name] for name in ("production", *PEOPLE_COLUMNS, "overtime")},
         # From the others, so that the columns balance exactly.
         "inventory": problem.inventory + np.cumsum(means["production"] + means["bought"] + means["lost"] - demand),
         **{name: means[name] for name in optional},
     }
-    noise = {name: 1e-9 * (float(paths.workforce.max()) if name in IN_PEOPLE else problem.scale) for name in columns}
+    noise = {
+        name: 1e-9 * (float(paths.workforce.max()) if name in PEOPLE_COLUMNS else problem.scale) for name in columns
+    }
     return {name: np.where(abs(values) < noise[name], 0.0, values) for name, values in columns.items()}

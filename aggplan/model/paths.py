@@ -12,10 +12,8 @@ import numpy as np
 
 from aggplan.model.period import Decision
 from aggplan.model.problem import Problem
-from aggplan.support.arrays import Floats
+from aggplan.support.arrays import NOTHING, Floats
 from aggplan.support.threads import stop_if_unwanted
-
-_NOTHING = np.zeros(1)
 
 
 class State(NamedTuple):
@@ -25,7 +23,7 @@ class State(NamedTuple):
     inventory: Floats  # last period's
     workforce: Floats
     past_demand: Floats  # of shape (period, paths)
-    drift: Floats = _NOTHING  # what past surprises add to every later mean
+    drift: Floats = NOTHING  # what past surprises add to every later mean
 
 
 class Policy(Protocol):
@@ -64,7 +62,7 @@ def _not_negative(values: Floats) -> Floats:
 
 def steps(policy: Policy, problem: Problem, demand: Floats) -> Iterator[Step]:
     """Each period overwrites the stock of the one before, so copy it to keep it."""
-    inventory, workforce, drift = np.array([float(problem.inventory)]), np.array([float(problem.workforce)]), _NOTHING
+    inventory, workforce, drift = np.array([float(problem.inventory)]), np.array([float(problem.workforce)]), NOTHING
     periods = None if problem.is_plain else problem.periods
     for t, sales in enumerate(demand):
         stop_if_unwanted()

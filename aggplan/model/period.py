@@ -15,7 +15,7 @@ import numpy as np
 
 from aggplan.model.costs import Costs
 from aggplan.model.limits import Limits
-from aggplan.support.arrays import Floats, clipped
+from aggplan.support.arrays import NOTHING, Floats, clipped
 
 WHOLE = 1e-6  # of a person; rounding error below this does not hire one
 
@@ -23,7 +23,7 @@ WHOLE = 1e-6  # of a person; rounding error below this does not hire one
 class Decision(NamedTuple):
     production: Floats
     workforce: Floats
-    bought: Floats = np.zeros(1)
+    bought: Floats = NOTHING
 
 
 class Source(NamedTuple):

@@ -49,6 +49,10 @@ class Block:
             has_returns |= bool(sales.min() < 0)
         self.ordered = float((demand.clip(0) if has_returns else self.sold).sum())  # returns are not orders
 
+    def total(self, values: Floats | Flags) -> float:
+        """The sum over its paths, of which one value may stand for all."""
+        return float(values.sum() * (len(self.sold) // len(values)))
+
 
 def _priced(*terms: tuple[float, Floats]) -> Floats:
     """The sum of prices times amounts. It overwrites the amounts."""
@@ -60,10 +64,6 @@ def tally(policy: Policy, problem: Problem, cost: Floats, block: Block) -> Total
     (periods, paths), noise, loses = block.demand.shape, problem.noise, problem.costs.lost_sale is not None
     sums, previous = Totals.empty(periods), np.array([problem.workforce])
     parts = np.zeros((len(sums.components), paths))
-
-    def total(values: Floats | Flags) -> float:
-        return float(values.sum() * (paths // len(values)))
-
     for t, (wanted, done, net_stock, drift) in enumerate(steps(policy, problem, block.demand)):
         period, unmet = problem.periods[t], np.where(net_stock < -noise, -net_stock, 0.0)
         payroll, changes, making, buying = period.decision_costs(previous, done)
@@ -72,13 +72,15 @@ def tally(policy: Policy, problem: Problem, cost: Floats, block: Block) -> Total
             parts[part] += values
         parts[-1 if loses else COMPONENTS.index("inventory")] += shortage
         moved = np.maximum(abs(done.production - wanted.production), abs(done.bought - wanted.bought)) > noise
-        sums.cut_back += total(moved | (abs(done.workforce - period.rounded(wanted.workforce)) > WHOLE))
+        sums.cut_back += block.total(moved | (abs(done.workforce - period.rounded(wanted.workforce)) > WHOLE))
         planned, limits = net_stock + block.demand[t] - period.mean - drift, period.limits
-        sums.gave_way += total((planned > limits.inventory + noise) | (planned < limits.closing_inventory - noise))
-        sums.stockouts[t], sums.workforce[t] = np.count_nonzero(unmet), total(done.workforce)
+        sums.gave_way += block.total(
+            (planned > limits.inventory + noise) | (planned < limits.closing_inventory - noise)
+        )
+        sums.stockouts[t], sums.workforce[t] = np.count_nonzero(unmet), block.total(done.workforce)
         sums.late += float(clipped(block.demand[t], 0.0, unmet).sum())
-        sums.bought += total(done.bought)
-        sums.lost += total(unmet) * loses
+        sums.bought += block.total(done.bought)
+        sums.lost += block.total(unmet) * loses
         previous = done.workforce
     cost[block.paths] = reduce(np.add, parts)
     sums.cost = Moments.of(cost[block.paths])
@@ -103,7 +105,7 @@ def plain_tally(policy: Policy, problem: Problem, cost: Floats, block: Block) ->
         [short] = (inventory < short_below).nonzero()  # usually few, so the rest looks at them alone
         backlog = -inventory[short]
         owed[short] += backlog
-        sums.stockouts[t], sums.workforce[t] = len(short), workforce.sum() * (paths // len(workforce))
+        sums.stockouts[t], sums.workforce[t] = len(short), block.total(workforce)
         sums.late += float(clipped(block.demand[t][short], 0.0, backlog).sum())
     # From here on each running sum is worked into its cost in place, while it is still in the cache.
     produced = plus(np.subtract(inventory, problem.inventory, out=scratch), block.sold)
@@ -119,6 +121,6 @@ def plain_tally(policy: Policy, problem: Problem, cost: Floats, block: Block) ->
     total = np.add(parts[0], parts[1], out=cost[block.paths])
     for part in parts[2:]:
         total += part
-    sums.components[: len(parts)] = [float(part.sum()) * (paths // len(part)) for part in parts]
+    sums.components[: len(parts)] = [block.total(part) for part in parts]
     sums.cost, sums.closing = Moments.of(total), float(inventory.sum())
     return sums

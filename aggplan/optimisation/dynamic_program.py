@@ -22,12 +22,11 @@ from aggplan.model.period import Decision, Period
 from aggplan.model.problem import Problem
 from aggplan.optimisation.expectation import expectation
 from aggplan.optimisation.minima import Axis, Moves, cheapest_moves
-from aggplan.support.arrays import Floats, clipped
+from aggplan.support.arrays import NOTHING, Floats, clipped
 from aggplan.support.progress import tracked
 
 STEPS_PER_SD = 8
 MOST_POINTS = 800
-_NO_DRIFT = np.zeros(1)
 
 
 @dataclass(frozen=True)
@@ -157,7 +156,7 @@ def solve(problem: Problem, periods: Sequence[Period], axes: tuple[Axis, Axis], 
         best, supplying = cheapest_moves(np.ascontiguousarray(future[:, : workers.count]), 0, supplies, edges, slopes)
         payroll, _, making, buying = period.decision_costs(staff, period.cheapest(staff, edges[0] - inventory))
         best += payroll + making + buying
-        edges = _workforce_edges(period, workers, inventory, staff, _NO_DRIFT)
+        edges = _workforce_edges(period, workers, inventory, staff, NOTHING)
         _, staffing = cheapest_moves(best, 1, workers, edges, [-costs.layoff, costs.hiring])
 
         stages.append(Stage(period, stocks, supplies, workers, staffing, supplying, problem.costs.productivity))
@@ -169,7 +168,7 @@ def solve(problem: Problem, periods: Sequence[Period], axes: tuple[Axis, Axis], 
 
 def _value_of(stage: Stage, inventory: Floats, previous: Floats, future: Floats, prices: Prices) -> Floats:
     """What the stage's own decisions cost from these states on. So the value is that of the policy as it is run."""
-    period, decision = stage.period, stage.decide(inventory, previous, _NO_DRIFT)
+    period, decision = stage.period, stage.decide(inventory, previous, NOTHING)
     supply, now = inventory + decision.production + decision.bought, sum(period.decision_costs(previous, decision))
     (row, up), (column, right) = stage.supplies.between(supply), stage.workers.between(decision.workforce)
     width, count = future.shape[1], stage.workers.count

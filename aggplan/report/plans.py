@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from aggplan.experiments.limit_values import LimitValue
-from aggplan.experiments.schedule import IN_PEOPLE
+from aggplan.experiments.schedule import PEOPLE_COLUMNS
 from aggplan.report.numbers import amount, fixed, percent, to_csv
 from aggplan.report.text_table import TextTable
 from aggplan.support.arrays import Floats
@@ -20,7 +20,7 @@ def plan_table(
 ) -> TextTable:
     size = float(plan["demand"].max())
     columns = [
-        [fixed(value, people_decimals) if name in IN_PEOPLE else amount(value, size) for value in values]
+        [fixed(value, people_decimals) if name in PEOPLE_COLUMNS else amount(value, size) for value in values]
         for name, values in plan.items()
     ]
     return TextTable(title, ["period", *plan], list(zip(labels, *columns, strict=True)), notes)

@@ -1,4 +1,4 @@
-"""The array types used throughout."""
+"""The array types used throughout, and quick arithmetic on them."""
 
 from functools import cache
 
@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
+NOTHING = np.zeros(1)  # zero on every path
 
 
 def continued(values: "Floats | tuple[float, ...]", length: int) -> Floats:
