@@ -17,7 +17,7 @@ from aggplan.model.simulation import simulate
 from aggplan.report.summary import edition_summary
 from aggplan.support import threads
 from aggplan.support.moments import Moments
-from aggplan.support.threads import WORTH_A_THREAD, results_of, run_all, thread_count
+from aggplan.support.threads import WORTH_A_THREAD, run_all, shared_out, thread_count
 from aggplan.sweeps import workers
 
 
@@ -93,10 +93,25 @@ def test_a_failure_in_drawing_is_raised_and_leaves_no_thread_waiting(small_block
 def test_a_reader_that_stops_early_stops_the_work(monkeypatch):
     monkeypatch.setenv("AGGPLAN_THREADS", "3")
     done = []
-    results = results_of([partial(done.append, number) for number in range(100)], WORTH_A_THREAD)
+    results = shared_out([partial(done.append, number) for number in range(100)], [], WORTH_A_THREAD)
     next(results)
     results.close()
-    assert sorted(done) == [0, 1, 2, 3]
+    assert sorted(done) == list(range(2 * 3))  # two items for each thread
+
+
+@pytest.mark.parametrize(("count", "items", "users"), [(1, 4, 2), (2, 9, 3), (5, 1, 7), (5, 30, 1), (16, 3, 0)])
+def test_every_user_gets_every_item_and_results_come_in_order(monkeypatch, count, items, users):
+    monkeypatch.setenv("AGGPLAN_THREADS", str(count))
+    makers, powers = [partial(int, item) for item in range(items)], [partial(pow, exp=n) for n in range(users)]
+    expected = [(item, [item**power for power in range(users)]) for item in range(items)]
+    assert list(shared_out(makers, powers, WORTH_A_THREAD)) == expected
+
+
+def test_the_users_of_one_item_run_at_once(monkeypatch):
+    monkeypatch.setenv("AGGPLAN_THREADS", "3")
+    meeting = threading.Barrier(3, timeout=30)
+    [(_, places)] = shared_out([lambda: meeting], [threading.Barrier.wait] * 3, WORTH_A_THREAD)
+    assert sorted(places) == [0, 1, 2]
 
 
 def test_an_error_in_the_caller_stops_the_policies_on_threads(small_blocks):

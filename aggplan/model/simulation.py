@@ -14,7 +14,7 @@ from aggplan.model.problem import Problem
 from aggplan.model.tally import BOUGHT, COMPONENTS, LOST, Block, Totals, plain_tally, tally
 from aggplan.support.arrays import Floats, keep_freed_memory
 from aggplan.support.progress import tracked
-from aggplan.support.threads import results_of, run_all
+from aggplan.support.threads import shared_out
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +42,7 @@ class Outcome:
 def simulate(runs: Sequence[tuple[Policy, Problem]], demand: Sample | Floats, label: str = "") -> list[Outcome]:
     """Run each policy on the same demand, of shape (periods, paths), and cost it by its problem.
 
-    Blocks go to threads, but their sums are added in the blocks' order, so the number of threads changes no bit.
+    Work goes to threads, but the sums are added in the blocks' order, so the number of threads changes no bit.
     A policy with `in_order` set remembers earlier blocks, and gets them one after another on the calling thread.
     With a `label`, progress is reported.
     """
@@ -54,17 +54,17 @@ def simulate(runs: Sequence[tuple[Policy, Problem]], demand: Sample | Floats, la
     ]
     free = [run for run, (policy, _) in enumerate(runs) if not getattr(policy, "in_order", False)]
 
-    def begin(start: int, draw: Callable[[], Floats]) -> tuple[Block, dict[int, Totals]]:
-        block = Block(draw(), start)
-        return block, dict(zip(free, run_all([partial(tallies[run], block) for run in free], size), strict=True))
+    def block_from(start: int, draw: Callable[[], Floats]) -> Block:
+        return Block(draw(), start)
 
     keep_freed_memory()
     sums: dict[int, Totals] = {}
     ordered = []
-    tasks = [partial(begin, number * size, draw) for number, draw in enumerate(drawings)]
-    with closing(results_of(tasks, size)) as begun:
-        for block, found in tracked(begun, label, len(tasks)) if label else begun:
+    makers = [partial(block_from, number * size, draw) for number, draw in enumerate(drawings)]
+    with closing(shared_out(makers, [tallies[run] for run in free], size)) as begun:
+        for block, results in tracked(begun, label, len(makers)) if label else begun:
             ordered.append(block.ordered)
+            found = dict(zip(free, results, strict=True))
             for run, tally_of in enumerate(tallies):
                 totals = found[run] if run in found else tally_of(block)
                 sums[run] = sums[run] + totals if run in sums else totals

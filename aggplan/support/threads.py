@@ -2,7 +2,7 @@
 
 import os
 from collections import deque
-from collections.abc import Callable, Generator, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -11,6 +11,7 @@ from typing import TypeVar
 
 from aggplan.errors import InputError
 
+Item = TypeVar("Item")
 Result = TypeVar("Result")
 VARIABLE, MOST_THREADS = "AGGPLAN_THREADS", 16
 WORTH_A_THREAD = 30_000  # numbers in an array. On shorter ones, threads mostly wait for that lock
@@ -72,16 +73,33 @@ def run_all(tasks: Sequence[Callable[[], Result]], size: int, most: int = MOST_T
         return list(pool.map(lambda task: task(), tasks))
 
 
-def results_of(tasks: Sequence[Callable[[], Result]], size: int) -> Generator[Result, None, None]:
-    """The same as they come, with few held at once. A task may wait for an earlier one, so none is ever skipped."""
-    if (threads := _threads_for(len(tasks), size)) < 2:
-        yield from (task() for task in tasks)
+def shared_out(
+    makers: Sequence[Callable[[], Item]], users: Sequence[Callable[[Item], Result]], size: int
+) -> Generator[tuple[Item, list[Result]], None, None]:
+    """Each maker's item in order, with every user's result on it. Few items are held at once.
+
+    The threads use one item together, so that they share it in the cache, while the next is being made.
+    A maker may wait for an earlier one, so none is ever skipped.
+    """
+    if (threads := _threads_for(len(makers) * max(len(users), 1), size)) < 2:
+        yield from ((item, [use(item) for use in users]) for item in (make() for make in makers))
         return
-    begun = deque[Future[Result]]()
+
+    def once_made(use: Callable[[Item], Result], item: Future[Item]) -> Result:
+        return use(item.result())
+
     with _pool(threads) as pool:
-        for task in tasks:
-            begun.append(pool.submit(task))
-            if len(begun) > threads:
-                yield begun.popleft().result()
-        while begun:
-            yield begun.popleft().result()
+        items = _read_ahead(map(pool.submit, makers), threads - 1)
+        uses = ((item, [pool.submit(once_made, use, item) for use in users]) for item in items)
+        for item, results in _read_ahead(uses, threads):
+            yield item.result(), [result.result() for result in results]
+
+
+def _read_ahead(items: Iterable[Item], count: int) -> Iterator[Item]:
+    held = deque[Item]()
+    for item in items:
+        held.append(item)
+        if len(held) > count:
+            yield held.popleft()
+    while held:
+        yield held.popleft()

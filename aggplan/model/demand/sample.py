@@ -1,6 +1,6 @@
 """A sample of demand paths, drawn in blocks that fit the processor's cache."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from threading import Semaphore
@@ -10,7 +10,7 @@ import numpy as np
 from aggplan.model.demand.distribution import Distribution
 from aggplan.model.demand.streams import Generator, Pcg64, Purpose
 from aggplan.support.arrays import Floats
-from aggplan.support.threads import results_of, stop_if_unwanted
+from aggplan.support.threads import shared_out, stop_if_unwanted
 
 # Paths in a block: enough to hide Python's cost for each step, and few enough to stay in the cache.
 LARGEST_BLOCK = 100_000
@@ -58,20 +58,19 @@ class Sample:
             drift = self.demand.drift_after(period, drift, row)
         return block
 
+    def _blocks(self, count: int | None = None) -> Iterator[Floats]:
+        return (block for block, _ in shared_out(self.drawings()[:count], [], self.block_size))
+
     def paths(self) -> Floats:
-        return np.hstack(list(results_of(self.drawings(), self.block_size)))
+        return np.hstack(list(self._blocks()))
 
     def pick(self, replicates: list[int]) -> Floats:
         """The paths with these indices, without holding the whole sample."""
-        places = [divmod(replicate, self.block_size) for replicate in replicates]
-
-        def wanted(number: int, draw: Callable[[], Floats]) -> dict[int, Floats]:
-            block = draw()
-            return {column: block[:, column].copy() for home, column in places if home == number}
-
-        needed = self.drawings()[: max(places)[0] + 1]
-        found = list(results_of([partial(wanted, *block) for block in enumerate(needed)], self.block_size))
-        return np.column_stack([found[number][column] for number, column in places])
+        homes, columns = np.divmod(replicates, self.block_size)
+        picked = np.empty((len(self.demand.mean), len(replicates)))
+        for number, block in enumerate(self._blocks(homes.max() + 1)):
+            picked[:, homes == number] = block[:, columns[homes == number]]
+        return picked
 
 
 def calibration_paths(demand: Distribution, count: int) -> Floats:
