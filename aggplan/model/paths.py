@@ -12,7 +12,7 @@ import numpy as np
 
 from aggplan.model.period import Decision
 from aggplan.model.problem import Problem
-from aggplan.support.arrays import NOTHING, Floats
+from aggplan.support.arrays import NOTHING, Floats, not_negative
 from aggplan.support.threads import stop_if_unwanted
 
 
@@ -56,10 +56,6 @@ class Trace:
         return self.net_stock + self.demand - self.drift
 
 
-def _not_negative(values: Floats) -> Floats:
-    return values if values.min() > 0 else np.maximum(values, 0.0)
-
-
 def steps(policy: Policy, problem: Problem, demand: Floats) -> Iterator[Step]:
     """Each period overwrites the stock of the one before, so copy it to keep it."""
     inventory, workforce, drift = np.array([float(problem.inventory)]), np.array([float(problem.workforce)]), NOTHING
@@ -67,7 +63,7 @@ def steps(policy: Policy, problem: Problem, demand: Floats) -> Iterator[Step]:
     for t, sales in enumerate(demand):
         stop_if_unwanted()
         decided = policy.decide(State(t, inventory, workforce, demand[:t], drift))
-        wanted = Decision(*map(_not_negative, decided))
+        wanted = Decision(*map(not_negative, decided))
         done = periods[t].drifted(drift).enforced(inventory, workforce, wanted) if periods else wanted
         net_stock = np.subtract(inventory, sales, out=inventory if t else None)
         net_stock += done.production + done.bought if periods else done.production

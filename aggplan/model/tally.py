@@ -8,7 +8,7 @@ import numpy as np
 from aggplan.model.paths import Policy, steps
 from aggplan.model.period import WHOLE
 from aggplan.model.problem import Problem
-from aggplan.support.arrays import Flags, Floats, clipped, plus
+from aggplan.support.arrays import Flags, Floats, plus
 from aggplan.support.moments import Moments
 
 COMPONENTS = ("payroll", "hiring and layoff", "overtime and idle time", "inventory")
@@ -47,7 +47,8 @@ class Block:
         for sales in demand:
             self.sold += sales  # in period order, so the block's shape cannot change it
             has_returns |= bool(sales.min() < 0)
-        self.ordered = float((demand.clip(0) if has_returns else self.sold).sum())  # returns are not orders
+        self.orders = demand.clip(0) if has_returns else demand  # returns are not orders
+        self.ordered = float((self.orders if has_returns else self.sold).sum())
 
     def total(self, values: Floats | Flags) -> float:
         """The sum over its paths, of which one value may stand for all."""
@@ -78,7 +79,7 @@ def tally(policy: Policy, problem: Problem, cost: Floats, block: Block) -> Total
             (planned > limits.inventory + noise) | (planned < limits.closing_inventory - noise)
         )
         sums.stockouts[t], sums.workforce[t] = np.count_nonzero(unmet), block.total(done.workforce)
-        sums.late += float(clipped(block.demand[t], 0.0, unmet).sum())
+        sums.late += float(np.minimum(block.orders[t], unmet).sum())
         sums.bought += block.total(done.bought)
         sums.lost += block.total(unmet) * loses
         previous = done.workforce
@@ -106,7 +107,7 @@ def plain_tally(policy: Policy, problem: Problem, cost: Floats, block: Block) ->
         backlog = -inventory[short]
         owed[short] += backlog
         sums.stockouts[t], sums.workforce[t] = len(short), block.total(workforce)
-        sums.late += float(clipped(block.demand[t][short], 0.0, backlog).sum())
+        sums.late += float(np.minimum(block.orders[t][short], backlog).sum())
     # From here on each running sum is worked into its cost in place, while it is still in the cache.
     produced = plus(np.subtract(inventory, problem.inventory, out=scratch), block.sold)
     laid_off = np.subtract(larger_staff, employed, out=larger_staff)

@@ -8,7 +8,7 @@ from aggplan.model.costs import Costs
 from aggplan.model.paths import State
 from aggplan.model.problem import Problem
 from aggplan.policies.rules import Rule
-from aggplan.support.arrays import Floats, affine, plus
+from aggplan.support.arrays import Floats, affine, not_negative, plus
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,6 +61,6 @@ class DecisionRule:
         for weight, sales in zip(self._feedback, past_demand[::-1], strict=False):
             production = plus(weight * sales, production)
         if isinstance(self.workforce, WorkforceRule):
-            production = np.maximum(production, 0.0)
+            production = not_negative(production)
             return production, self.workforce(production, workforce)
         return production, self.workforce[period : period + 1]

@@ -21,6 +21,11 @@ def clipped(values: Floats, low: Floats | float, high: Floats | float) -> Floats
     return held
 
 
+def not_negative(values: Floats) -> Floats:
+    """They seldom are, and looking takes a quarter of the time that raising them does."""
+    return values if values.min() > 0 else np.maximum(values, 0.0)
+
+
 def plus(total: Floats, values: Floats | float) -> Floats:
     """Adds in place, which is quicker, unless the total is one value for all paths."""
     return np.add(total, values, out=total if len(total) > 1 else None)
