@@ -24,6 +24,7 @@ _STYLE = {
     "text.parse_math": False,  # a user's $ is a dollar
     "axes.spines.top": False,
     "axes.spines.right": False,
+    "axes.titley": 1.0,  # nothing stands above our axes, and looking for it is slow
     "axes.grid": True,
     "axes.axisbelow": True,
     "grid.color": "#e3e7ec",
