@@ -1,3 +1,4 @@
+import os
 import threading
 from dataclasses import replace
 from functools import partial
@@ -149,6 +150,23 @@ def test_tasks_share_the_cores_and_short_arrays_get_no_thread(monkeypatch):
     monkeypatch.setenv("AGGPLAN_THREADS", "8")
     assert [run_all([thread_count] * tasks, WORTH_A_THREAD)[0] for tasks in (1, 3, 50)] == [8, 2, 1]
     assert set(run_all([threading.current_thread] * 9, WORTH_A_THREAD - 1)) == {threading.current_thread()}
+
+
+@pytest.mark.skipif(not 2 <= len(threads._allowed_cores()) <= 15, reason="needs a few cores that Linux names")
+@pytest.mark.parametrize("extra", [0, 1])
+def test_threads_keep_to_a_core_only_when_there_is_one_each(monkeypatch, extra):
+    allowed = sorted(os.sched_getaffinity(0))
+    count = len(allowed) + extra
+    monkeypatch.setenv("AGGPLAN_THREADS", str(count))
+    meeting = threading.Barrier(count, timeout=30)
+
+    def own_cores():
+        meeting.wait()
+        return sorted(os.sched_getaffinity(0))
+
+    expected = [allowed] * count if extra else [[core] for core in allowed]
+    assert sorted(run_all([own_cores] * count, WORTH_A_THREAD)) == expected
+    assert sorted(os.sched_getaffinity(0)) == allowed
 
 
 def test_a_sweeps_workers_share_the_cores(monkeypatch):

@@ -4,7 +4,7 @@ import os
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from threading import Event
 from typing import TypeVar
@@ -19,6 +19,11 @@ _sharing: ContextVar[int] = ContextVar("sharing", default=1)
 _callers_gone: ContextVar[tuple[Event, ...]] = ContextVar("callers_gone", default=())
 
 
+def _allowed_cores() -> set[int]:
+    """Empty where the system does not say."""
+    return os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else set()
+
+
 def thread_count() -> int:
     """One for each core that this process may use, less those of its fellow workers and threads."""
     if text := os.environ.get(VARIABLE):
@@ -26,7 +31,7 @@ def thread_count() -> int:
             raise InputError(f"{VARIABLE} must be a whole number from 1 to {MOST_THREADS}, not {text!r}")
         cores = int(text)
     else:
-        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+        cores = len(_allowed_cores()) or os.cpu_count() or 1
     return min(max(cores // _sharing.get(), 1), MOST_THREADS)
 
 
@@ -47,8 +52,13 @@ def _threads_for(tasks: int, size: int) -> int:
 def _pool(threads: int) -> Iterator[ThreadPoolExecutor]:
     """Its tasks may run tasks of their own, each on its share of the cores."""
     sharing, callers_gone = _sharing.get() * threads, (*_callers_gone.get(), Event())
+    # With a thread for every core, each keeps to its own. Else one that waited for the lock may wake on a busy core.
+    unclaimed = cores if len(cores := _allowed_cores()) == threads else set()
 
     def enter() -> None:
+        if unclaimed:
+            with suppress(OSError):
+                os.sched_setaffinity(0, {unclaimed.pop()})  # 0 is this thread alone
         _sharing.set(sharing)
         _callers_gone.set(callers_gone)
 
