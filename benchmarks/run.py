@@ -56,9 +56,9 @@ def at_most(work: str, beside: str, ours: float, theirs: float, goal: float | No
     return [work, seconds(ours), beside, seconds(theirs), f"{ours / theirs:.2f}x", *outcome]
 
 
-def faster(work: str, beside: str, ours: float, theirs: float, goal: float) -> list[str]:
-    outcome = [f"{theirs / ours:.2f}x faster", f"at least {goal:g}x", verdict(theirs >= goal * ours)]
-    return [work, seconds(ours), beside, seconds(theirs), *outcome]
+def faster(work: str, beside: str, ours: float, theirs: float, goal: float | None) -> list[str]:
+    outcome = [f"at least {goal:g}x", verdict(theirs >= goal * ours)] if goal else ["none", ""]
+    return [work, seconds(ours), beside, seconds(theirs), f"{theirs / ours:.2f}x faster", *outcome]
 
 
 def under(work: str, value: float, goal: float, unit: str) -> list[str]:
@@ -97,19 +97,11 @@ def large_run() -> Rows:
 
 
 def threads() -> Rows:
-    free, first, second = (run(TREND, FRESH, "simulation.replicates=3e6", core=core) for core in (None, 0, 1))
-    two, one, pair = medians(free, first, partial(together, first, second), rounds=9)
+    free, pinned = (run(TREND, FRESH, "simulation.replicates=3e6", core=core) for core in (None, 0))
+    halves = (run(TREND, FRESH, "simulation.replicates=1.5e6", core=core) for core in (0, 1))
+    two, one, split = medians(free, pinned, partial(together, *halves), rounds=9)
     yield faster("run, 3 million replicates, two cores", "one core", two, one, 1.6)
-    speed_up = f"{2 * one / pair:.2f}x faster"
-    yield [
-        "Two such runs at once, a core each",
-        seconds(pair),
-        "one after the other",
-        seconds(2 * one),
-        speed_up,
-        "none",
-        "",
-    ]
+    yield faster("Half of them in each of two processes", "one core", split, one, None)
     long = (
         run(SEASONAL, FRESH, "horizon=1200", "simulation.replicates=2e4", "alphas=[0.6]", core=c) for c in (None, 0)
     )
