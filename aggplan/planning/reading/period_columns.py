@@ -132,8 +132,8 @@ def _years(texts: list[str], heading: str) -> list[str]:
         year = as_year(text) or (as_year(f"year {text}") if text.isdecimal() else None)
         if year and not year.style and words(heading) & FISCAL:
             year = Year(year.number, "fiscal")
-        spelled.append(year.prefix if year else text or (spelled[-1] if spelled else ""))
-    return spelled
+        spelled.append(year.prefix if year else text)
+    return filled_on(spelled)
 
 
 def _serial_dates(column: Column, epoch: datetime.date, sure: bool) -> list[str] | None:

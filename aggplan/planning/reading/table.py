@@ -161,15 +161,16 @@ def _has_values(row: Sequence[Cell], anchor: int) -> bool:
     return any(is_number(cell) for index, cell in enumerate(row) if index != anchor)
 
 
-def _first_period(rows: Rows, anchor: int) -> int:
-    def labelled(row: list[Cell]) -> bool:
-        return any_stamp(row[anchor].text) is not None or as_year(row[anchor].text) is not None
+def _has_label(row: Sequence[Cell], anchor: int) -> bool:
+    return any_stamp(row[anchor].text) is not None or as_year(row[anchor].text) is not None
 
+
+def _first_period(rows: Rows, anchor: int) -> int:
     def is_heading(row: list[Cell]) -> bool:
         numbers = [cell for index, cell in enumerate(row) if is_number(cell) and index != anchor]
-        return not labelled(row) and (not numbers or _are_years_in_a_row(row, numbers))
+        return not _has_label(row, anchor) and (not numbers or _are_years_in_a_row(row, numbers))
 
-    start = next((i for i, row in enumerate(rows) if labelled(row) and _has_values(row, anchor)), None)
+    start = next((i for i, row in enumerate(rows) if _has_label(row, anchor) and _has_values(row, anchor)), None)
     if start is None:
         raise InputError(f"found periods from {rows[0][anchor].place} on, but no numbers beside them")
     # Above it may be totals, periods without a number yet, or a period with a bad label.
@@ -245,7 +246,7 @@ def _sections(body: Rows, anchor: int, above: Rows, account: Account) -> tuple[R
     def opens(row: list[Cell]) -> bool:
         if yearless and as_year(row[anchor].text):
             return True
-        return not any_stamp(row[anchor].text) and not as_year(row[anchor].text) and not _has_values(row, anchor)
+        return not _has_label(row, anchor) and not _has_values(row, anchor)
 
     last = max(index for index, row in enumerate(body) if not opens(row))
     kept, under, current = [], [], replace(body[0][anchor], text="", number=None)

@@ -6,7 +6,7 @@ import re
 import warnings
 import zipfile
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -28,8 +28,11 @@ class _Sheet:
     epoch: datetime.date
     records: Callable[[], Records]
 
-    def grid(self, *notes: str) -> Grid:
-        return Grid(rows_of(self.records()), self.name, epoch=self.epoch, notes=notes)
+    def grid(self) -> Grid:
+        return Grid(rows_of(self.records()), self.name, epoch=self.epoch)
+
+    def __str__(self) -> str:
+        return repr(self.name) + " (hidden)" * self.hidden
 
 
 def is_workbook(data: bytes) -> bool:
@@ -50,7 +53,7 @@ def read_workbook(data: bytes, wanted: str | None) -> Grid:
 
 
 def _chosen(sheets: list[_Sheet], wanted: str | None) -> Grid:
-    listed = ", ".join(f"{sheet.name!r}{' (hidden)' * sheet.hidden}" for sheet in sheets)
+    listed = ", ".join(map(str, sheets))
     if wanted is not None:
         for sheet in sheets:
             if sheet.name.strip().casefold() == wanted.strip().casefold():
@@ -66,9 +69,9 @@ def _chosen(sheets: list[_Sheet], wanted: str | None) -> Grid:
     if not rivals:
         raise InputError(f"no visible sheet holds numbers. It has: {listed}")
     [grid], empty = rivals, [grid.sheet for grid in grids if not grid.rows]
-    others = [f"{s.name!r}{' (hidden)' * s.hidden}" for s in sheets if s.name not in (grid.sheet, *empty)]
+    others = [str(sheet) for sheet in sheets if sheet.name not in (grid.sheet, *empty)]
     notes = (f"Left out the other sheets: {', '.join(others)}.",) if others else ()
-    return Grid(grid.rows, grid.sheet, epoch=grid.epoch, notes=notes)
+    return replace(grid, notes=notes)
 
 
 def _sheets(data: bytes) -> list[_Sheet]:
