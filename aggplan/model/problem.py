@@ -43,6 +43,10 @@ class Problem:
     def is_limited(self) -> bool:
         return bool(self.limits) or self.whole_workers
 
+    @property
+    def caps_overtime(self) -> bool:
+        return "overtime" in self.limits or "overtime_share" in self.limits
+
     @cached_property
     def is_plain(self) -> bool:
         """Whether it is the dissertation's factory: constant costs, no limits, no buying and no lost sales."""

@@ -5,11 +5,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from aggplan.config import Config
-from aggplan.experiments.schedule import activities, schedule
+from aggplan.experiments.schedule import activities
 from aggplan.model.paths import Trace
 from aggplan.model.problem import Problem
 from aggplan.planning.outlook import Outlook
 from aggplan.planning.reading import Sales
+from aggplan.planning.recommendation import Recommendation
 from aggplan.report.charts import COLOURS, chart, group_thousands
 from aggplan.support.arrays import Floats
 
@@ -36,7 +37,9 @@ def _label_periods(axes: "Axes", labels: list[str]) -> None:
     axes.set_xticks(range(0, len(labels), step), labels[::step], rotation=30, horizontalalignment="right")
 
 
-def plan_charts(sales: Sales, outlook: Outlook, config: Config, paths: Trace, labels: list[str]) -> dict[str, bytes]:
+def plan_charts(
+    sales: Sales, outlook: Outlook, config: Config, choice: Recommendation, labels: list[str]
+) -> dict[str, bytes]:
     def draw_forecast(figure: "Figure") -> None:
         axes, forecast, start = figure.subplots(), outlook.forecast, max(outlook.first - HISTORY_SHOWN, 0)
         past = sales.history[start : outlook.first]
@@ -51,14 +54,14 @@ def plan_charts(sales: Sales, outlook: Outlook, config: Config, paths: Trace, la
         axes.set_ylabel("units a period")
         figure.legend(loc="outside upper center", ncols=5)
 
-    problem = config.problem
-    used, bounds, columns = activities(problem, paths), _bounds(problem, paths), schedule(problem, paths)
+    problem, paths, columns = config.problem, choice.paths, choice.expected
+    used, bounds = activities(problem, paths), _bounds(problem, paths)
     series = {
         "production": "production (units)",
         "workforce": "workforce (people)",
         "inventory": "closing inventory (units)",
     }
-    if {"overtime", "overtime_share"} & problem.limits.keys():
+    if problem.caps_overtime:
         series["overtime"] = "overtime (units)"
     series |= {
         name: f"{words} (units)" for name, words in (("bought", "bought in"), ("lost", "lost sales")) if name in columns

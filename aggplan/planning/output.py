@@ -36,7 +36,7 @@ class PlanOutput:
     def result(self) -> Result:
         config, notes = self.experiment.config, self.notes
         try:
-            images = charts.plan_charts(self.sales, self.outlook, config, self.choice.paths, self._labels)
+            images = charts.plan_charts(self.sales, self.outlook, config, self.choice, self._labels)
         except MissingExtraError as error:
             images, notes = {}, [*notes, f"Skipped the report's charts. {error}"]
         summary = summary_of(config, self._data()) | {"notes": [*notes, *self._technical_notes]}

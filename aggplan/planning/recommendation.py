@@ -54,8 +54,7 @@ class Recommendation:
                     f"They make {amount(capacity)} a period, for a demand of {' to '.join(demands)}. "
                     "If that is a surprise, check the forecast, and the unit and period of the costs file."
                 )
-        capped = {"overtime", "overtime_share"} & problem.limits.keys()
-        if not capped and (heavy := overtime > HEAVY_OVERTIME * production).any():
+        if not problem.caps_overtime and (heavy := overtime > HEAVY_OVERTIME * production).any():
             period = int(heavy.argmax())
             found.append(
                 f"Warning: {overtime[period] / production[period]:.0%} of the plan's period {period + 1} is made on "
