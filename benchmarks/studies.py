@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 ROOT = Path(__file__).parent.parent
 Cell = dict[str, Any]
-YARDSTICK, UNIT_COST = "optimal-chance", 51.2
+YARDSTICK = "optimal-chance"
 PROBLEMS = ("normal_trend", "normal_seasonal", "exponential_stationary", "exponential_trend", "exponential_seasonal")
 
 
@@ -110,7 +110,7 @@ def horizon() -> None:
     rows = [
         [
             *(*words(plain), thousands(lead(plain)), thousands(lead(beyond)), f"{1 - lead(beyond) / lead(plain):.0%}"),
-            thousands(lead(beyond) - UNIT_COST * lead(beyond, "closing_inventory")),
+            thousands(lead(beyond) - beyond["config"]["costs"]["unit"] * lead(beyond, "closing_inventory")),
         ]
         for plain, beyond in zip(cells[::2], cells[1::2], strict=True)
     ]

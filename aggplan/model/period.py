@@ -112,7 +112,7 @@ class Period:
     def cheapest(self, workforce: Floats, units: Floats) -> Decision:
         """The cheapest way to get that many units from this workforce, or as near as it can come."""
         made, sources = self.sources(workforce)
-        wanted, bought = np.maximum(units - made, 0.0), np.zeros(1)
+        wanted, bought = np.maximum(units - made, 0.0), NOTHING
         for source in sources:
             taken = np.minimum(wanted, source.most)
             made, bought = (made, taken) if source.bought else (made + taken, bought)

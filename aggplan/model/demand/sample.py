@@ -9,7 +9,7 @@ import numpy as np
 
 from aggplan.model.demand.distribution import Distribution
 from aggplan.model.demand.streams import Generator, Pcg64, Purpose
-from aggplan.support.arrays import Floats
+from aggplan.support.arrays import NOTHING, Floats
 from aggplan.support.threads import shared_out, stop_if_unwanted
 
 # Paths in a block: enough to hide Python's cost for each step, and few enough to stay in the cache.
@@ -52,7 +52,7 @@ class Sample:
         return [partial(draw, *block) for block in zip(starts, turns, turns[1:], strict=False)]
 
     def _with_drift(self, block: Floats) -> Floats:
-        drift = np.zeros(1)
+        drift = NOTHING
         for period, row in enumerate(block if self.demand.persistence else ()):
             row += drift
             drift = self.demand.drift_after(period, drift, row)
