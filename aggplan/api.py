@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from aggplan.config import Config, ConfigSource
+    from aggplan.dissertation.corrections.results import Corrections
     from aggplan.dissertation.verification import Verification
     from aggplan.report.table import Table
     from aggplan.results import Result
@@ -30,16 +31,18 @@ def run(
     *,
     policies: Mapping[str, PolicyMaker] | None = None,
     each_replicate: bool = False,
+    each_path: bool = False,
 ) -> Result:
     """Run one experiment. Nothing is written until you call `write` on the result.
 
-    `policies` adds your own, by name; see `Setting`. `each_replicate` adds the file replicates.csv.
+    `policies` adds your own, by name; see `Setting`. `overrides` can set their parameters, as in {"mine.beta": 0.5}.
+    `each_replicate` adds the file replicates.csv, and `each_path` adds paths.csv.
     """
     from aggplan.commands.run import run
-    from aggplan.config import Config
+    from aggplan.config.own import OwnPolicies
 
-    resolved = config if isinstance(config, Config) and not overrides else load_config(config, overrides)
-    return run(resolved.with_own(policies), each_replicate=each_replicate)
+    resolved = OwnPolicies(policies).load(config, overrides or {})
+    return run(resolved, each_replicate=each_replicate, each_path=each_path)
 
 
 def table(number: int, edition: str | None = None) -> Table:
@@ -69,6 +72,15 @@ def verify() -> Verification:
     from aggplan.dissertation.verification import verify
 
     return verify()
+
+
+def corrections() -> Corrections:
+    """Which correction changes which conclusion: each one made alone, and undone alone, on the five problems."""
+    from aggplan.dissertation.corrections.effects import effects
+    from aggplan.dissertation.corrections.results import Corrections
+    from aggplan.dissertation.replication import Replication
+
+    return Corrections(effects(Replication(), confirmed=True))
 
 
 def sweep(

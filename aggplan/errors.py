@@ -1,6 +1,7 @@
 """The errors that aggplan raises on purpose. The command line prints them without a traceback."""
 
 import importlib
+import importlib.util
 import re
 from types import ModuleType
 
@@ -36,6 +37,12 @@ def import_extra(module: str, extra: str, purpose: str, least: str = "") -> Modu
         return importlib.import_module(module)
     except ImportError as error:
         raise MissingExtraError(f"{purpose} needs {package}. {advice}") from error
+
+
+def check_extra(package: str, extra: str, purpose: str) -> None:
+    """As `import_extra`, but without the time that importing takes."""
+    if importlib.util.find_spec(package) is None:
+        import_extra(package, extra, purpose)
 
 
 def _release(version: str) -> list[int]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -25,7 +25,10 @@ class Setting:
     whole_workers: bool
     inventory: float  # at the start
     workforce: float
+    distribution: str = "normal"  # or "gamma", or "exponential", whose minimum is mean - sd
+    quadratic: Mapping[str, float] = field(default_factory=dict)  # the costs of (1.7), by their names in a config
 
 
-# Called with a Setting, it returns an object with `decide(period, inventory, workforce, past_demand)`.
-PolicyMaker = Callable[[Setting], Any]
+# Called with a Setting, and any parameters by keyword, it returns an object with
+# `decide(period, inventory, workforce, past_demand)`.
+PolicyMaker = Callable[..., Any]

@@ -6,35 +6,53 @@ Run it with `make studies`. Finished cells are kept in build/studies.
 import base64
 import re
 from collections.abc import Callable, Sequence
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from authors_sign import PRINTED_SIGN, Pair, reversal_rows, reversals, reversals_csv, with_workforce_rule
 from pages import DOCS, write_table
 
 import aggplan
 from aggplan.report.charts import COLOURS, chart
 from aggplan.report.numbers import fixed, percent
 from aggplan.report.text_table import TextTable
+from aggplan.results import Result
 from aggplan.support.files import write_files
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 ROOT = Path(__file__).parent.parent
+CONTESTS = ROOT / "configs" / "contests"
 Cell = dict[str, Any]
 YARDSTICK = "optimal-chance"
 PROBLEMS = ("normal_trend", "normal_seasonal", "exponential_stationary", "exponential_trend", "exponential_seasonal")
 
 
-def study(name: str, with_chart: bool = True) -> list[Cell]:
-    result = aggplan.sweep(ROOT / "configs" / "studies" / f"{name}.yaml", jobs=-1, resume_in=ROOT / "build" / "studies")
+def swept(name: str, overrides: Cell | None = None) -> Result:
+    config = ROOT / "configs" / "studies" / f"{name}.yaml"
+    result = aggplan.sweep(config, overrides=overrides, jobs=-1, resume_in=ROOT / "build" / "studies")
     if not result.ok:
         raise SystemExit("\n".join(result.notes))
-    write_files(
-        DOCS / "studies", {f"{name}.{end}": result.files[f"sweep.{end}"] for end in ("csv", "svg")[: 1 + with_chart]}
-    )
+    return result
+
+
+def study(name: str, with_chart: bool = True) -> list[Cell]:
+    result = swept(name)
+    endings = ["csv", "svg"] if with_chart else ["csv"]
+    write_files(DOCS / "studies", {f"{name}.{end}": result.files[f"sweep.{end}"] for end in endings})
     return list(result.summary["cells"])
+
+
+def corrected(config: Path, overrides: Cell | None = None) -> Cell:
+    return dict(aggplan.run(config, overrides).summary["editions"]["corrected"])
+
+
+@cache
+def contest(name: str) -> Cell:
+    return corrected(CONTESTS / f"{name}.yaml")
 
 
 def generic(name: str) -> str:
@@ -174,10 +192,7 @@ def taxonomy() -> None:
 
 
 def contests() -> None:
-    runs = [
-        aggplan.run(ROOT / "configs" / "contests" / f"{name}.yaml").summary["editions"]["corrected"]
-        for name in PROBLEMS
-    ]
+    runs = list(map(contest, PROBLEMS))
     found, header = list(map(policies_of, runs)), ["", *(name.replace("_", " ") for name in PROBLEMS)]
     write("contests", header, [[name, *(excess_of(policies[name]) for policies in found)] for name in found[0]])
     lines: dict[str, Callable[[Cell], str]] = {
@@ -192,6 +207,23 @@ def contests() -> None:
     )
 
 
+def authors_sign() -> None:
+    pairs = []
+    for path in sorted((ROOT / "configs" / "studies").glob("*.yaml")):
+        cells = swept(path.stem).summary["cells"]
+        again = swept(path.stem, PRINTED_SIGN | {"policies": with_workforce_rule(cells[0])}).summary["cells"]
+        for cell, other in zip(cells, again, strict=True):
+            setting = ", ".join(f"{key} {value}" for key, value in cell["settings"].items())
+            pairs.append(Pair(path.stem, setting, cell, other))
+    for name in PROBLEMS:
+        other = corrected(CONTESTS / f"{name}.yaml", PRINTED_SIGN | {"policies": with_workforce_rule(contest(name))})
+        pairs.append(Pair("contests", name.replace("_", " "), contest(name), other))
+    found = [reversal for pair in pairs for reversal in reversals(pair)]
+    write_files(DOCS / "studies", {"authors_sign.csv": reversals_csv(found)})
+    header = ["Study", "With the author's sign", "Where", "Its excess, derived sign", "author's sign"]
+    write_table("studies.md", "sign", TextTable("", header, reversal_rows(found), text_columns=(0, 1, 2)).markdown())
+
+
 def picture() -> None:
     page = aggplan.plan(ROOT / "examples" / "synthetic_sales.csv", ROOT / "examples" / "costs.yaml", backtest=0).files[
         "report.html"
@@ -200,5 +232,5 @@ def picture() -> None:
 
 
 if __name__ == "__main__":
-    for part in (service, spread, horizon, rolling, taxonomy, contests, picture):
+    for part in (service, spread, horizon, rolling, taxonomy, contests, authors_sign, picture):
         part()

@@ -1,6 +1,5 @@
 # Chapter IV: exponential demand with a quarterly season.
-# Change anything but the name and it is a new problem: only the corrected edition then runs.
-name: exponential_seasonal
+# Change anything and it is a new problem: only the corrected edition then runs. A copy gets its own results folder.
 horizon: 6
 demand:
   distribution: exponential

@@ -1,6 +1,5 @@
 # Chapter IV: stationary exponential demand, with Chapter V's 75% service experiment.
-# Change anything but the name and it is a new problem: only the corrected edition then runs.
-name: exponential_stationary
+# Change anything and it is a new problem: only the corrected edition then runs. A copy gets its own results folder.
 horizon: 10
 demand:
   distribution: exponential

@@ -1,6 +1,5 @@
 # Chapter III: normal demand with a quarterly season.
-# Change anything but the name and it is a new problem: only the corrected edition then runs.
-name: normal_seasonal
+# Change anything and it is a new problem: only the corrected edition then runs. A copy gets its own results folder.
 horizon: 10
 demand:
   distribution: normal

@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -13,7 +14,6 @@ from aggplan.cli.terminal import (
     assignments,
     deliver,
     load_libraries,
-    output_folder,
     own_policies,
     say,
     warn_if_long,
@@ -47,17 +47,25 @@ def main() -> None:
 @set_option
 @policy_option
 @click.option("--each-replicate", is_flag=True, help="Also write each replicate's cost, as replicates.csv.")
-def run(
-    config: Path, out: Path | None, settings: tuple[str, ...], policies: tuple[str, ...], each_replicate: bool
-) -> None:
+@click.option("--each-path", is_flag=True, help="Also write each path's course by period, as paths.csv.")
+def run(config: Path, out: Path | None, settings: tuple[str, ...], policies: tuple[str, ...], **exports: bool) -> None:
     """Run the experiment in a YAML config."""
     load_libraries()
+    from aggplan.cli.folders import Home, checked_folder, home_of
     from aggplan.commands.run import run_files
+    from aggplan.config.own import OwnPolicies
+    from aggplan.dissertation.scenarios import scenario_of
 
-    resolved = api.load_config(config, assignments("--set", settings)).with_own(own_policies(policies))
-    folder = output_folder(out, resolved.name, "run", run_files(resolved, each_replicate), inputs=[config])
+    resolved = OwnPolicies(own_policies(policies)).load(config, assignments("--set", settings))
+    scenario = scenario_of(resolved)
+    is_printed = scenario is not None and scenario.name == resolved.name
+    home = Home(out) if out else home_of(config, resolved.name, is_printed=is_printed)
+    checked_folder(home.folder, "run", run_files(resolved, **exports), inputs=[config])
+    if home.note:
+        say(home.note, err=True)
     warn_if_long([resolved])
-    deliver(api.run(resolved, each_replicate=each_replicate), folder)
+    marked = replace(resolved, source=home.source)
+    deliver(api.run(marked, each_replicate=exports["each_replicate"], each_path=exports["each_path"]), home.folder)
 
 
 @main.command()
@@ -102,9 +110,10 @@ def figure(number: int | None, edition: str | None, format: str | None, out: Pat
 def reproduce(out: Path | None) -> None:
     """Write all experiments, tables, figures and the report."""
     load_libraries()
+    from aggplan.cli.folders import RESULTS, checked_folder
     from aggplan.commands.reproduce import reproduce_files
 
-    folder = output_folder(out, "", "reproduce", reproduce_files())
+    folder = checked_folder(out or RESULTS, "reproduce", reproduce_files())
     deliver(api.reproduce(), folder)
 
 
@@ -118,6 +127,14 @@ def verify(format: str, detail: bool, tables: tuple[int, ...]) -> None:
     verification = api.verify()
     say(verification.render(format, detail, tables))
     sys.exit(0 if verification.ok else 1)
+
+
+@main.command()
+@click.option("--format", type=click.Choice(["text", "csv", "json"]), default="text")
+def corrections(format: str) -> None:
+    """Show which correction changes which conclusion."""
+    load_libraries()
+    say(api.corrections().render(format))
 
 
 @main.command()
@@ -142,12 +159,17 @@ def sweep(
     If it is stopped, the same command goes on from the cells that were finished.
     """
     load_libraries()
+    from aggplan.cli.folders import Home, checked_folder, home_of
     from aggplan.commands.sweep import Sweep
 
     grid = Sweep(
         config, assignments("--vary", vary, as_list=True), assignments("--set", settings), own_policies(policies)
     )
-    folder = output_folder(out, f"{grid.name}_sweep", "sweep", SWEEP_FILES, inputs=[config])
+    home = Home(out) if out else home_of(config, grid.name, "_sweep")
+    folder = checked_folder(home.folder, "sweep", SWEEP_FILES, inputs=[config])
+    grid.source = home.source
+    if home.note:
+        say(home.note, err=True)
     warn_if_long(point.config for point in grid.points)
     deliver(grid.run(jobs, scheduler, folder), folder)
 
@@ -190,7 +212,8 @@ def plan(sales: Path, costs: Path, out: Path | None, **options: Any) -> None:
     FILE is CSV, xlsx, xls or ods; - is standard input.
     """
     load_libraries()
+    from aggplan.cli.folders import checked_folder, default_folder
     from aggplan.commands.plan import name_of
 
-    folder = output_folder(out, f"{name_of(sales)}_plan", "plan", PLAN_FILES, inputs=[sales, costs])
+    folder = checked_folder(out or default_folder(f"{name_of(sales)}_plan"), "plan", PLAN_FILES, inputs=[sales, costs])
     deliver(api.plan(sales, costs, **options), folder)

@@ -137,7 +137,7 @@ def assignments(option: str, texts: Iterable[str], as_list: bool = False) -> dic
 
 
 def own_policies(texts: Sequence[str]) -> dict[str, Any]:
-    from aggplan.policies.own import load_policy
+    from aggplan.policies.own.loading import load_policy
 
     policies = dict(map(load_policy, texts))
     if len(policies) < len(texts):
@@ -150,19 +150,6 @@ def warn_if_long(configs: Iterable[Config]) -> None:
 
     if warning := long_run_warning(configs):
         say(warning, err=True)
-
-
-def output_folder(out: Path | None, name: str, command: str, files: Sequence[str], inputs: Iterable[Path] = ()) -> Path:
-    """The folder for the results, refused before the work if they could not be written there."""
-    from aggplan.support.files import check_writable, safe_name
-
-    folder = out or Path("results", name and safe_name(name))
-    check_writable(folder)
-    for path in inputs:
-        if path.resolve() in {(folder / file).resolve() for file in files}:
-            raise InputError(f"the results would overwrite {path}. Choose another folder with --out.")
-    claim(folder, command, files)
-    return folder
 
 
 def deliver(result: Result, folder: Path) -> None:

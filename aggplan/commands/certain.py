@@ -1,8 +1,12 @@
 """`aggplan run` under certain demand, where there is one path, and so a plan and no statistics."""
 
+from functools import partial
+
+from aggplan.commands.sections import Sections
 from aggplan.experiments.experiment import Experiment
 from aggplan.experiments.schedule import schedule
 from aggplan.model.paths import trace
+from aggplan.report import run_charts
 from aggplan.report.numbers import amount, fixed, percent
 from aggplan.report.plans import plan_csv, plan_table
 from aggplan.report.text_table import TextTable
@@ -11,8 +15,8 @@ PLAN_CSV = "plan.csv"
 SHORT = {"hiring and layoff": "hire, lay off", "overtime and idle time": "production", "subcontracting": "bought"}
 
 
-def certain_results(experiment: Experiment) -> tuple[list[TextTable], list[str], dict[str, str]]:
-    """Tables, conclusions and files. They show the optimal policies' plans, or else the cheapest policy's."""
+def certain_results(experiment: Experiment) -> Sections:
+    """They show the optimal policies' plans, or else the cheapest policy's."""
     config, outcomes = experiment.config, experiment.outcomes
     problem, labels = config.problem, [str(period + 1) for period in range(config.horizon)]
     shown = experiment.optimal_names or [experiment.cheapest_of(config.policies)]
@@ -35,7 +39,15 @@ def certain_results(experiment: Experiment) -> tuple[list[TextTable], list[str],
         for name in shown
         if (stock := outcomes[name].closing_inventory) < -problem.noise
     ]
-    return [*tables, TextTable("Costs", header, rows)], conclusions, {PLAN_CSV: plan_csv(labels, plans[shown[0]])}
+    tables.append(TextTable("Costs", header, rows))
+    first = shown[0]
+    return Sections(
+        tables,
+        conclusions,
+        page=[table.html() for table in tables],
+        charts={run_charts.PLAN: partial(run_charts.plan_chart, first, plans[first])},
+        files={PLAN_CSV: plan_csv(labels, plans[first])},
+    )
 
 
 def _proof(experiment: Experiment, name: str) -> str:

@@ -3,6 +3,9 @@
 from aggplan.commands.run import TABLE_FORMATS, run, run_files, table_files
 from aggplan.dissertation.catalogue import CATALOGUE
 from aggplan.dissertation.confirmation import confirm, confirmation_csv
+from aggplan.dissertation.corrections.chart import corrections_chart
+from aggplan.dissertation.corrections.effects import effects
+from aggplan.dissertation.corrections.results import Corrections, headline
 from aggplan.dissertation.figures import FIGURES, figure
 from aggplan.dissertation.prose import hypotheses_sheet
 from aggplan.dissertation.replication import Replication
@@ -15,6 +18,8 @@ from aggplan.results import Result
 from aggplan.support.folders import CELLS
 from aggplan.support.progress import tracked
 
+CORRECTIONS_CHART = "figures/corrections.svg"
+
 
 def reproduce_files() -> list[str]:
     """The names of what `reproduce` writes."""
@@ -22,20 +27,22 @@ def reproduce_files() -> list[str]:
         *(f"{name}/{file}" for name, scenario in SCENARIOS.items() for file in run_files(scenario.config)),
         *(f"tables/table_{number:02}.{end}" for number in CATALOGUE for end in TABLE_FORMATS),
         *(f"figures/figure_{number:02}.svg" for number in FIGURES),
-        *(CELLS, "confirmation.csv", "report.html"),
+        *(CELLS, CORRECTIONS_CHART, "corrections.csv", "confirmation.csv", "report.html"),
     ]
 
 
 def reproduce() -> Result:
     replication, notes = Replication(), []
     runs = {name: run(scenario.config, replication) for name, scenario in SCENARIOS.items()}
-    verification, confirmations = verify(replication), confirm(replication)
+    corrections = Corrections(effects(replication, confirmed=True))
+    verification, confirmations = verify(replication, corrections.effects), confirm(replication)
     tables = {number: replication.table(number) for number in CATALOGUE}
     try:
         figures = {n: figure(replication, n, "svg") for n in tracked(FIGURES, "Drawing figures", len(FIGURES))}
+        picture = corrections_chart(corrections)
     except MissingExtraError as error:
-        figures = {}
-        notes.append(f"Skipped Figures 1-18. {error}")
+        figures, picture = {}, None
+        notes.append(f"Skipped Figures 1-18 and the chart of corrections. {error}")
     if not verification.ok:
         notes.append("Warning: the results drift from our snapshot. See: aggplan verify")
 
@@ -44,10 +51,13 @@ def reproduce() -> Result:
         **table_files({f"tables/table_{number:02}": table for number, table in tables.items()}),
         **{f"figures/figure_{number:02}.svg": svg for number, svg in figures.items()},
         CELLS: verification.cells_csv(),
+        **({CORRECTIONS_CHART: picture} if picture else {}),
+        "corrections.csv": corrections.render("csv"),
         "confirmation.csv": confirmation_csv(confirmations),
-        "report.html": report(verification, confirmations, tables, figures),
+        "report.html": report(verification, corrections, confirmations, tables, figures, picture),
     }
     contents = f"{len(runs)} experiments, {len(tables)} tables and {len(figures)} figures; start with report.html."
-    text = "\n".join([hypotheses_sheet(verification.claims).text(), wrapped(verification.headline), contents])
+    lines = [headline(corrections.effects), verification.headline, contents]
+    text = "\n".join([hypotheses_sheet(verification.claims).text(), *map(wrapped, lines)])
     summary = {"counts": verification.counts, "experiments": {name: result.summary for name, result in runs.items()}}
     return Result(text + "\n", summary, files, tuple(notes), verification.ok, command="reproduce")

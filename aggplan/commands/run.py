@@ -1,39 +1,52 @@
 """`aggplan run`: one experiment, with the replay where the config states a printed problem."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import partial
 
 from aggplan.commands.certain import PLAN_CSV, certain_results
+from aggplan.commands.sections import Charts, Sections
 from aggplan.config import Config
 from aggplan.dissertation.catalogue import tables_of
 from aggplan.dissertation.replication import Replication
-from aggplan.dissertation.scenarios import SCENARIOS, Scenario, differences, scenario_of
-from aggplan.errors import InputError
+from aggplan.dissertation.scenarios import Scenario, differences, nearest_scenario, scenario_of
+from aggplan.errors import MissingExtraError, check_extra
 from aggplan.experiments.experiment import HMMS, Experiment
 from aggplan.experiments.limit_values import limit_values
-from aggplan.report import comparison, html_page
+from aggplan.report import comparison, html_page, run_charts
 from aggplan.report.experiment_tables import shapes_of, unnumbered_tables
-from aggplan.report.numbers import to_csv, to_json
+from aggplan.report.numbers import to_json
 from aggplan.report.plans import limits_summary, limits_table
+from aggplan.report.replicates import PATHS_CSV, REPLICATES_CSV, check_sizes, paths_csv, replicates_csv
 from aggplan.report.summary import Data, edition_summary, summary_of
 from aggplan.report.table import EDITIONS, Table
-from aggplan.report.text_table import TextTable, wrapped
+from aggplan.report.text_table import wrapped
 from aggplan.results import Result
+from aggplan.support.files import LazyFiles
 from aggplan.support.folders import SUMMARY
 
-REPLICATES_CSV, MAX_COSTS_WRITTEN = "replicates.csv", 20_000_000
 TABLE_FORMATS = {"txt": "text", "csv": "csv"}
 
 
-def run_files(config: Config, each_replicate: bool = False) -> list[str]:
+@dataclass(frozen=True)
+class Computed:
+    experiment: Experiment  # the corrected one
+    editions: dict[str, Data]
+    tables: dict[str, Table]
+    remarks: list[str]
+    beside: dict[str, Mapping[str, float]] = field(default_factory=dict)  # the other editions' mean costs
+
+
+def run_files(config: Config, each_replicate: bool = False, each_path: bool = False) -> list[str]:
     """The names of what `run` writes, known before the work."""
     scenario = scenario_of(config)
     tables = [f"table_{number:02}" for number in tables_of(scenario)] if scenario else shapes_of(Experiment(config))
+    optional = {PLAN_CSV: config.problem.is_certain, REPLICATES_CSV: each_replicate, PATHS_CSV: each_path}
     return [
         *(f"{name}.{end}" for name in tables for end in TABLE_FORMATS),
         "report.html",
         SUMMARY,
-        *[PLAN_CSV] * config.problem.is_certain,
-        *[REPLICATES_CSV] * each_replicate,
+        *(name for name, wanted in optional.items() if wanted),
     ]
 
 
@@ -43,75 +56,121 @@ def table_files(tables: Mapping[str, Table]) -> dict[str, str]:
     }
 
 
-def run(config: Config, replication: Replication | None = None, each_replicate: bool = False) -> Result:
-    if each_replicate and config.simulation.replicates * len(config.policies) > MAX_COSTS_WRITTEN:
-        raise InputError(f"{REPLICATES_CSV} can hold {MAX_COSTS_WRITTEN:,} costs. Use fewer replicates or policies.")
-    beside: dict[str, Mapping[str, float]] = {}
-    if scenario := scenario_of(config):
-        replication = replication or Replication()
-        experiment = replication.corrected[scenario.name]
-        editions = {name: edition_summary(edition[scenario.name]) for name, edition in replication.computed.items()}
-        tables = {f"table_{number:02}": replication.table(number) for number in tables_of(scenario)}
-        beside["published"] = _printed_means(scenario, replication)
-        beside["replay"] = {name: policy["mean"] for name, policy in editions["replay"]["policies"].items()}
-        remarks = [
-            _replayed_contest(editions["replay"]),
-            "published: as printed. replay: computed as in 1980. All other figures: the corrected method.",
-        ]
-    else:
-        experiment = Experiment(config)
-        editions, tables = {"corrected": edition_summary(experiment)}, unnumbered_tables(experiment)
-        remarks = [_why_no_replay(config)] if config.problem.is_plain or config.name in SCENARIOS else []
-
-    if config.problem.is_certain:
-        shown, conclusions, files = certain_results(experiment)
-        body = [table.html() for table in shown]
-    else:
-        shown, body = _statistics(editions["corrected"], beside)
-        conclusions, files = [*comparison.conclusions(editions["corrected"]), *remarks], {}
-    results: Data = {"editions": editions}
-    for name in experiment.optimal_names[:1]:
-        if values := limit_values(experiment, name):
-            shown.append(
-                limits_table(name, values, experiment.outcomes[name].mean, experiment.optimum(name).grid_error)
-            )
-            body.append(shown[-1].html())
-            results["limits"] = limits_summary(values)
+def run(
+    config: Config, replication: Replication | None = None, each_replicate: bool = False, each_path: bool = False
+) -> Result:
+    check_sizes(config, each_replicate, each_path)
+    scenario = scenario_of(config)
+    computed = _printed(scenario, replication or Replication()) if scenario else _custom(config, each_path)
+    experiment = computed.experiment
+    sections = certain_results(experiment) if config.problem.is_certain else _statistics(computed)
+    results: Data = {"editions": computed.editions} | _add_limit_values(experiment, sections)
     if not config.problem.is_certain:
-        meanings = (f"{name}: {EDITIONS[name]}." for name in [*beside, "corrected"])
-        body += [html_page.heading("Tables"), html_page.bullets(meanings)]
-        body += [table.sheet(explain_editions=False).html() for table in tables.values()]
+        meanings = (f"{name}: {EDITIONS[name]}." for name in [*computed.beside, "corrected"])
+        sections.page += [html_page.heading("Tables"), html_page.bullets(meanings)]
+        sections.page += [table.sheet(explain_editions=False).html() for table in computed.tables.values()]
 
-    headline, warnings = comparison.headline(config), editions["corrected"].get("warnings", [])
-    lead = [html_page.paragraph(headline), *(html_page.paragraph(warning, "warning") for warning in warnings)]
-    lead += [html_page.paragraph(conclusions[0], "lead"), html_page.bullets([*conclusions[1:], *config.notes])]
-    files |= table_files(tables) | {"report.html": html_page.page(config.name, [*lead, *body])}
-    files |= {REPLICATES_CSV: _replicates_csv(experiment)} if each_replicate else {}
+    # The five printed problems have Figures 1-18, and stay quick without charts of their own.
+    charts, skipped = ({}, []) if scenario and scenario.name == config.name else _drawable(sections.charts)
+    warnings = computed.editions["corrected"].get("warnings", [])
+    files = LazyFiles(sections.files | table_files(computed.tables))
+    files["report.html"] = partial(_page, config.name, _lead(config, sections, warnings), charts, sections.page)
+    if each_replicate:
+        files[REPLICATES_CSV] = replicates_csv(experiment)
+    if each_path:
+        files[PATHS_CSV] = paths_csv(experiment)
     notes = (*config.notes, *warnings)
     summary = summary_of(config, results | {"files": sorted(files)}) | {"notes": list(notes)}
-    text = "\n".join([wrapped(headline), "", *(table.text() for table in shown), *map(wrapped, conclusions)])
-    return Result(text + "\n", summary, files | {SUMMARY: to_json(summary)}, notes)
+    files[SUMMARY] = to_json(summary)
+    shown = [wrapped(comparison.headline(config)), "", *(table.text() for table in sections.tables)]
+    text = "\n".join([*shown, *map(wrapped, sections.conclusions)])
+    return Result(text + "\n", summary, files, (*notes, *skipped))
 
 
-def _replicates_csv(experiment: Experiment) -> str:
-    costs = zip(*(outcome.cost.tolist() for outcome in experiment.outcomes.values()), strict=True)
-    rows = (f"{number},{','.join(f'{cost:.10g}' for cost in row)}\n" for number, row in enumerate(costs, start=1))
-    return to_csv([["replicate", *experiment.outcomes]]) + "".join(rows)
+def _printed(scenario: Scenario, replication: Replication) -> Computed:
+    editions = {name: edition_summary(edition[scenario.name]) for name, edition in replication.computed.items()}
+    replayed_means = {name: policy["mean"] for name, policy in editions["replay"]["policies"].items()}
+    return Computed(
+        replication.corrected[scenario.name],
+        editions,
+        tables={f"table_{number:02}": replication.table(number) for number in tables_of(scenario)},
+        remarks=[
+            _replayed_contest(editions["replay"]),
+            *(f"In the replay, {caution}" for caution in comparison.opposed_tests(editions["replay"])),
+            "published: as printed. replay: computed as in 1980. All other figures: the corrected method.",
+        ],
+        beside={"published": _printed_means(scenario, replication), "replay": replayed_means},
+    )
 
 
-def _statistics(edition: Data, beside: Mapping[str, Mapping[str, float]]) -> tuple[list[TextTable], list[str]]:
-    """The tables for the terminal, and the page's sections."""
-    policies, tests = comparison.policy_sheet(edition, beside), comparison.test_sheet(edition)
-    note = comparison.POLICY_NOTE + f" {comparison.LIMIT_NOTE}" * bool({"cut back", "gave way"} & set(policies.header))
-    body = [html_page.heading("Policies"), policies.html(), html_page.paragraph(note, "note")]
-    if not tests.rows:
-        return [policies], body
-    return [policies, tests], [
-        *body,
-        html_page.heading("Differences"),
-        tests.html(),
-        html_page.paragraph(comparison.TEST_NOTE, "note"),
+def _custom(config: Config, recording: bool) -> Computed:
+    experiment = Experiment(config, recording=recording)
+    remarks = [f"The problem: {comparison.problem_in_words(config)}."]
+    if config.problem.is_plain or nearest_scenario(config):
+        remarks.append(_why_no_replay(config))
+    return Computed(experiment, {"corrected": edition_summary(experiment)}, unnumbered_tables(experiment), remarks)
+
+
+def _statistics(computed: Computed) -> Sections:
+    edition, config = computed.editions["corrected"], computed.experiment.config
+    policies, tests = comparison.policy_sheet(edition, computed.beside), comparison.test_sheet(edition)
+    note = comparison.POLICY_NOTE
+    if {"cut back", "gave way"} & set(policies.header):
+        note += f" {comparison.LIMIT_NOTE}"
+    asked = config.problem.service_level[: config.horizon]
+    sections = Sections(
+        tables=[policies],
+        conclusions=[*comparison.conclusions(edition), *computed.remarks],
+        page=[html_page.heading("Policies"), policies.html(), html_page.paragraph(note, "note")],
+        charts={
+            run_charts.COSTS: partial(run_charts.cost_chart, edition["policies"]),
+            run_charts.COURSE: partial(run_charts.course_chart, edition["policies"], asked),
+        },
+    )
+    if tests.rows:
+        sections.tables.append(tests)
+        sections.page += [html_page.heading("Differences"), tests.html()]
+        sections.page.append(html_page.paragraph(comparison.TEST_NOTE, "note"))
+    return sections
+
+
+def _add_limit_values(experiment: Experiment, sections: Sections) -> Data:
+    """Returns what they add to the summary."""
+    name = next(iter(experiment.optimal_names), None)
+    values = limit_values(experiment, name) if name else []
+    if not name or not values:
+        return {}
+    table = limits_table(name, values, experiment.outcomes[name].mean, experiment.optimum(name).grid_error)
+    sections.tables.append(table)
+    sections.page.append(table.html())
+    return {"limits": limits_summary(values)}
+
+
+def _drawable(charts: Charts) -> tuple[Charts, list[str]]:
+    """The charts, or none and a note that says why."""
+    try:
+        check_extra("matplotlib", "plot", "Drawing charts")
+    except MissingExtraError as error:
+        return {}, [f"Skipped the report's charts. {error}"]
+    return charts, []
+
+
+def _lead(config: Config, sections: Sections, warnings: list[str]) -> list[str]:
+    first, *others = sections.conclusions
+    return [
+        html_page.paragraph(comparison.headline(config)),
+        *(html_page.paragraph(warning, "warning") for warning in warnings),
+        html_page.paragraph(first, "lead"),
+        html_page.bullets([*others, *config.notes]),
     ]
+
+
+def _page(name: str, lead: list[str], charts: Charts, body: list[str]) -> str:
+    try:
+        images = [html_page.image(draw(), description) for description, draw in charts.items()]
+    except MissingExtraError as error:  # installed, but broken
+        images = [html_page.paragraph(f"The charts were skipped. {error}", "note")]
+    return html_page.page(name, [*lead, *images, *body])
 
 
 def _printed_means(scenario: Scenario, replication: Replication) -> dict[str, float]:
@@ -127,7 +186,7 @@ def _replayed_contest(replay: Data) -> str:
 
 
 def _why_no_replay(config: Config) -> str:
-    nearest = SCENARIOS.get(config.name)
+    nearest = nearest_scenario(config)
     change = f"differs from the printed {nearest.name} in {', '.join(differences(config, nearest))}" if nearest else ""
     return (
         f"Corrected edition only: this problem {change or 'is none of the five in the dissertation'}, "

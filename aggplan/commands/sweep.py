@@ -12,8 +12,10 @@ from aggplan.config import Config, ConfigSource
 from aggplan.config.document import Entry, as_text, from_python
 from aggplan.config.fields import Field
 from aggplan.config.model import FORMAT
+from aggplan.config.own import OwnPolicies
 from aggplan.config.schema import document_of, overridden, resolve
 from aggplan.errors import InputError, MissingExtraError
+from aggplan.policies.own.parameters import described
 from aggplan.report.charts import load_matplotlib
 from aggplan.report.numbers import amount, percent, to_csv, to_json
 from aggplan.report.summary import Data, versions
@@ -55,16 +57,21 @@ class Sweep:
         overrides: Mapping[str, object],
         policies: Mapping[str, PolicyMaker] | None = None,
     ):
-        document = overridden(document_of(source), overrides)
+        own = OwnPolicies(policies)
+        config_overrides, parameters = own.split(overrides)
+        document = overridden(document_of(source), config_overrides)
         entries = dict(document.value) if isinstance(document.value, dict) else {}
         axes = _axes(entries.pop("vary", Entry(None, document.where)), vary, overrides)
         document = Entry(entries, document.where)
         self.points = []
         for values in product(*axes.values()):
             changes = dict(zip(axes, values, strict=True))
-            config = resolve(overridden(document, changes, layer=2)).with_own(policies)
+            config_changes, varied_parameters = own.split(changes)
+            config = resolve(overridden(document, config_changes, layer=2))
+            config = own.added_to(config, parameters | varied_parameters)
             self.points.append(Point({key: as_text(entry) for key, entry in changes.items()}, config, key_of(config)))
         self.name = self.points[0].config.name
+        self.source: str | None = None  # its file, where that marks a default folder as its own
 
     def run(self, jobs: int, scheduler: str | None, folder: str | os.PathLike[str] | None) -> Result:
         # Nothing tells when the code of the user's own policy has changed, so its cells are never kept.
@@ -86,16 +93,19 @@ class Sweep:
         done = [(point, cells[point.key]) for point in self.points if "error" not in cells[point.key]]
         failed = [point for point in self.points if "error" in cells[point.key]]
         notes += self._config_notes()
-        notes += [f"{point.label}: {cell['warnings'][0]}" for point, cell in done if cell.get("warnings")]
+        notes += [f"{point.label}: {warning}" for point, cell in done for warning in cell.get("warnings", [])]
         notes += [f"Failed: {point.label}: {cells[point.key]['error']}" for point in failed]
+        tuned = any(tunable.grid for point in self.points for tunable in point.config.own.values())
+        columns = [*COLUMNS, "parameters"] if tuned else COLUMNS
         rows = [
-            [*point.settings.values(), name, *_figures(policy)]
+            [*point.settings.values(), name, *_figures(policy), *([_parameters(policy)] if tuned else [])]
             for point, cell in done
             for name, policy in cell["policies"].items()
         ]
         summary = {
             "format": FORMAT,
             "versions": versions(),
+            **({"source": self.source} if self.source else {}),
             "cells": [
                 {"settings": point.settings, "config": point.config.to_dict(), **cells[point.key]}
                 for point in self.points
@@ -104,7 +114,7 @@ class Sweep:
         keys = list(self.points[0].settings)
         files: dict[str, str | bytes] = {}
         if done:  # with nothing to show, leave earlier results as they are
-            files = {"sweep.csv": to_csv([[*keys, *COLUMNS], *rows]), SUMMARY: to_json(summary)}
+            files = {"sweep.csv": to_csv([[*keys, *columns], *rows]), SUMMARY: to_json(summary)}
             try:
                 files["sweep.svg"] = sweep_chart(self.name, [(p.settings, p.config.horizon, c) for p, c in done])
             except MissingExtraError as error:
@@ -148,6 +158,10 @@ def _figures(policy: Data) -> list[float | None]:
         *(policy[key] for key in ("sd", "p95", "service", "fill_rate", "closing_inventory")),
         *([excess["mean"], *excess["interval"]] if excess else [None] * 3),
     ]
+
+
+def _parameters(policy: Data) -> str:
+    return described(policy.get("parameters", {}))
 
 
 def _winner(cell: Cell) -> list[str]:

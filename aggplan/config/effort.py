@@ -12,9 +12,14 @@ DRAWING, PLAIN, LIMITED, LOOKING_UP = 12e-9, 8e-9, 40e-9, 60e-9
 
 def seconds_for(config: Config) -> float:
     tuned = len(set(filter(None, map(family_of, config.policies)))) * (len(config.alphas) > 1)
-    runs = len(config.policies) + tuned * len(config.alphas)
+    own_trials = sum(len(tunable.candidates) for tunable in config.own.values() if tunable.grid)
+    runs = len(config.policies) + tuned * len(config.alphas) + own_trials
     slow = sum(name.startswith("optimal") or name.endswith("1-rolling") for name in config.policies)
-    each = (1 + bool(tuned)) * DRAWING + runs * (PLAIN if config.problem.is_plain else LIMITED) + slow * LOOKING_UP
+    each = (
+        (1 + bool(tuned) + own_trials) * DRAWING
+        + runs * (PLAIN if config.problem.is_plain else LIMITED)
+        + slow * LOOKING_UP
+    )
     return each * config.horizon * config.simulation.replicates
 
 

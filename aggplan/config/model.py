@@ -1,7 +1,7 @@
 """A resolved config: every default filled in, and the problem and samples that it describes."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -14,9 +14,8 @@ from aggplan.model.demand.patterns import Pattern
 from aggplan.model.demand.randu import Randu
 from aggplan.model.demand.sample import Sample
 from aggplan.model.demand.streams import Generator, Pcg64, Purpose
-from aggplan.model.problem import FORECASTS, Problem
-from aggplan.policies.own import check_names
-from aggplan.setting import PolicyMaker
+from aggplan.model.problem import DERIVED, FORECASTS, Problem
+from aggplan.policies.own.parameters import Tunable
 from aggplan.support.arrays import continued
 
 FORMAT = 1  # of configs and of summary.json
@@ -65,8 +64,10 @@ class Config:
     limits: Schedules = field(default_factory=dict, hash=False)
     whole_workers: bool = False
     reliability_weight: float | None = None
-    own: Mapping[str, PolicyMaker] = field(default_factory=dict, hash=False)  # the caller's; never from a file
+    workforce_constant: str = DERIVED
+    own: Mapping[str, Tunable] = field(default_factory=dict, hash=False)  # the caller's; never from a file
     notes: tuple[str, ...] = field(default=(), compare=False)  # what the user should be told
+    source: str | None = field(default=None, compare=False)  # its file, where that marks a default folder as its own
 
     @cached_property
     def problem(self) -> Problem:
@@ -86,13 +87,8 @@ class Config:
             limits=limits,
             whole_workers=self.whole_workers,
             reliability_weight=self.reliability_weight,
+            workforce_constant=self.workforce_constant,
         )
-
-    def with_own(self, policies: Mapping[str, PolicyMaker] | None) -> "Config":
-        if not policies:
-            return self
-        check_names(policies)
-        return replace(self, policies=(*self.policies, *policies), own=dict(policies))
 
     def sample(self, purpose: Purpose) -> Sample:
         demand = self.demand.over(self.horizon)
@@ -120,6 +116,7 @@ class Config:
             "service_level": _one_or_list(self.service_level),
             **({} if relaxed is None else {"relaxed_service_level": relaxed}),
             **({} if self.reliability_weight is None else {"reliability_weight": self.reliability_weight}),
+            **({} if self.workforce_constant == DERIVED else {"workforce_constant": self.workforce_constant}),
             "alphas": list(self.alphas),
             "policies": [name for name in self.policies if name not in self.own],
             "initial": {"inventory": self.inventory, "workforce": self.workforce},

@@ -14,7 +14,7 @@ from aggplan.config.fields import LARGEST, Block, Field
 from aggplan.config.model import FORMAT, Config, DemandSpec, Simulation
 from aggplan.model.demand import DISTRIBUTIONS, randu
 from aggplan.model.demand.patterns import PATTERNS, Pattern
-from aggplan.model.problem import FORECASTS
+from aggplan.model.problem import DERIVED, FORECASTS, PRINTED
 from aggplan.policies.catalogue import NAMES, knows_limits, models_of
 from aggplan.policies.open_loop import RELIABILITY
 from aggplan.policies.rules import FAMILIES
@@ -28,7 +28,17 @@ NEGATIVE_DEMAND_WARNING = 0.002  # a little above the share that the three-sigma
 
 KEYS = (
     *("format", "name", "horizon", "plan_beyond", "demand", "service_level", "relaxed_service_level"),
-    *("alphas", "policies", "initial", "simulation", "costs", "limits", "reliability_weight", "vary"),
+    *(
+        "alphas",
+        "policies",
+        "initial",
+        "simulation",
+        "costs",
+        "limits",
+        "reliability_weight",
+        "workforce_constant",
+        "vary",
+    ),
 )
 INITIAL_KEYS = ("inventory", "workforce")
 DEFAULT_ALPHAS = (0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9)
@@ -100,6 +110,7 @@ def resolve(document: Entry, always_fit: bool = False) -> Config:
         limits=limits,
         whole_workers=whole_workers,
         reliability_weight=top.get("reliability_weight").number(low=0) if "reliability_weight" in top else None,
+        workforce_constant=top.get("workforce_constant", DERIVED).choice((DERIVED, PRINTED)),
     )
     return replace(config, notes=(*_factory_notes(config, fitted), *notes))
 

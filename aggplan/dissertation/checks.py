@@ -1,4 +1,4 @@
-"""The checks behind the errata. Each looks at one printed cell, and returns its evidence or None.
+"""The checks behind the errata. Each looks at one printed cell, and returns its proof or None.
 
 A re-enactment repeats a slip and must return the printed value, by the usual matching rule.
 A check on a value's own terms shows that this value cannot be right, with no theory of how it came about.
@@ -7,13 +7,13 @@ A check on a value's own terms shows that this value cannot be right, with no th
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from types import MappingProxyType
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
 from aggplan.dissertation.catalogue import Edition
-from aggplan.dissertation.early_stop import second_quantile
-from aggplan.dissertation.entered_program import ROUNDING, program
+from aggplan.dissertation.early_stop import DECIMALS, second_quantile
+from aggplan.dissertation.entered_program import ROUNDING, printed_program
 from aggplan.dissertation.printed import Cell, Printed, matches
 from aggplan.dissertation.replay import Conventions, Replay
 from aggplan.dissertation.scenarios import SCENARIOS, Scenario
@@ -28,8 +28,13 @@ Result = TypeVar("Result")
 Substitutions = Sequence[Mapping[str, Any]]
 Entry = Mapping[str, Any]
 _NONE: Mapping[Any, Any] = MappingProxyType({})
-FIFTH_SHORT_BY = 0.66  # times the fourth adjustment
 ROOT_ERROR = 0.015  # Appendix D claims 0.01 for its roots; printing adds 0.005
+ON_OWN_TERMS = ("stands_alone", "workforce_misfits", "linear_plan_fails", "quantile_misses")
+
+
+class Proof(NamedTuple):
+    text: str
+    right: float | None = None  # what the cell should hold, where that is not the replay's value
 
 
 def substituted(conventions: Conventions, substitutions: Substitutions) -> Conventions:
@@ -74,34 +79,32 @@ class Checks:
 
     # Re-enactments
 
-    def solve_with_slips(self, cell: Cell, slips: Sequence[str] = (), entry: Entry = _NONE) -> str | None:
-        return self._returns(cell, self._solved(cell, slips, entry)[cell[1]])
+    def solve_with_slips(self, cell: Cell, **slips: Any) -> Proof | None:
+        return self._returns(cell, self._column(cell, **slips)[cell[1]])
 
-    def short_fifth_adjustment(self, cell: Cell, slips: Sequence[str] = (), entry: Entry = _NONE) -> str | None:
-        return self._returns(cell, self._as_read_out(cell, slips, entry)[cell[1]])
-
-    def replay_hmms(self, cell: Cell, weights: Mapping[int, float] = _NONE) -> str | None:
-        """With trend forecasts that grow from a rounded mean, and other weights in (1.11), by periods ahead."""
+    def replay_hmms(self, cell: Cell, weights: Mapping[int, float] = _NONE, from_rounded: bool = False) -> Proof | None:
+        """With other weights in (1.11), by periods ahead, or with trend forecasts that grow from a rounded mean."""
         production, workforce = self.conventions.hmms_rules
         mistyped = tuple(weights.get(ahead, weight) for ahead, weight in enumerate(workforce.on_forecasts))
         rules = production, replace(workforce, on_forecasts=mistyped)
-        edition = self._once(
-            rules, lambda: Edition(replace(self.conventions, hmms_rules=rules, trend_from_rounded=True))
-        )
+        changed = replace(self.conventions, hmms_rules=rules, trend_from_rounded=from_rounded)
+        edition = self._once((mistyped, from_rounded), lambda: Edition(changed))
         return self._returns(cell, edition.grid(cell[0]).cells[cell[1:]])
 
-    def stop_newton_early(self, cell: Cell) -> str | None:
+    def stop_newton_early(self, cell: Cell, start: float | None = None, decimals: int = DECIMALS) -> Proof | None:
+        if start is None:
+            return None
         table, _, column = cell
         (replay, family), (level, _) = self._replay(table), self._quantile_of(cell)
-        rates = np.round(1 / replay.problem.demand.sd[:2], 4)
+        first, second = np.round(1 / replay.problem.demand.sd[:2], 4).tolist()
         weight = round(float(replay.rule(family, float(column)).exposure[1]), 1)
-        return self._returns(cell, second_quantile(level, weight, (float(rates[0]), float(rates[1]))))
+        return self._returns(cell, second_quantile(level, weight, (first, second), start, decimals))
 
-    def replay_with_inputs(self, cell: Cell, inputs: Substitutions) -> str | None:
+    def replay_with_inputs(self, cell: Cell, inputs: Substitutions = ()) -> Proof | None:
         edition = self._once(inputs, lambda: Edition(substituted(self.conventions, inputs)))
         return self._returns(cell, edition.grid(cell[0]).cells[cell[1:]])
 
-    def swap_bounds(self, cell: Cell, family: str, periods: Sequence[int]) -> str | None:
+    def swap_bounds(self, cell: Cell, family: str, periods: Sequence[int]) -> Proof | None:
         """Exchange two periods' bounds on I_0 plus the adjustments, which the linear program then meets."""
         table, row, column = cell
         replay = Replay(next(s for s in SCENARIOS.values() if s.linear_plans == table), self.conventions)
@@ -111,7 +114,7 @@ class Checks:
         values = stock if column.endswith("stock") else np.diff(stock, prepend=replay.problem.inventory)
         return self._returns(cell, float(values[int(row) - 1]))
 
-    def round_rates(self, cell: Cell) -> str | None:
+    def round_rates(self, cell: Cell) -> Proof | None:
         table, row, column = cell
         replay, family = self._replay(table)
         assert isinstance(replay.problem.demand, Exponential)
@@ -119,39 +122,49 @@ class Checks:
         grid = self._once((table, column), lambda: experiment_tables.spreads(method, family, [float(column)]))
         return self._returns(cell, grid.cells[row, column])
 
-    def drop_digit(self, cell: Cell, replicate: int) -> str | None:
+    def drop_digit(self, cell: Cell, replicate: int | None = None) -> Proof | None:
+        """Other replicates may do as well, so the proof counts those that return both the mean and the sd."""
+        if replicate is None:
+            return None
         table, row, column = cell
         scenario, family = _owner(table)
         experiment = Edition(self.conventions)[scenario.name]
         cost = experiment.tuning_outcomes(family, [float(column)])[float(column)].cost
-        cost[replicate - 1] //= 10
-        return self._returns(cell, float(cost.mean() if row == "mean" else cost.std(ddof=1)))
+        entered = np.where(np.eye(len(cost), dtype=bool), cost // 10, cost)  # a row for each replicate that might slip
+        moments = {"mean": entered.mean(axis=1), "sd": entered.std(axis=1, ddof=1)}
+        fitting = sum(
+            all(self._returns((table, name, column), float(values[slipped])) for name, values in moments.items())
+            for slipped in range(len(cost))
+        )
+        proof = self._returns(cell, float(moments[row][replicate - 1]))
+        return proof and Proof(f"{proof.text}; {fitting} of the {len(cost)} replicates fit both mean and sd")
 
     # On the value's own terms
 
-    def stands_alone(self, cell: Cell, slips: Sequence[str] = (), entry: Entry = _NONE) -> str | None:
+    def stands_alone(self, cell: Cell, **slips: Any) -> Proof | None:
         """The program returns every other cell of the column, but not this one."""
         table, row, column = cell
-        printed, solved = self.conventions.inputs, self._as_read_out(cell, slips, entry)
+        printed, solved = self.conventions.inputs, self._column(cell, **slips)
         others = all(
             matches(printed[table, other, column], solved[other], "quantity") for other in solved if other != row
         )
         if not others or matches(self.printed[cell], solved[row], "quantity"):
             return None
-        return f"the program that returns the column's other {len(solved) - 1} cells has {solved[row]:.2f} here"
+        text = f"the program that returns the column's other {len(solved) - 1} cells has {solved[row]:.2f} here"
+        return Proof(text, solved[row])
 
-    def workforce_misfits(self, cell: Cell) -> str | None:
+    def workforce_misfits(self, cell: Cell) -> Proof | None:
         """No constraint holds a workforce, so the cells around it fix it. Put right, it must fit theirs too."""
         table, row, column = cell
-        stated, plan = program(*self._replay(table), float(column)), self.printed.column(table, column)
+        stated, plan = printed_program(*self._replay(table), float(column)), self.printed.column(table, column)
         index, periods, curvature = stated.index(row), len(plan) // 2, stated.hessian.diagonal()
         plan[index] -= (stated.hessian[index] @ plan + stated.gradient[index]) / curvature[index]
         misfits = ((stated.hessian @ plan + stated.gradient) / curvature)[max(index - 1, 0) : min(index + 2, periods)]
-        if matches(self.printed[cell], plan[index], "quantity") or abs(misfits).max() > 6 * ROUNDING:
+        if abs(float(self.printed[cell]) - plan[index]) <= 6 * ROUNDING or abs(misfits).max() > 6 * ROUNDING:
             return None
-        return f"the printed cells around it are optimal only with {plan[index]:.2f} here"
+        return Proof(f"the printed cells around it are optimal only with {plan[index]:.2f} here", float(plan[index]))
 
-    def linear_plan_fails(self, cell: Cell) -> str | None:
+    def linear_plan_fails(self, cell: Cell) -> Proof | None:
         """The printed adjustment contradicts the printed stocks, or the stock breaks its constraint."""
         table, row, column = cell
         scenario = next(s for s in SCENARIOS.values() if table in (s.linear_plans, s.relaxed_plan))
@@ -171,12 +184,13 @@ class Checks:
         else:  # the step between two stocks: it may contradict sound ones, or follow from a broken one
             broken = [t for t in (period, max(period - 1, 0)) if breaks[t]]
             if abs(change - float(self.printed[cell])) > 4 * ROUNDING:
-                return None if broken else f"the printed stocks change by {change:.2f} in this period, against (1.34)"
+                text = f"the printed stocks change by {change:.2f} in this period, against (1.34)"
+                return None if broken else Proof(text, float(change))
         for t in broken:
-            return f"it leaves period {t + 1}'s chance constraint broken by {least[t] - stock[t]:.2f} units"
+            return Proof(f"it leaves period {t + 1}'s chance constraint broken by {least[t] - stock[t]:.2f} units")
         return None
 
-    def quantile_misses(self, cell: Cell, too_high_by: float = 0.0) -> str | None:
+    def quantile_misses(self, cell: Cell, too_high_by: float = 0.0) -> Proof | None:
         """The printed quantile's true probability is not the stated one, with exact or with rounded rates. With
         `too_high_by`, it must also lie that far above the true point."""
         table, _, column = cell
@@ -190,7 +204,7 @@ class Checks:
             )
             if low <= level and (level <= high or too_high_by):
                 return None
-        return f"its true probability is {probability_of(value, exact, exposure):.5f}, not {level:g}"
+        return Proof(f"its true probability is {probability_of(value, exact, exposure):.5f}, not {level:g}")
 
     def _quantile_of(self, cell: Cell) -> tuple[float, int]:
         """The stated probability, and the period."""
@@ -198,36 +212,40 @@ class Checks:
         level = float(stated[0]) if stated else float(self._replay(cell[0])[0].problem.service_level[0])
         return level, int(periods.split("-")[0])
 
-    def _solved(self, cell: Cell, slips: Sequence[str], entry: Entry) -> dict[str, float]:
-        """The cell's column, by row."""
+    def _column(
+        self,
+        cell: Cell,
+        slips: Sequence[str] = (),
+        entry: Entry = _NONE,
+        coefficient: float | None = None,
+        fifth_short_by: float = 0.0,
+    ) -> dict[str, float]:
+        """The cell's column by row, solved and read out with these slips. `coefficient` is of adjustment 2 squared."""
         table, _, column = cell
 
         def solve() -> dict[str, float]:
-            entered = program(*self._replay(table), float(column), slips).miskeyed(entry)
+            entered = printed_program(*self._replay(table), float(column), slips).miskeyed(entry)
+            if coefficient is not None:
+                entered = entered.miskeyed({"hessian": ["adjustment 2"] * 2, "to": 2 * coefficient})
             plan = entered.solve()
             return {row: float(plan[entered.index(row)]) for row, name in self.printed.tables[table] if name == column}
 
-        return self._once((table, column, slips, entry), solve)
-
-    def _as_read_out(self, cell: Cell, slips: Sequence[str], entry: Entry) -> dict[str, float]:
-        plan = self._solved(cell, slips, entry)
-        short = FIFTH_SHORT_BY * plan["adjustment 4"] if cell[0] in (20, 21, 27, 28) else 0.0
-        return plan | {"adjustment 5": plan["adjustment 5"] - short}
+        plan = self._once((table, column, slips, entry, coefficient), solve)
+        return plan | {"adjustment 5": plan["adjustment 5"] - fifth_short_by * plan["adjustment 4"]}
 
     def _replay(self, table: int) -> tuple[Replay, str]:
         scenario, family = _owner(table)
         return Replay(scenario, self.conventions), family
 
-    def _returns(self, cell: Cell, value: Value) -> str | None:
+    def _returns(self, cell: Cell, value: Value) -> Proof | None:
         unit = unit_of(*cell[1:])
-        return f"repeating the slip gives {shown(value, unit)}" if matches(self.printed[cell], value, unit) else None
+        if not matches(self.printed[cell], value, unit):
+            return None
+        return Proof(f"repeating the slip gives {shown(value, unit)}")
 
     def _once(self, key: object, compute: Callable[[], Result]) -> Result:
-        if repr(key) not in self._memory:
-            self._memory[repr(key)] = compute()
-        result: Result = self._memory[repr(key)]
+        text = repr(key)
+        if text not in self._memory:
+            self._memory[text] = compute()
+        result: Result = self._memory[text]
         return result
-
-
-RE_ENACTED, FITTED, OWN_TERMS = "re-enacted", "re-enacted with a fitted number", "fails on its own terms"
-ON_OWN_TERMS = ("stands_alone", "workforce_misfits", "linear_plan_fails", "quantile_misses")

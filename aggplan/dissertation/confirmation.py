@@ -8,7 +8,7 @@ from aggplan.dissertation.scenarios import SCENARIOS
 from aggplan.experiments.experiment import Experiment, compare_alphas
 from aggplan.experiments.method import cheapest
 from aggplan.experiments.statistics import Comparison
-from aggplan.report.comparison import interval
+from aggplan.report.comparison import interval, ranks_against_means
 from aggplan.report.numbers import amount, to_csv
 from aggplan.report.text_table import TextTable
 
@@ -24,11 +24,7 @@ class Confirmation:
 
     @property
     def cheaper(self) -> str:
-        """By the paired interval of the mean difference."""
-        low, high = self.fresh.interval
-        if self.fresh.winner == "tie":
-            return "tie"
-        return self.fresh.first if high < 0 else self.fresh.second if low > 0 else "none"
+        return self.fresh.cheaper
 
     @property
     def verdict(self) -> str:
@@ -73,13 +69,23 @@ def confirmation_sheet(found: list[Confirmation]) -> TextTable:
         "minus the second, with its 95% paired interval. Each alpha chosen on 50 replicates meets the strongest "
         "other alpha. settled: 50 replicates showed no significant difference, and the large sample does."
     )
+    opposed = [
+        f"{SCENARIOS[c.scenario].words.capitalize()}, "
+        + ranks_against_means(c.fresh.first, c.fresh.second, c.fresh.winner, c.fresh.difference)
+        for c in found
+        if c.fresh.winner_costs_more
+    ]
     header = ["demand", "comparison", "on 50", "difference", "95% interval", "cheaper", "verdict"]
-    return TextTable("", header, rows, [note], text_columns=(0, 1, 2, 5, 6))
+    return TextTable("", header, rows, [note, *opposed], text_columns=(0, 1, 2, 5, 6))
 
 
 def confirmation_csv(found: list[Confirmation]) -> str:
-    header = ("scenario", "comparison", "winner_on_50", "difference", "low", "high", "cheaper", "verdict")
+    header = (
+        *("scenario", "comparison", "winner_on_50", "difference", "low", "high", "cheaper", "verdict"),
+        "rank_winner",
+    )
     rows = [
-        (c.scenario, c.subject, c.on_fifty, c.fresh.difference, *c.fresh.interval, c.cheaper, c.verdict) for c in found
+        (c.scenario, c.subject, c.on_fifty, c.fresh.difference, *c.fresh.interval, c.cheaper, c.verdict, c.fresh.winner)
+        for c in found
     ]
     return to_csv([header, *rows])

@@ -5,19 +5,21 @@ and checked directly, and a slip in a single coefficient can be repeated.
 """
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from scipy.sparse import csc_matrix
 
 from aggplan.dissertation.replay import Replay
+from aggplan.model.problem import Problem
+from aggplan.optimisation.programs import Bounds
 from aggplan.optimisation.solver import Solver
-from aggplan.policies.rules import lagged
+from aggplan.policies.rules import Rule, lagged
 from aggplan.support.arrays import Floats
 
 ROUNDING = 0.005  # plans are printed to two decimals
-TRANSPOSED_COEFFICIENT = 0.9245  # of epsilon_2 squared, which is c3 + 9 c7 = 0.9425
+FIRST_ALPHA = 0.3  # of a table's first column
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,15 +79,23 @@ class Program:
         return f"a feasible plan costs {saving:,.1f} less on the same objective" if saving > doubt else None
 
 
-def program(replay: Replay, family: str, alpha: float, slips: Collection[str] = ()) -> Program:
-    problem, rule = replay.problem, replay.rule(family, alpha)
+def printed_program(replay: Replay, family: str, alpha: float, slips: Collection[str] = ()) -> Program:
+    """From the printed spreads, and with the slips `previous-mean` and `first-column` if they are named."""
+    bounds = replay.bounds(family, alpha)
+    if "first-column" in slips:
+        bounds = replace(bounds, inventory=replay.bounds(family, FIRST_ALPHA).inventory)
+    return program(replay.problem, replay.rule(family, alpha), bounds, alpha if "previous-mean" in slips else None)
+
+
+def program(problem: Problem, rule: Rule, bounds: Bounds, previous_mean_at: float | None = None) -> Program:
+    """With an alpha as `previous_mean_at`, the objective has last period's mean where (2.4) has period 1's."""
     costs, quadratic, mean, periods = (problem.costs, problem.costs.quadratic, problem.demand.mean, problem.horizon)
     identity, zeros, running_sum = np.eye(periods), np.zeros((periods, periods)), np.tri(periods)
     unadjusted = problem.inventory + np.cumsum(rule.base - mean)  # expected inventory at epsilon = 0
 
     in_objective = unadjusted
-    if "previous-mean" in slips:
-        in_objective = unadjusted + (1 - alpha) * (lagged(mean, 1, mean[0]) - mean[0])
+    if previous_mean_at is not None:
+        in_objective = unadjusted + (1 - previous_mean_at) * (lagged(mean, 1, mean[0]) - mean[0])
     squares = [  # weight, matrix, constant
         (quadratic.workforce_change, [identity - np.eye(periods, k=-1), zeros], -problem.workforce * identity[0]),
         (quadratic.overtime, [-costs.productivity * identity, identity], rule.base),
@@ -96,13 +106,9 @@ def program(replay: Replay, family: str, alpha: float, slips: Collection[str] = 
         matrix = np.hstack(blocks)
         hessian += 2 * weight * matrix.T @ matrix
         gradient += 2 * weight * matrix.T @ constant
-    if "transposed-digits" in slips:
-        hessian[periods + 1, periods + 1] = 2 * TRANSPOSED_COEFFICIENT
-
-    safety_stock = replay.bounds(family, 0.3 if "first-column" in slips else alpha).inventory
     return Program(
         hessian,
         gradient,
         np.block([[zeros, running_sum], [zeros, identity]]),
-        np.concatenate([safety_stock - unadjusted, rule.least_production(problem.demand) - rule.base]),
+        np.concatenate([bounds.inventory - unadjusted, bounds.production - rule.base]),
     )

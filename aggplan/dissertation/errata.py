@@ -1,77 +1,74 @@
-"""Gives each printed cell its status: match, erratum or open."""
+"""What data/errata.yaml says: the causes of a cell that differs, and the numbers that were fitted to the print."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
-from aggplan.dissertation.checks import FITTED, ON_OWN_TERMS, OWN_TERMS, RE_ENACTED, Checks
-from aggplan.dissertation.printed import Cell, matches, read_yaml
-from aggplan.report.table import Value, unit_of
+from aggplan.dissertation.printed import Cell, read_yaml
 
-STATUSES = ("match", "erratum", "open")
+Scope = Mapping[str, Any]  # `tables`, and optionally `rows` and `columns`
 
 
-@dataclass(frozen=True)
+def covers(scope: Scope, cell: Cell) -> bool:
+    table, row, column = cell
+    if table not in scope["tables"]:
+        return False
+    return row in map(str, scope.get("rows", [row])) and column in map(str, scope.get("columns", [column]))
+
+
+@dataclass(frozen=True, eq=False)
+class FittedNumber:
+    id: str
+    what: str
+    arguments: Mapping[str, Any]  # what it adds to a check's
+    to: list[Scope]
+
+    def was_fitted_to(self, cell: Cell) -> bool:
+        return any(covers(scope, cell) for scope in self.to)
+
+
+@dataclass(frozen=True, eq=False)
 class Cause:
     id: str
     title: str
-    cells: list[Mapping[str, Any]]
+    cells: list[Scope]
     explanation: str = ""
-    check: str | None = None  # open causes have none
-    fitted: str = ""  # what was chosen to fit the print, if anything
-    predicted: str = ""  # what then came back without being fitted
+    check: str | None = None  # a method of `Checks`; open causes have none
 
-    @property
-    def kind(self) -> str | None:
-        if self.check is None:
-            return None
-        return OWN_TERMS if self.check in ON_OWN_TERMS else FITTED if self.fitted else RE_ENACTED
-
-    @property
-    def account(self) -> str:
-        parts = (("", self.explanation), ("Fitted: ", self.fitted), ("Predicted: ", self.predicted))
-        return " ".join(label + text for label, text in parts if text)
-
-    def arguments_for(self, cell: Cell) -> Mapping[str, Any] | None:
-        """The check's arguments, or None if the cell is out of this cause's scope."""
-        table, row, column = cell
-        for scope in self.cells:
-            rows, columns = map(str, scope.get("rows", [row])), map(str, scope.get("columns", [column]))
-            if table in scope["tables"] and row in rows and column in columns:
-                arguments: Mapping[str, Any] = scope.get("with", {})
-                return arguments
-        return None
+    def scope_of(self, cell: Cell) -> Scope | None:
+        return next((scope for scope in self.cells if covers(scope, cell)), None)
 
 
 UNEXPLAINED = Cause("unexplained", "It differs, and we have no lead", [])
+WRONG_DIGIT = Cause(
+    "wrong-digit",
+    "One digit is wrong in our text",
+    [],
+    "The cell fails on its own terms, and one other digit would put it right. That may be the typist's slip or the "
+    "machine reading's; we cannot tell them apart.",
+)
+
+
+@cache
+def _data() -> Any:
+    return read_yaml("errata.yaml")
 
 
 @cache
 def causes() -> tuple[Cause, ...]:
-    data = read_yaml("errata.yaml")
-    return tuple(Cause(**entry) for entry in (*data["errata"], *data["open"]))
+    return tuple(Cause(**entry) for entry in (*_data()["errata"], *_data()["open"]))
 
 
-@dataclass(frozen=True)
-class Finding:
-    status: str
-    cause: Cause | None = None
-    evidence: str | None = None
-
-    def to_dict(self) -> dict[str, Any]:
-        cause, kind = (self.cause.id, self.cause.kind) if self.cause else (None, None)
-        return {"status": self.status, "cause": cause, "kind": kind, "evidence": self.evidence}
+@cache
+def fitted_numbers() -> dict[str, FittedNumber]:
+    return {one["id"]: FittedNumber(one["id"], one["what"], one["with"], one["to"]) for one in _data()["fitted"]}
 
 
-def examine(cell: Cell, replayed: Value, checks: Checks) -> Finding:
-    if matches(checks.printed[cell], replayed, unit_of(*cell[1:])):
-        return Finding("match")
-    for cause in causes():
-        if (arguments := cause.arguments_for(cell)) is None:
-            continue
-        if cause.check is None:
-            return Finding("open", cause)
-        if evidence := getattr(checks, cause.check)(cell, **arguments):
-            return Finding("erratum", cause, evidence)
-    return Finding("open", UNEXPLAINED)
+def arguments_of(scope: Scope, numbers: Iterable[FittedNumber]) -> dict[str, Any]:
+    """A check's arguments in this scope, with these fitted numbers."""
+    arguments = dict(scope.get("with", {}))
+    for number in numbers:
+        for name, value in number.arguments.items():
+            arguments[name] = arguments[name] | value if name in arguments else value
+    return arguments

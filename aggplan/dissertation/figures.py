@@ -7,7 +7,7 @@ import numpy as np
 from aggplan.dissertation.replication import Replication
 from aggplan.dissertation.scenarios import SCENARIOS
 from aggplan.errors import InputError
-from aggplan.report.charts import COLOURS, IMAGE_FORMATS, MARKERS, chart, group_thousands
+from aggplan.report.charts import COLOURS, IMAGE_FORMATS, MARKERS, Margins, chart, group_thousands
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -49,4 +49,4 @@ def figure(replication: Replication, number: int, format: str, edition: str | No
             axes.legend()
             group_thousands(axes)
 
-    return chart(draw, (2 + 4 * len(editions), 3.8), format)
+    return chart(draw, (2 + 4 * len(editions), 3.8), format, Margins(left=0.9, right=0.15, top=0.65, bottom=0.5))

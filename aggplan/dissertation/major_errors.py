@@ -1,4 +1,7 @@
-"""The four errors that change the dissertation's conclusions, each shown by a computation that can fail."""
+"""The errors that move costs most, each shown by a computation that can fail.
+
+Whether one changes a conclusion is for `corrections` to find.
+"""
 
 from dataclasses import dataclass, replace
 
@@ -6,7 +9,8 @@ import numpy as np
 
 from aggplan.dissertation.catalogue import Edition
 from aggplan.dissertation.checks import probability_of, substituted
-from aggplan.dissertation.entered_program import program
+from aggplan.dissertation.corrections import switches
+from aggplan.dissertation.entered_program import printed_program
 from aggplan.dissertation.errata import causes
 from aggplan.dissertation.printed import matches
 from aggplan.dissertation.replay import Replay
@@ -15,6 +19,8 @@ from aggplan.dissertation.scenarios import SCENARIOS
 from aggplan.experiments.experiment import HMMS
 from aggplan.model.demand.streams import Purpose
 from aggplan.model.paths import trace
+from aggplan.policies.decision_rule import WorkforceRule
+from aggplan.report.table import EDITIONS
 
 
 @dataclass(frozen=True)
@@ -22,10 +28,11 @@ class MajorError:
     title: str
     account: str
     holds: bool
+    corrections: tuple[str, ...]  # the switches that put it right
 
 
 def major_errors(replication: Replication) -> list[MajorError]:
-    return [check(replication) for check in (_unit_cost, _quantiles, _one_model, _trend_adjustments)]
+    return [check(replication) for check in (_unit_cost, _quantiles, _one_model, _trend_adjustments, _workforce_sign)]
 
 
 def _unit_cost(replication: Replication) -> MajorError:
@@ -41,10 +48,9 @@ def _unit_cost(replication: Replication) -> MajorError:
         "HMMS was charged $1 a unit too much",
         f"Its production cost in Tables 35, 36, 37 and 39 comes back in {as_charged} of 4 tables with c5 = "
         f"{charged}, and in {as_stated} with the stated {stated}. Under normal trend the extra dollar adds "
-        f"${after.difference - before.difference:,.0f} to a plan. Without it, the finding of no significant "
-        f"difference (replayed T = {before.ranks.t:g}) becomes a win for HMMS (T = {after.ranks.t:g}, "
-        f"Z = {after.ranks.z:.2f}).",
-        (as_charged, as_stated, before.winner, after.winner) == (4, 0, "none", HMMS),
+        f"${after.difference - before.difference:,.0f} to a plan.",
+        (as_charged, as_stated) == (4, 0),
+        (switches.HMMS_UNIT_COST.name,),
     )
 
 
@@ -58,8 +64,9 @@ def _quantiles(replication: Replication) -> MajorError:
         "The late quantiles of Tables 46-49 are far too high",
         f"Table 46 gives {printed:,.2f} for period 6 at alpha 0.4. That is the {probability:.2%} point; the 95% "
         f"point is {true:,.2f}. The plans built stock to cover it. Corrected, Type 1 under exponential trend "
-        f"costs {cost:,.0f}, not {printed_cost:,.0f}. HMMS still costs less, by a much smaller margin.",
-        probability > 0.999 and corrected.outcomes[HMMS].mean < cost < printed_cost,
+        f"costs {cost:,.0f}, not {printed_cost:,.0f}.",
+        probability > 0.999 and cost < printed_cost,
+        (switches.LATE_QUANTILES.name,),
     )
 
 
@@ -74,7 +81,7 @@ def _one_model(replication: Replication) -> MajorError:
             gap = max(gap, float(abs(sales_based - forecast_based).max()))
     seasonal = Replay(SCENARIOS["normal_seasonal"], replication.conventions)
     shortfall = max(
-        float(program(seasonal, "SBDRM", alpha).shortfalls(replication.printed.column(10, f"{alpha:g}")).max())
+        float(printed_program(seasonal, "SBDRM", alpha).shortfalls(replication.printed.column(10, f"{alpha:g}")).max())
         for alpha in seasonal.scenario.config.alphas
     )
     same = gap < 0.001
@@ -86,6 +93,7 @@ def _one_model(replication: Replication) -> MajorError:
         "3, 10 and 13, which are not the optima of their programs; Table 10 breaks its own chance constraints "
         f"by up to {shortfall:.0f} units.",
         same and shortfall > 1,
+        (switches.PREVIOUS_MEAN.name, switches.FIRST_COLUMN.name),
     )
 
 
@@ -98,11 +106,38 @@ def _trend_adjustments(replication: Replication) -> MajorError:
         for cells in (replication.printed.tables[14], replication.replay.grid(14).cells, slipped.grid(14).cells)
     )
     before, after = abs(printed - plain), abs(printed - repeated)
+    as_printed, replayed, corrected = (
+        float(cells["mean", "FBDRM-3"]) - float(cells["mean", "FBDRM-1"])
+        for cells in (replication.grid(14, edition).cells for edition in EDITIONS)
+    )
     return MajorError(
         "Table 14's Types 1 and 2 were run with the trend adjustments",
         f"With the seasonal plans, their four means miss the print by {before.min():,.0f} to {before.max():,.0f}. "
         f"With the adjustments of Tables 2 and 3 they miss it by {after.min():,.0f} to {after.max():,.0f}. The "
-        "slip made Types 1 and 2 look far dearer than Type 3 under seasonal demand. Corrected, the cheapest "
-        f"model there is {replication.corrected['normal_seasonal'].best_rule}.",
+        f"slip overstates Type 3's lead. FBDRM-3 minus FBDRM-1 is {as_printed:+,.0f} in the print and "
+        f"{replayed:+,.0f} without the slip. It is {corrected:+,.0f} fully corrected, where a3 has the other sign.",
         bool((after < before / 10).all()),
+        (switches.TREND_ADJUSTMENTS.name,),
+    )
+
+
+def _workforce_sign(replication: Replication) -> MajorError:
+    printed_rule = replication.conventions.workforce_rule
+    derived = WorkforceRule.minimising(SCENARIOS["normal_trend"].config.costs)
+    turned = replace(printed_rule, constant=-printed_rule.constant)
+    other_sign = Edition(replace(replication.conventions, workforce_rule=turned))
+    cells = [(table, "mean", f"FBDRM-{kind}") for table in (7, 25) for kind in "23"]
+    with_plus, with_minus = (
+        sum(matches(replication.printed[cell], edition.grid(cell[0]).cells[cell[1:]], "money") for cell in cells)
+        for edition in (replication.replay, other_sign)
+    )
+    return MajorError(
+        "The workforce rule (1.32) has the wrong sign for the cost that it is said to minimise",
+        f"Payroll is a cost, so the minimum of (1.31) has a3 = {derived.constant:+.3f}. The text gives "
+        f"{printed_rule.constant:+.3f} and the tables used it: of FBDRM's four Type 2 and 3 means in Tables 7 and 25, "
+        f"{with_plus} come back with the plus and {with_minus} with the minus. But plans are scored by (1.35), not "
+        "(1.31). There the plus keeps more workers and saves overtime, so it can be the better rule. This is an error "
+        "of derivation, and a reader may fairly leave it uncorrected.",
+        derived.constant < 0 and with_plus > with_minus,
+        (switches.WORKFORCE_SIGN.name,),
     )

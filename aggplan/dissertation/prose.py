@@ -83,9 +83,15 @@ def _relaxed(experiment: Experiment) -> Measured:
     return f"{name} at 75% vs HMMS", values | _statistics(relaxed.compare(name, HMMS))
 
 
+def verdict_of(winner: str) -> str:
+    """Of a test of the best rule against HMMS."""
+    if winner in ("none", "tie"):
+        return "no difference"
+    return "HMMS cheaper" if winner == HMMS else "rule cheaper"
+
+
 def _hypothesis(experiment: Experiment) -> Measured:
-    winner = experiment.compare(str(experiment.best_rule), HMMS).winner
-    finding = {HMMS: "HMMS cheaper", "none": "no difference", "tie": "no difference"}.get(winner, "rule cheaper")
+    finding = verdict_of(experiment.compare(str(experiment.best_rule), HMMS).winner)
     return f"Hypothesis {SCENARIOS[experiment.config.name].hypothesis}", {"finding": finding}
 
 

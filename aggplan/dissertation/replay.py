@@ -20,12 +20,16 @@ from aggplan.policies.rules import Rule
 from aggplan.report.experiment_tables import expected_exposure
 from aggplan.support.arrays import Floats, continued
 
-# Misprinted workforces, mended where their tables are inputs. The tables themselves keep the misprints.
+# Cells with one wrong digit in our text, mended where their tables are inputs. Each right value comes from its own
+# table's program, and not from the costs that it feeds. The tables themselves keep the wrong digits.
 MENDED: dict[Cell, float] = {
     (2, "workforce 1", "0.3"): 85.58,
     (3, "workforce 1", "0.3"): 85.07,
     (3, "workforce 1", "0.4"): 85.15,
+    (3, "adjustment 3", "0.9"): 22.89,
     (9, "workforce 10", "0.4"): 92.32,
+    (27, "workforce 4", "0.3"): 185.70,
+    (31, "4", "FBDRM-3 adjustment"): 262.52,
 }
 
 # (1.10), with the weight 0.046 that the print leaves out, and (1.11).

@@ -4,7 +4,7 @@ from string import ascii_lowercase
 
 from aggplan.dissertation.catalogue import Edition, entry
 from aggplan.dissertation.checks import Checks
-from aggplan.dissertation.errata import Finding, examine
+from aggplan.dissertation.evidence import Examiner, Finding
 from aggplan.dissertation.printed import published
 from aggplan.dissertation.replay import Conventions
 from aggplan.errors import InputError
@@ -16,15 +16,12 @@ class Replication:
         self.printed, self.conventions = published(), conventions or Conventions()
         self.replay, self.corrected = Edition(self.conventions), Edition()
         self.computed = {"replay": self.replay, "corrected": self.corrected}
-        self._checks = Checks(self.printed, self.conventions)
+        self.examiner = Examiner(Checks(self.printed, self.conventions), self.replay)
         self._findings: dict[int, dict[Key, Finding]] = {}
 
     def findings(self, number: int) -> dict[Key, Finding]:
         if number not in self._findings:
-            replayed = self.replay.grid(number).cells
-            self._findings[number] = {
-                key: examine((number, *key), replayed[key], self._checks) for key in self.printed.tables[number]
-            }
+            self._findings[number] = {key: self.examiner.finding((number, *key)) for key in self.printed.tables[number]}
         return self._findings[number]
 
     def grid(self, number: int, edition: str) -> Grid:
@@ -43,14 +40,13 @@ class Replication:
             return Table(number, title, grids)
 
         findings = self.findings(number)
-        letters: dict[str, str] = {}
-        marks, footnotes = {}, []
+        letters: dict[str, str] = {}  # by footnote
+        marks = {}
         for key, finding in findings.items():
-            if cause := finding.cause:
-                if cause.id not in letters:
-                    letters[cause.id] = ascii_lowercase[len(letters)]
-                    status = f"erratum, {cause.kind}" if cause.kind else "open"
-                    footnotes.append(f"[{letters[cause.id]}] Print and replay differ ({status}). {cause.title}.")
-                marks[key] = letters[cause.id]
+            if finding.cause:
+                status = ", ".join(filter(None, [finding.status, finding.kind]))
+                footnote = f"Print and replay differ ({status}). {finding.cause.title}."
+                marks[key] = letters.setdefault(footnote, ascii_lowercase[len(letters)])
+        footnotes = [f"[{letter}] {footnote}" for footnote, letter in letters.items()]
         annotations = {key: finding.to_dict() for key, finding in findings.items()}
         return Table(number, title, grids, marks, tuple(footnotes), annotations)

@@ -94,6 +94,12 @@ def scenario_of(config: Config) -> Scenario | None:
     return next((scenario for scenario in SCENARIOS.values() if not differences(config, scenario)), None)
 
 
+def nearest_scenario(config: Config) -> Scenario | None:
+    """The printed problem that a config was made from, as its name or its seeds show."""
+    same_seeds = (scenario for scenario in SCENARIOS.values() if scenario.seeds == config.simulation.seeds)
+    return SCENARIOS.get(config.name) or next(same_seeds, None)
+
+
 def differences(config: Config, scenario: Scenario) -> list[str]:
     """The top-level keys in which a config departs from a printed problem."""
     printed = scenario.config

@@ -1,6 +1,7 @@
 """Our own pinned results, against which `verify` looks for drift. They are not the printed values."""
 
 import math
+from dataclasses import dataclass
 from pathlib import Path
 
 from aggplan.dissertation.printed import parsed, read_csv
@@ -8,10 +9,8 @@ from aggplan.report.numbers import rounded, to_csv
 from aggplan.report.table import Value
 from aggplan.support.files import write_files
 
-SNAPSHOT = "snapshot.csv"
-PINNED = ("status", "cause", "replay", "corrected")
 PIN_TOLERANCE = 1e-6  # relative; it allows for solver and library versions, and nothing else
-Pins = dict[tuple[str, str, str], tuple[Value, ...]]  # by table or scenario, row and column
+Pins = dict[tuple[str, str, str], tuple[Value, ...]]  # by table or scenario, and two more names
 
 
 def _same(pinned: Value, now: Value) -> bool:
@@ -20,22 +19,38 @@ def _same(pinned: Value, now: Value) -> bool:
     return math.isclose(pinned, now, rel_tol=PIN_TOLERANCE, abs_tol=1e-4)
 
 
-def drift_from_snapshot(now: Pins) -> list[str]:
-    pinned: Pins = {
-        (line["source"], line["row"], line["column"]): tuple(parsed(line[name]) for name in PINNED)
-        for line in read_csv(SNAPSHOT)
-    }
-    drift = [f"{key} is in only one of the snapshot and the results" for key in sorted(pinned.keys() ^ now.keys())]
-    for key in (key for key in now if key in pinned):
-        place = f"{'Table ' if key[0].isdigit() else ''}{', '.join(key)}"
-        drift += [
-            f"{place}: {name} is {rounded(value)!r}; our snapshot has {old!r}"
-            for name, old, value in zip(PINNED, pinned[key], now[key], strict=True)
-            if not _same(old, value)
-        ]
-    return drift
+@dataclass(frozen=True)
+class Snapshot:
+    file: str
+    keys: tuple[str, str, str]  # the names of the columns that identify a line
+    pinned: tuple[str, ...]  # and of those that hold its values
+
+    def drift(self, now: Pins) -> list[str]:
+        source, row, column = self.keys
+        old: Pins = {
+            (line[source], line[row], line[column]): tuple(parsed(line[name]) for name in self.pinned)
+            for line in read_csv(self.file)
+        }
+        drift = [f"{key} is in only one of the snapshot and the results" for key in sorted(old.keys() ^ now.keys())]
+        for key in (key for key in now if key in old):
+            place = f"{'Table ' if key[0].isdigit() else ''}{', '.join(filter(None, key))}"
+            drift += [
+                f"{place}: {name} is {rounded(value)!r}; our snapshot has {was!r}"
+                for name, was, value in zip(self.pinned, old[key], now[key], strict=True)
+                if not _same(was, value)
+            ]
+        return drift
+
+    def write(self, pins: Pins) -> None:
+        rows = [(*self.keys, *self.pinned), *((*key, *values) for key, values in pins.items())]
+        write_files(Path(__file__).parent / "data", {self.file: to_csv(rows)})
 
 
-def write_snapshot(pins: Pins) -> None:
-    rows = [("source", "row", "column", *PINNED), *((*key, *values) for key, values in pins.items())]
-    write_files(Path(__file__).parent / "data", {SNAPSHOT: to_csv(rows)})
+CELLS_SNAPSHOT = Snapshot(
+    "snapshot.csv", ("source", "row", "column"), ("status", "cause", "kind", "replay", "corrected")
+)
+CORRECTIONS_SNAPSHOT = Snapshot(
+    "snapshot_corrections.csv",
+    ("scenario", "state", "correction"),
+    ("best_rule", "alpha", "difference", "T", "verdict"),
+)

@@ -8,33 +8,23 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass
 
+from aggplan.dissertation import accounts
+from aggplan.dissertation.accounts import CauseAccount, CellReport, NumberAccount, cells_sheet
 from aggplan.dissertation.catalogue import CATALOGUE
-from aggplan.dissertation.errata import STATUSES, UNEXPLAINED, Cause, causes
+from aggplan.dissertation.corrections import results
+from aggplan.dissertation.corrections.effects import Effect, effects
+from aggplan.dissertation.errata import causes
+from aggplan.dissertation.evidence import ERRATUM_KINDS, FITTED_ONLY, STATUSES
 from aggplan.dissertation.major_errors import MajorError, major_errors
 from aggplan.dissertation.printed import MATCH_RULE
 from aggplan.dissertation.prose import Claim, claims, claims_sheet, hypotheses_sheet
 from aggplan.dissertation.replication import Replication
-from aggplan.dissertation.snapshot import Pins, drift_from_snapshot, write_snapshot
+from aggplan.dissertation.snapshot import CELLS_SNAPSHOT, CORRECTIONS_SNAPSHOT, Pins
 from aggplan.errors import InputError
 from aggplan.report.numbers import rounded, to_csv, to_json
-from aggplan.report.table import Value, shown, unit_of
 from aggplan.report.text_table import TextTable, wrapped
 
 MOST_DRIFT_SHOWN = 20
-
-
-@dataclass(frozen=True)
-class CellReport:
-    table: int
-    row: str
-    column: str
-    published: Value
-    replay: Value
-    corrected: Value
-    status: str
-    cause: str | None
-    kind: str | None
-    evidence: str | None
 
 
 @dataclass(frozen=True)
@@ -45,6 +35,9 @@ class Verification:
     claims: list[Claim]
     major_errors: list[MajorError]
     drift: list[str]
+    causes: list[CauseAccount]
+    numbers: list[NumberAccount]
+    effects: list[Effect]  # of the corrections
 
     @property
     def ok(self) -> bool:
@@ -59,7 +52,8 @@ class Verification:
         counts, kinds = self.counts, Counter(cell.kind for cell in self.cells if cell.kind)
         return (
             f"Of {len(self.cells):,} printed cells, {counts['match']:,} match the replay, {counts['erratum']} are "
-            f"errata ({'; '.join(f'{kind}: {count}' for kind, count in kinds.items())}) and {counts['open']} are open."
+            f"errata ({'; '.join(f'{kind}: {kinds[kind]}' for kind in ERRATUM_KINDS)}) and {counts['open']} are open "
+            f"({kinds[FITTED_ONLY]} of them come back only with a fitted number that predicts nothing else)."
         )
 
     def render(self, format: str = "text", detail: bool = False, tables: Iterable[int] = ()) -> str:
@@ -73,15 +67,17 @@ class Verification:
         if chosen:
             sheets = [cells_sheet(cells)]
         else:
-            sheets = [self.tables_sheet(), self.causes_sheet(), hypotheses_sheet(self.claims)]
+            sheets = [self.tables_sheet(), accounts.causes_sheet(self.causes), hypotheses_sheet(self.claims)]
             if detail:
-                sheets += [cells_sheet([c for c in cells if c.status != "match"]), claims_sheet(self.claims)]
+                differing = cells_sheet(cell for cell in cells if cell.status != "match")
+                sheets += [accounts.numbers_sheet(self.numbers), differing, claims_sheet(self.claims)]
         agreeing = sum(claim.status == "match" for claim in self.claims)
         lines = [
             self.headline,
             f"The matches hold {len({c.published for c in self.cells if c.status == 'match'})} distinct values.",
             f"A match means: {MATCH_RULE}.",
             f"Of {len(self.claims)} results given only in the text, {agreeing} match the replay.",
+            f"{results.headline(self.effects)} See: aggplan corrections",
             "No drift from our snapshot, and every erratum's check holds." if self.ok else "DRIFT:",
             *self.drift[:MOST_DRIFT_SHOWN],
         ]
@@ -96,18 +92,6 @@ class Verification:
         labelled = [[f"Table {cell}" if i % 4 == 0 else cell for i, cell in enumerate(row)] for row in abreast]
         return TextTable("Printed cells by table", ["", *STATUSES] * 3, labelled, text_columns=(0, 4, 8))
 
-    def by_cause(self) -> list[tuple[Cause, list[CellReport]]]:
-        groups = [
-            (cause, [cell for cell in self.cells if cell.cause == cause.id]) for cause in (*causes(), UNEXPLAINED)
-        ]
-        return [(cause, cells) for cause, cells in groups if cells]
-
-    def causes_sheet(self) -> TextTable:
-        rows = [[cause.id, cause.kind or "open", str(len(cells)), tables_in(cells)] for cause, cells in self.by_cause()]
-        return TextTable(
-            "Cells that do not match, by cause", ["cause", "kind", "cells", "tables"], rows, text_columns=(0, 1, 3)
-        )
-
     def cells_csv(self) -> str:
         rows = [asdict(cell) for cell in self.cells]
         return to_csv([rows[0].keys(), *(row.values() for row in rows)])
@@ -121,10 +105,9 @@ class Verification:
             "counts": self.counts,
             "drift": self.drift,
             "tables": self._by_table(),
-            "causes": [
-                {key: getattr(cause, key) for key in ("id", "kind", "title", "explanation", "fitted", "predicted")}
-                for cause in causes()
-            ],
+            "causes": [account.to_dict() for account in self.causes],
+            "fitted_numbers": [account.to_dict() for account in self.numbers],
+            "corrections_that_change_a_verdict": results.moving(self.effects),
             "major_errors": [asdict(error) for error in self.major_errors],
             "prose": [vars(claim) | {"status": claim.status} for claim in self.claims],
             "cells": [vars(cell) for cell in cells],
@@ -134,23 +117,6 @@ class Verification:
 def _counts(cells: Iterable[CellReport]) -> dict[str, int]:
     counted = Counter(cell.status for cell in cells)
     return {status: counted[status] for status in STATUSES}
-
-
-def tables_in(cells: Iterable[CellReport]) -> str:
-    return ", ".join(map(str, sorted({cell.table for cell in cells})))
-
-
-def cells_sheet(cells: list[CellReport]) -> TextTable:
-    rows = [
-        [
-            *(str(cell.table), cell.row, cell.column),
-            *(shown(value, unit_of(cell.row, cell.column)) for value in (cell.published, cell.replay)),
-            *(cell.status, cell.cause or "", cell.evidence or ""),
-        ]
-        for cell in cells
-    ]
-    header = ["table", "row", "column", "published", "replay", "status", "cause", "evidence"]
-    return TextTable("Cells", header, rows, text_columns=(1, 2, 5, 6, 7))
 
 
 def _examine(replication: Replication) -> list[CellReport]:
@@ -169,19 +135,38 @@ def _examine(replication: Replication) -> list[CellReport]:
 
 
 def _pins(cells: list[CellReport], found: list[Claim]) -> Pins:
-    pins: Pins = {(str(c.table), c.row, c.column): (c.status, c.cause or "", c.replay, c.corrected) for c in cells}
-    return pins | {(c.scenario, c.subject, c.quantity): (c.status, "", c.replay, c.corrected) for c in found}
+    pins: Pins = {
+        (str(c.table), c.row, c.column): (c.status, c.cause or "", c.kind or "", c.replay, c.corrected) for c in cells
+    }
+    pins |= {(c.scenario, c.subject, c.quantity): (c.status, "", "", c.replay, c.corrected) for c in found}
+    return pins
 
 
-def verify(replication: Replication | None = None) -> Verification:
+def _effect_pins(switched: list[Effect]) -> Pins:
+    """The fresh sample is left out, since numpy does not promise its normal numbers across versions."""
+    pins: Pins = {}
+    for effect in switched:
+        test = effect.recovered.test
+        key = effect.problem, effect.state, effect.correction
+        pins[key] = test.first, float(effect.rule.alpha or 0), test.difference, test.ranks.t, effect.recovered.verdict
+    return pins
+
+
+def verify(replication: Replication | None = None, switched: list[Effect] | None = None) -> Verification:
     replication = replication or Replication()
+    switched = switched or effects(replication, confirmed=False)
     cells, found, errors = _examine(replication), claims(replication), major_errors(replication)
-    used = {cell.cause for cell in cells}
-    drift = [f"The check of erratum '{c.id}' holds for no cell" for c in causes() if c.check and c.id not in used]
+    examiner = replication.examiner
+    explanations = filter(None, (examiner.explanation((cell.table, cell.row, cell.column)) for cell in cells))
+    used = {one.cause for one in explanations}
+    drift = [f"The check of erratum '{c.id}' holds for no cell" for c in causes() if c.check and c not in used]
     drift += [f"No longer shown: {error.title}" for error in errors if not error.holds]
-    return Verification(cells, found, errors, drift + drift_from_snapshot(_pins(cells, found)))
+    drift += CELLS_SNAPSHOT.drift(_pins(cells, found)) + CORRECTIONS_SNAPSHOT.drift(_effect_pins(switched))
+    by_cause, by_number = accounts.by_cause(cells, examiner), accounts.by_number(examiner)
+    return Verification(cells, found, errors, drift, by_cause, by_number, switched)
 
 
 if __name__ == "__main__":
-    fresh = Replication()
-    write_snapshot(_pins(_examine(fresh), claims(fresh)))
+    current = verify()
+    CELLS_SNAPSHOT.write(_pins(current.cells, current.claims))
+    CORRECTIONS_SNAPSHOT.write(_effect_pins(current.effects))

@@ -3,7 +3,7 @@
 Everything is computed when first asked for, so a single table costs only what it needs.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from itertools import combinations, product
@@ -12,6 +12,7 @@ import numpy as np
 
 from aggplan.config import Config
 from aggplan.experiments.method import Method, cheapest
+from aggplan.experiments.own_tuning import Trial, chosen_parameters, trials_of
 from aggplan.experiments.statistics import Comparison, compare, same_policy
 from aggplan.model.demand.streams import Purpose
 from aggplan.model.feasibility import check_limits, service_warnings
@@ -20,7 +21,7 @@ from aggplan.model.problem import Problem
 from aggplan.model.simulation import Outcome, simulate
 from aggplan.policies.catalogue import family_of, fixed_form, knows_limits, models_of
 from aggplan.policies.optimum import Optimum
-from aggplan.policies.own import OwnPolicy
+from aggplan.policies.own.policy import OwnPolicy
 from aggplan.support.threads import run_all
 
 HMMS = "HMMS"
@@ -47,8 +48,16 @@ class Case:
 
 
 class Experiment:
-    def __init__(self, config: Config, alphas: Mapping[str, float] | None = None, labels: Sequence[str] = ()) -> None:
-        """`alphas` settles families' alphas beforehand, instead of tuning them. `labels` name the planned periods."""
+    def __init__(
+        self,
+        config: Config,
+        alphas: Mapping[str, float] | None = None,
+        labels: Sequence[str] = (),
+        recording: bool = False,
+    ) -> None:
+        """`alphas` settles families' alphas beforehand, instead of tuning them. `labels` name the planned periods.
+        `recording` keeps the decisions of the user's own policies, for `paths`."""
+        self._recording = recording
         self._labels = list(labels) or [f"period {period + 1}" for period in range(config.problem.horizon)]
         self.config, self._given_alphas = config, alphas or {}
         self.method = Method(config.problem)
@@ -78,6 +87,12 @@ class Experiment:
         contests = {family: partial(compare_alphas, two) for family, two in leaders.items() if len(two) == 2}
         tests = dict(zip(contests, run_all(list(contests.values()), replicates, MOST_AT_ONCE), strict=True))
         return {family: Tuning(mean[family], sd[family], tests.get(family)) for family in self.families}
+
+    @cached_property
+    def own_trials(self) -> dict[str, list[Trial]]:
+        """For those of the user's own policies that have parameters to choose between."""
+        own = self.config.own
+        return {name: trials_of(one, self.config) for name, one in own.items() if len(one.candidates) > 1}
 
     def alpha(self, name: str) -> float | None:
         """The alpha of a family or of one of its models; None for other policies."""
@@ -118,13 +133,14 @@ class Experiment:
     @cached_property
     def policies(self) -> dict[str, Policy]:
         _ = self.warnings  # so that impossible limits are refused before the work
-        own = self.config.own
-        return {
-            name: OwnPolicy(name, own[name], self.config.problem)
-            if name in own
-            else self.method.policy(name, self.alpha(name))
-            for name in self.config.policies
-        }
+        return {name: self._policy(name) for name in self.config.policies}
+
+    def _policy(self, name: str) -> Policy:
+        if name not in self.config.own:
+            return self.method.policy(name, self.alpha(name))
+        tunable = self.config.own[name]
+        parameters = chosen_parameters(self.own_trials[name]) if name in self.own_trials else tunable.candidates[0]
+        return OwnPolicy(tunable, parameters, self.config.problem, self._recording)
 
     @property
     def optimal_names(self) -> list[str]:
@@ -140,6 +156,13 @@ class Experiment:
         """Every policy on the testing sample."""
         outcomes = simulate(list(map(self._run, self.policies)), self.config.sample(Purpose.TESTING), "Testing")
         return dict(zip(self.policies, outcomes, strict=True))
+
+    def paths(self) -> Iterator[tuple[str, Trace]]:
+        """What each policy did on each path of the testing sample."""
+        demand = self.config.sample(Purpose.TESTING).paths()
+        for name in self.outcomes:
+            policy, problem = self._run(name)
+            yield name, trace(policy.recorded() if isinstance(policy, OwnPolicy) else policy, problem, demand)
 
     def _run(self, name: str) -> tuple[Policy, Problem]:
         return self.policies[name], self.config.problem

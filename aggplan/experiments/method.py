@@ -56,7 +56,7 @@ class Method:
         if kind in ROLLING:
             return ROLLING[kind](self.problem, family, alpha)
         plan = self.plan(family, alpha, linear=kind == "3")
-        follows = WorkforceRule.minimising(self.problem.costs)
+        follows = WorkforceRule.of(self.problem)
         workforce = plan.workforce if kind == "1" and plan.workforce is not None else follows
         return DecisionRule(self.rule(family, alpha), self.problem.demand.mean, plan.adjustment, workforce)
 

@@ -116,6 +116,22 @@ class Comparison:
     def interval(self) -> tuple[float, float]:
         return mean_interval(self.difference, self.difference_sd, self.replicates)
 
+    @property
+    def cheaper(self) -> str:
+        """As `winner`, but by the interval of the mean difference."""
+        if not self.ranks.pairs:
+            return "tie"
+        low, high = self.interval
+        if high < 0:
+            return self.first
+        return self.second if low > 0 else "none"
+
+    @property
+    def winner_costs_more(self) -> bool:
+        """A policy can win on ranks with many small gains, and lose on the mean with a few large losses."""
+        dearer = self.first if self.difference > 0 else self.second
+        return self.winner == dearer and self.difference != 0
+
 
 def compare(first: str, second: str, first_cost: Floats, second_cost: Floats) -> Comparison:
     ranks = wilcoxon(first_cost, second_cost)

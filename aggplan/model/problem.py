@@ -15,6 +15,7 @@ from aggplan.support.arrays import Floats
 
 FORECASTS = 12  # periods of expected demand in one HMMS decision, as in (1.10)
 ROUNDING_NOISE = 1e-7  # of the problem's scale; a smaller quantity is none
+DERIVED, PRINTED = "derived", "printed"
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +31,7 @@ class Problem:
     limits: Mapping[str, Floats] = field(default_factory=dict)  # by period; only those that are set
     whole_workers: bool = False
     reliability_weight: float | None = None  # of -ln u_t, for the models that choose their own u_t
+    workforce_constant: str = DERIVED  # the sign of a3 in (1.32)
 
     @property
     def horizon(self) -> int:

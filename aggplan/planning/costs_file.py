@@ -16,7 +16,7 @@ from aggplan.planning.reading import Sales
 
 POLICIES = ("optimal", "optimal-service", "HMMS", "HMMS-service", "FBDRM", "FBDRM-1-rolling", "level", "chase")
 REPLICATES = 10_000
-USED_KEYS = ("format", "initial", "costs", "limits", "service_level")
+USED_KEYS = ("format", "initial", "costs", "limits", "service_level", "workforce_constant")
 
 
 class CostsFile:

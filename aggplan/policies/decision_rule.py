@@ -1,12 +1,12 @@
 """The dissertation's decision rule models: a production rule, a plan, and a way to set the workforce."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from aggplan.model.costs import Costs
 from aggplan.model.paths import State
-from aggplan.model.problem import Problem
+from aggplan.model.problem import PRINTED, Problem
 from aggplan.policies.rules import Rule
 from aggplan.support.arrays import Floats, affine, not_negative, plus
 
@@ -42,6 +42,12 @@ class WorkforceRule:
         if not divisor:  # workers are of no use and free to dismiss
             return cls(0.0, 0.0, 0.0)
         return cls(overtime * costs.productivity / divisor, change / divisor, -costs.payroll / (2 * divisor))
+
+    @classmethod
+    def of(cls, problem: Problem) -> "WorkforceRule":
+        """With the sign of a3 that the problem asks for."""
+        rule = cls.minimising(problem.costs)
+        return replace(rule, constant=-rule.constant) if problem.workforce_constant == PRINTED else rule
 
     def __call__(self, production: Floats, workforce: Floats) -> Floats:
         return affine(self.on_production, production, self.on_workforce, workforce, self.constant)

@@ -31,7 +31,7 @@ class RollingLinear:
     tops stock up to one level, whatever the state, and one solve finds that level."""
 
     def __init__(self, problem: Problem, family: str, alpha: float) -> None:
-        self._workforce_rule = WorkforceRule.minimising(problem.costs)
+        self._workforce_rule = WorkforceRule.of(problem)
         self._supply = []
         for period, (window, bounds) in enumerate(_replans(problem, family, alpha), start=1):
             no_floor = replace(window, inventory=float(bounds.inventory[0]) - window.scale)

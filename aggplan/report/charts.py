@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Callable
 from importlib import import_module
 from types import ModuleType
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from aggplan.errors import import_extra
 
@@ -38,14 +38,30 @@ def load_matplotlib() -> ModuleType:
     return import_module("matplotlib.style")
 
 
-def chart(draw: Callable[["Figure"], None], size: tuple[float, float], format: str = "svg") -> bytes:
+class Margins(NamedTuple):
+    """Around a chart's panels, in inches."""
+
+    left: float
+    right: float
+    top: float
+    bottom: float
+
+
+def chart(
+    draw: Callable[["Figure"], None], size: tuple[float, float], format: str = "svg", margins: Margins | None = None
+) -> bytes:
+    """Without `margins`, matplotlib finds room for every label, which doubles the time."""
     styles = load_matplotlib()
     from matplotlib.figure import Figure
 
     out = io.BytesIO()
     with styles.context(["default", _STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # an SVG's text is set by its viewer
-        figure = Figure(figsize=size, layout="constrained")
+        figure = Figure(figsize=size, layout=None if margins else "constrained")
+        if margins:
+            width, height = size
+            left, right, top, bottom = margins
+            figure.subplots_adjust(left / width, bottom / height, 1 - right / width, 1 - top / height, wspace=0.05)
         draw(figure)
         _freeze_layout(figure)
         figure.savefig(out, format=format, dpi=130, metadata={"Date": None, "Creator": None} if format == "svg" else {})
@@ -64,3 +80,9 @@ def _freeze_layout(figure: "Figure") -> None:
 
 def group_thousands(axes: "Axes") -> None:
     axes.yaxis.set_major_formatter(lambda value, _: f"{value:,.10g}")
+
+
+def line_style(index: int) -> dict[str, Any]:
+    """For one of many lines that must stay distinct."""
+    dashes = "-" if index < len(COLOURS) else "--"
+    return {"color": COLOURS[index % len(COLOURS)], "marker": MARKERS[index % len(MARKERS)], "linestyle": dashes}

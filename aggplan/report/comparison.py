@@ -3,9 +3,12 @@
 from collections.abc import Mapping, Sequence
 
 from aggplan.config import Config
+from aggplan.model.problem import PRINTED
+from aggplan.policies.own.parameters import described
 from aggplan.report.numbers import amount, fixed, percent, probability
 from aggplan.report.summary import Data
 from aggplan.report.text_table import TextTable
+from aggplan.support.arrays import Floats
 
 CLOSED_GAP = 0.005  # between the chance optimum and its bound, as a share
 POLICY_NOTE = (
@@ -28,10 +31,29 @@ def headline(config: Config) -> str:
     beyond = f" (planned for {config.plan_beyond} more)" if config.plan_beyond else ""
     if config.problem.is_certain:
         return f"{config.name}: certain demand, horizon {config.horizon}{beyond}"
+    sign = ", the author's sign of a3" if config.workforce_constant == PRINTED else ""
     return (
         f"{config.name}: {demand.distribution} {demand.pattern.kind} demand, horizon {config.horizon}{beyond}, "
-        f"{simulation.replicates:,} replicates ({simulation.generator})"
+        f"{simulation.replicates:,} replicates ({simulation.generator}){sign}"
     )
+
+
+def problem_in_words(config: Config) -> str:
+    """Its demand and service level, so that a table can stand alone."""
+
+    def span(values: Floats, unit: str = "") -> str:
+        ends = (float(f"{end:.6g}") for end in (values.min(), values.max()))
+        return " to ".join(dict.fromkeys(f"{end:,.15g}{unit}" for end in ends))
+
+    demand, counted = config.problem.demand, slice(config.horizon)
+    size = f"mean {span(demand.mean[counted])}"
+    service = f"{span(100 * config.problem.service_level[counted], '%')} service"
+    if config.problem.is_certain:
+        return f"certain demand ({size}), {service}"
+    size += f", {demand.parameter_key} {span(demand.parameter[counted])}"
+    if demand.persistence:
+        size += f", persistence {demand.persistence:g}"
+    return f"{config.demand.distribution} {config.demand.pattern.kind} demand ({size}), {service}"
 
 
 def interval(bounds: Sequence[float], like: float | None = None) -> str:
@@ -103,15 +125,37 @@ def conclusions(edition: Data) -> list[str]:
             f"At {relaxed['service_level']:.0%} service, {test['first']} costs "
             f"{amount(relaxed['policies'][test['first']]['mean'])}; against HMMS, {outcome_of(test)}."
         )
+    lines += opposed_tests(edition)
+    lines += [_parameters_of(name, edition) for name, policy in policies.items() if policy.get("parameters")]
+    for name, policy in policies.items():
+        if "expected_cost" in policy and "lower_bound" not in policy:
+            lines.append(
+                f"{name}: expected cost {amount(policy['expected_cost'])} over all planned periods by dynamic "
+                f"programming, grid error about {amount(policy['grid_error'], policy['expected_cost'])}."
+            )
+    return lines + [_certificate(name, policy) for name, policy in policies.items() if "lower_bound" in policy]
+
+
+def _parameters_of(name: str, edition: Data) -> str:
+    tried = edition.get("tuning", {}).get(name)
+    how = f", the cheapest of {len(tried['mean'])} on the tuning sample" if tried else ""
+    return f"{name} ran with {described(edition['policies'][name]['parameters'])}{how}."
+
+
+def opposed_tests(edition: Data) -> list[str]:
+    """A sentence for each test whose winner has the higher mean cost."""
+    tests = [*edition["comparisons"], *edition.get("relaxed", {}).get("comparisons", [])]
+    return [
+        ranks_against_means(test["first"], test["second"], test["winner"], test["difference"])
+        for test in tests
+        if test.get("winner_costs_more")
+    ]
+
+
+def ranks_against_means(first: str, second: str, winner: str, difference: float) -> str:
     return (
-        lines
-        + [
-            f"{name}: expected cost {amount(policy['expected_cost'])} over all planned periods by dynamic "
-            f"programming, grid error about {amount(policy['grid_error'], policy['expected_cost'])}."
-            for name, policy in policies.items()
-            if "expected_cost" in policy and "lower_bound" not in policy
-        ]
-        + [_certificate(name, policy) for name, policy in policies.items() if "lower_bound" in policy]
+        f"{first} vs {second}: the rank test and the means point opposite ways. {winner} wins on ranks, but its mean "
+        f"cost is higher by {amount(abs(difference))}, because its losses are larger than its gains."
     )
 
 

@@ -9,6 +9,8 @@ from aggplan.experiments.experiment import HMMS, Experiment
 from aggplan.experiments.method import Method
 from aggplan.experiments.statistics import Comparison
 from aggplan.model.demand import Normal
+from aggplan.policies.own.parameters import described
+from aggplan.report.comparison import problem_in_words, ranks_against_means
 from aggplan.report.table import Grid, Key, Table, Value
 from aggplan.support.arrays import Floats
 
@@ -32,6 +34,15 @@ def quadratic_plans(experiment: Experiment, family: str) -> Grid:
 def tuning_costs(experiment: Experiment, family: str) -> Grid:
     tuning = experiment.tunings[family]
     return Grid(_moments({f"{alpha:g}": (mean, tuning.sd[alpha]) for alpha, mean in tuning.mean.items()}))
+
+
+def own_tuning_costs(experiment: Experiment) -> Grid:
+    cells: dict[Key, Value] = {}
+    for name, trials in experiment.own_trials.items():
+        for trial in trials:
+            row = f"{name}: {described(trial.parameters)}"
+            cells |= {(row, "mean"): trial.mean, (row, "sd"): trial.sd, (row, "service (%)"): 100 * trial.service}
+    return Grid(cells)
 
 
 def linear_plans(experiment: Experiment, families: Iterable[str]) -> Grid:
@@ -60,10 +71,13 @@ def policy_costs(columns: Mapping[str, tuple[Experiment, str]]) -> Grid:
 
 def tests(comparisons: Iterable[Comparison]) -> Grid:
     cells: dict[Key, Value] = {}
+    cautions = []
     for test in comparisons:
         row, ranks = f"{test.first} vs {test.second}", test.ranks
         cells |= {(row, "T"): ranks.t, (row, "Z"): ranks.z, (row, "P"): ranks.p, (row, "winner"): test.winner}
-    return Grid(cells)
+        if test.winner_costs_more:
+            cautions.append(ranks_against_means(test.first, test.second, test.winner, test.difference))
+    return Grid(cells, cautions=tuple(cautions))
 
 
 def breakdown(experiment: Experiment, favouring_hmms: bool) -> Grid:
@@ -107,6 +121,8 @@ def shapes_of(experiment: Experiment) -> dict[str, tuple[str, Callable[[], Grid]
         shapes[f"plans_{family}"] = f"{family}-1 optimal plans, by alpha", partial(quadratic_plans, experiment, family)
         if len(config.alphas) > 1:
             shapes[f"tuning_{family}"] = f"{family}-1 tuning costs, by alpha", partial(tuning_costs, experiment, family)
+    if any(len(tunable.candidates) > 1 for tunable in config.own.values()):
+        shapes["tuning_own"] = "Tuning costs of your own policies", partial(own_tuning_costs, experiment)
     if linear := [family for family in experiment.families if f"{family}-3" in config.policies]:
         shapes["linear_plans"] = "Type 3 optimal plans, by period", partial(linear_plans, experiment, linear)
     shapes["costs"] = "Testing costs", partial(policy_costs, {name: (experiment, name) for name in config.policies})
@@ -117,11 +133,16 @@ def shapes_of(experiment: Experiment) -> dict[str, tuple[str, Callable[[], Grid]
         name, title = ("case_hmms", "HMMS") if side else ("case_rule", "the best decision rule")
         shapes[name] = f"Costs on the replicate that most favours {title}", partial(breakdown, experiment, side)
     if has_rule and config.relaxed_service_level:
-        title = f"Type 3 optimal plan at service level {config.relaxed_service_level:g}"
+        title = "Type 3 optimal plan at the relaxed service level"
         shapes["relaxed_plan"] = title, lambda: linear_plans(r, r.families) if (r := experiment.relaxed) else Grid({})
     return shapes
 
 
 def unnumbered_tables(experiment: Experiment) -> dict[str, Table]:
-    grids = {name: (title, fill()) for name, (title, fill) in shapes_of(experiment).items()}
-    return {name: Table(None, title, {"corrected": grid}) for name, (title, grid) in grids.items() if grid.cells}
+    tables = {}
+    for name, (title, fill) in shapes_of(experiment).items():
+        source = experiment.relaxed if name == "relaxed_plan" else experiment
+        grid = fill()
+        if source and grid.cells:
+            tables[name] = Table(None, f"{title}: {problem_in_words(source.config)}", {"corrected": grid})
+    return tables

@@ -15,6 +15,7 @@ from aggplan.experiments.statistics import Comparison, holm, mean_interval
 from aggplan.policies.decision_rule import DecisionRule
 from aggplan.policies.open_loop import OpenLoop
 from aggplan.policies.optimum import Optimum
+from aggplan.policies.own.policy import OwnPolicy
 from aggplan.report.numbers import rounded
 from aggplan.support.moments import Moments
 from aggplan.support.threads import run_all
@@ -35,6 +36,7 @@ def summary_of(config: Config, results: Data) -> Data:
         "versions": versions(),
         "config": config.to_dict(),
         **({"own_policies": list(config.own)} if config.own else {}),
+        **({"source": config.source} if config.source else {}),
         "notes": list(config.notes),
         **{key: rounded(value) for key, value in results.items()},
     }
@@ -58,11 +60,30 @@ def edition_summary(experiment: Experiment) -> Data:
     }
     if experiment.config.problem.is_limited:
         summary["warnings"] = [*experiment.warnings, *experiment.breaches()]
+    if negatives := _negative_decisions(experiment, summary["policies"]):
+        summary["warnings"] = [*summary.get("warnings", []), *negatives]
     if len(experiment.config.alphas) > 1:
         summary["tuning"] = {family: _tuning(experiment, family) for family in experiment.families}
+    for name, trials in experiment.own_trials.items():
+        by_trial = {key: [getattr(trial, key) for trial in trials] for key in ("parameters", "mean", "sd", "service")}
+        summary.setdefault("tuning", {})[name] = by_trial
     if relaxed := experiment.relaxed:
         summary["relaxed"] = {"service_level": relaxed.config.service_level[0], **edition_summary(relaxed)}
     return summary
+
+
+def _negative_decisions(experiment: Experiment, policies: Data) -> list[str]:
+    config, warnings = experiment.config, []
+    decisions = config.horizon * config.simulation.replicates
+    for name in config.own:
+        counts = policies[name]["raised_to_zero"]
+        parts = [f"{part} {count:,} times ({count / decisions:.1%})" for part, count in counts.items() if count]
+        if parts:
+            warnings.append(
+                f"Warning: in {decisions:,} decisions, {name} asked for a negative {' and '.join(parts)}. "
+                "Each was raised to 0."
+            )
+    return warnings
 
 
 def comparisons_summary(comparisons: Sequence[Comparison]) -> list[Data]:
@@ -78,6 +99,7 @@ def comparisons_summary(comparisons: Sequence[Comparison]) -> list[Data]:
             "p": test.ranks.p,
             "p_holm": p_holm,
             "winner": test.winner,
+            **({"winner_costs_more": True} if test.winner_costs_more else {}),
         }
         for test, p_holm in zip(comparisons, adjusted, strict=True)
     ]
@@ -115,6 +137,8 @@ def _policy(experiment: Experiment, name: str) -> Data:
     if isinstance(policy, Optimum):
         summary |= {"expected_cost": policy.expected_cost, "grid_error": float(f"{policy.grid_error:.3g}")}
         summary |= {} if policy.lower_bound is None else {"lower_bound": policy.lower_bound}
+    if isinstance(policy, OwnPolicy):
+        summary |= {"parameters": policy.parameters, "raised_to_zero": dict(policy.negatives)}
     if isinstance(policy, OpenLoop):
         summary["model"] = {key: np.asarray(value).tolist() for key, value in vars(policy.plan).items()}
     if SERVICE_YARDSTICK in experiment.outcomes:

@@ -23,7 +23,9 @@ DECIMALS = {"money": 0, "sd": 0, "quantity": 2, "T": 1, "Z": 2, "P": 4}
 def unit_of(row: str, column: str) -> str:
     if column in ("T", "Z", "P", "winner"):
         return column
-    return "money" if row in ("mean", "total", *COMPONENTS) else "sd" if row == "sd" else "quantity"
+    if "sd" in (row, column):
+        return "sd"
+    return "money" if column == "mean" or row in ("mean", "total", *COMPONENTS) else "quantity"
 
 
 def shown(value: Value, unit: str, extra_decimals: int = 0) -> str:
@@ -36,6 +38,7 @@ class Grid:
 
     cells: dict[Key, Value]
     captions: dict[Key, str] = field(default_factory=dict)
+    cautions: tuple[str, ...] = ()  # what a reader of these values must also know
 
     @cached_property
     def rows(self) -> list[str]:
@@ -81,6 +84,7 @@ class Table:
             block += [[row, *(self._shown(edition, (row, column)) for column in columns)] for row in grid.rows]
             rows += [["" if index else edition, *row] for index, row in enumerate(block)]
         notes = [f"{edition}: {EDITIONS[edition]}." for edition in self.editions if explain_editions]
+        notes += [f"{edition}: {caution}" for edition, grid in self.editions.items() for caution in grid.cautions]
         title = self.title if self.number is None else f"Table {self.number}. {self.title}"
         return TextTable(title, ["edition", "", *columns], rows, [*notes, *self.footnotes], text_columns=(0, 1))
 
@@ -116,6 +120,9 @@ class Table:
         grid, parts = self.editions[edition], []
         if row == grid.rows[0]:
             parts = [EDITIONS[edition], *(f"{column}: {name} {text}" for (name, column), text in grid.captions.items())]
+            parts += grid.cautions
+            if self.number is None:  # nothing else says which problem it is of
+                parts.append(self.title)
         if edition == self._marked_edition:
             marked = {column: self.annotations[row, column] for column in grid.columns if (row, column) in self.marks}
             parts += [f"{column}: {about['status']} ({about['cause']})" for column, about in marked.items()]

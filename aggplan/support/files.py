@@ -8,14 +8,26 @@ import re
 import secrets
 import shutil
 import sys
+from collections import UserDict
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 from aggplan.errors import InputError, OutputError
 
 Files = Mapping[str, str | bytes]  # contents by relative path
 _WINDOWS_DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
+
+
+class LazyFiles(UserDict[str, Any]):
+    """Files, of which some are given as functions and made when first read. Whoever wants only a result's numbers
+    then does not wait for its charts."""
+
+    def __getitem__(self, name: str) -> str | bytes:
+        if callable(self.data[name]):
+            self.data[name] = self.data[name]()
+        content: str | bytes = self.data[name]
+        return content
 
 
 def read_limited(path: Path, limit: int, stream: BinaryIO | None = None) -> bytes:

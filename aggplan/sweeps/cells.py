@@ -39,7 +39,8 @@ def _code_digest() -> str:
 def key_of(config: Config) -> str:
     """Changes with anything that could change the cell: its whole config, our code and the libraries."""
     settings = {key: value for key, value in config.to_dict().items() if key != "name"}
-    return hashlib.sha256(json.dumps([settings, versions(), _code_digest()]).encode()).hexdigest()[:32]
+    grids = {name: dict(tunable.grid) for name, tunable in config.own.items()}
+    return hashlib.sha256(json.dumps([settings, grids, versions(), _code_digest()]).encode()).hexdigest()[:32]
 
 
 class Store:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
-from aggplan.report.charts import COLOURS, MARKERS, chart, group_thousands
+from aggplan.report.charts import chart, group_thousands, line_style
 from aggplan.sweeps.cells import Cell
 
 if TYPE_CHECKING:
@@ -62,9 +62,7 @@ def _draw_row(
         )
         if series:
             setting, cost, service = zip(*series, strict=True)
-            colour, marker = COLOURS[index % len(COLOURS)], MARKERS[index % len(MARKERS)]
-            style = "-" if index < len(COLOURS) else "--"
             for axes, x in ((by_setting, setting), (by_service, service)):
-                axes.plot(x, cost, style, color=colour, marker=marker, markersize=4, linewidth=1.2, label=name)
+                axes.plot(x, cost, markersize=4, linewidth=1.2, label=name, **line_style(index))
     by_service.set_xlabel("service achieved (% of periods without a backlog)")
     group_thousands(by_setting)

@@ -1,9 +1,94 @@
-# Why printed cells differ from the replay, grouped by cause.
+# Why printed cells differ from the replay, grouped by cause. evidence.py turns this into each cell's class.
 #
-# `cells` is where a cause may apply: tables, and optionally rows and columns. `with` holds the check's
-# arguments. A cell that does not match gets the first erratum whose check (checks.py) holds for that very
-# cell. With none it stays open, and takes its note from `open`. `fitted` says what was chosen to fit the print, and
-# `predicted` what then came back unfitted. Some slips may belong to the machine-read text and not to the dissertation.
+# `cells` is where a cause may apply: tables, and optionally rows and columns. `with` holds the check's arguments, and
+# `fitted` names the numbers below that it may use too. A cell that does not match gets the first erratum whose check
+# (checks.py) holds for that very cell. With none it stays open, and takes its note from `open`.
+
+# Each number, place or choice that was fitted to the print, and `to` which cells.
+fitted:
+  - id: coefficient
+    what: 0.9245 as the coefficient of adjustment 2 squared
+    with: {coefficient: 0.9245}
+    to: [{tables: [2], columns: [0.5]}]
+  - id: last-bound
+    what: Period 10's bound, lower by 0.28
+    with: {entry: {bound: 10, by: -0.28}}
+    to: [{tables: [2], columns: [0.7]}]
+  - id: cross-term
+    what: -2.26 as the term in workforce 1 times adjustment 1
+    with: {entry: {hessian: [workforce 1, adjustment 1], to: -2.26}}
+    to: [{tables: [2], columns: [0.8]}]
+  - id: entry-9-0.3
+    what: Period 9's bound, higher by 4
+    with: {entry: {bound: 9, by: 4}}
+    to: [{tables: [9], columns: [0.3]}]
+  - id: entry-10-0.3
+    what: 72.2 as the slope in adjustment 2
+    with: {entry: {gradient: adjustment 2, to: 72.2}}
+    to: [{tables: [10], columns: [0.3]}]
+  - id: entry-10-0.4
+    what: -1,183.04 as the slope in workforce 10
+    with: {entry: {gradient: workforce 10, to: -1183.04}}
+    to: [{tables: [10], columns: [0.4]}]
+  - id: entry-10-0.6
+    what: -1,127.96 as the slope in workforce 10
+    with: {entry: {gradient: workforce 10, to: -1127.96}}
+    to: [{tables: [10], columns: [0.6]}]
+  - id: entry-10-0.8
+    what: 186.825 as the slope in adjustment 5
+    with: {entry: {gradient: adjustment 5, to: 186.825}}
+    to: [{tables: [10], columns: [0.8]}]
+  - id: entry-10-0.9
+    what: 233.425 as the slope in adjustment 10
+    with: {entry: {gradient: adjustment 10, to: 233.425}}
+    to: [{tables: [10], columns: [0.9]}]
+  - id: entry-20-0.8
+    what: Period 2's bound, higher by 30
+    with: {entry: {bound: 2, by: 30}}
+    to: [{tables: [20], columns: [0.8]}]
+  - id: entry-21-0.7
+    what: Period 2's bound, higher by 47.5
+    with: {entry: {bound: 2, by: 47.5}}
+    to: [{tables: [21], columns: [0.7]}]
+  - id: entry-21-0.8
+    what: -13.74376 as the slope in workforce 6
+    with: {entry: {gradient: workforce 6, to: -13.74376}}
+    to: [{tables: [21], columns: [0.8]}]
+  - id: entry-27-0.8
+    what: Period 6's bound, lower by 0.5
+    with: {entry: {bound: 6, by: -0.5}}
+    to: [{tables: [27], columns: [0.8]}]
+  - id: entry-28-0.8
+    what: Period 2's bound, lower by 0.45
+    with: {entry: {bound: 2, by: -0.45}}
+    to: [{tables: [28], columns: [0.8]}]
+  - id: fifth-factor
+    what: 0.66 as the share of adjustment 4 that adjustment 5 lacks
+    with: {fifth_short_by: 0.66}
+    to: [{tables: [20], columns: [0.3]}]
+  - id: newton-start
+    what: 1,000 as the first guess of Newton's method
+    with: {start: 1000}
+    to: &ninety_five [{tables: [45], rows: [0.95 2-10]}, {tables: [48, 49], rows: [2]}] # the same values, repeated
+  - id: two-decimals
+    what: 3.33 for ten thirds
+    with: {decimals: 2}
+    to: *ninety_five
+  - id: neighbour
+    what: Alpha 0.7 as the column that gave the workforce
+    with: {inputs: [{table: 2, column: 0.6, rows: workforce, from: [2, 0.7]}]}
+    to: [{tables: [7], rows: [mean]}]
+  - id: replicate
+    what: The replicate whose cost lost a digit
+    with: {replicate: 17}
+    to: [{tables: [30], rows: [mean]}]
+  - id: rounded-mean
+    what: Period 10's mean rounded, as the base of later forecasts
+    with: {from_rounded: true}
+    to: [{tables: [40]}]
+  - {id: weight-3, what: 0.005 for the weight 0.0055, with: {weights: {3: 0.005}}, to: &cases [{tables: [40, 41]}]}
+  - {id: weight-9, what: 0.008 for the weight 0.0008, with: {weights: {9: 0.008}}, to: *cases}
+  - {id: weight-11, what: 0.004 for the weight 0.0004, with: {weights: {11: 0.004}}, to: *cases}
 
 errata:
   - id: transposed-digits
@@ -11,11 +96,9 @@ errata:
     explanation: >-
       The coefficient is c3 + 9 c7. With two of its digits exchanged, the program returns the printed plans.
       The slip is in Tables 3 and 10 too.
-    fitted: The coefficient, from any one column's optimality conditions.
-    predicted: The other columns of Tables 2 and 9.
     check: solve_with_slips
     cells:
-      - {tables: [2, 9], with: {slips: [transposed-digits]}}
+      - {tables: [2, 9], fitted: [coefficient]}
 
   - id: previous-mean
     title: The sales-based objective took last period's mean demand where (2.4) has period 1's
@@ -23,26 +106,23 @@ errata:
       Expected inventory under rule (2.2) contains (1 - alpha) times the first mean. With the previous
       period's mean there, the objective sees stock that does not exist and plans less of it. Table 3 also has
       the transposed digits.
-    predicted: Plans in three tables.
     check: solve_with_slips
     cells:
-      - {tables: [3], with: {slips: [previous-mean, transposed-digits]}}
-      - {tables: [21, 28], with: {slips: [previous-mean]}}
+      - {tables: [3], with: &previous {slips: [previous-mean]}, fitted: [coefficient]}
+      - {tables: [21, 28], with: *previous}
 
   - id: first-column-plans
     title: Every alpha was solved with the chance constraints of alpha 0.3
     explanation: >-
       Table 10 takes Table 44's first column throughout, so most of its plans break their own chance
       constraints. It also has the two slips above.
-    predicted: Most of Table 10.
     check: solve_with_slips
     cells:
-      - {tables: [10], with: {slips: [first-column, previous-mean, transposed-digits]}}
+      - {tables: [10], with: &ten {slips: [first-column, previous-mean]}, fitted: [coefficient]}
 
   - id: first-column-linear
     title: SBDRM-3 at alpha 0.4 was solved with the chance constraints of alpha 0.3
     explanation: The same column of Table 44 as in Table 10.
-    predicted: The stocks and adjustments of Table 13.
     check: replay_with_inputs
     cells:
       - tables: [13]
@@ -51,83 +131,72 @@ errata:
   - id: swapped-bounds
     title: The bounds of periods 3 and 4 were exchanged
     explanation: SBDRM-3's stock in period 3 is period 4's bound, and the reverse.
-    predicted: Two stocks and three adjustments.
     check: swap_bounds
     cells:
       - {tables: [6], columns: [SBDRM-3 stock, SBDRM-3 adjustment], with: {family: SBDRM, periods: [3, 4]}}
 
   - id: miskeyed-entry
-    title: One entry of the column's program was miskeyed
+    title: The column comes back with one entry of its program changed
     explanation: >-
-      This comes on top of each table's known slips. The place of the entry is known better than its form: a slip on
-      the Hessian's diagonal fits as well as one in the gradient.
-    fitted: One number for each column. The bound of Tables 2 and 9, and the Hessian's entry, each serve two columns.
-    predicted: The column's other 11 or 19 cells, but for the lone misprints below.
+      This comes on top of each table's known slips. Each entry was found by a search over its whole column, so only
+      the two that also serve a second column predict anything. The place of an entry is known better than its form: a
+      slip on the Hessian's diagonal fits as well as one in the gradient.
     check: solve_with_slips
     cells:
-      - {tables: [2, 9], columns: [0.7], with: &bound_10 {slips: [transposed-digits], entry: {bound: 10, by: -0.28}}}
-      - tables: [2]
-        columns: [0.8, 0.9]
-        with: &hessian {slips: [transposed-digits], entry: {hessian: [workforce 1, adjustment 1], to: -2.26}}
-      - {tables: [9], columns: [0.3], with: {slips: [transposed-digits], entry: {bound: 9, by: 4}}}
-      - tables: [10]
-        columns: [0.3]
-        with: {slips: &ten [first-column, previous-mean, transposed-digits], entry: {gradient: adjustment 2, to: 72.2}}
-      - {tables: [10], columns: [0.4], with: {slips: *ten, entry: {gradient: workforce 10, to: -1183.04}}}
-      - {tables: [10], columns: [0.6], with: {slips: *ten, entry: {gradient: workforce 10, to: -1127.96}}}
-      - {tables: [10], columns: [0.8], with: {slips: *ten, entry: {gradient: adjustment 5, to: 186.825}}}
-      - {tables: [10], columns: [0.9], with: {slips: *ten, entry: {gradient: adjustment 10, to: 233.425}}}
-      - {tables: [20], columns: [0.8], with: &t20 {entry: {bound: 2, by: 30}}}
-      - {tables: [21], columns: [0.7], with: &t21a {slips: [previous-mean], entry: {bound: 2, by: 47.5}}}
-      - tables: [21]
-        columns: [0.8]
-        with: &t21b {slips: [previous-mean], entry: {gradient: workforce 6, to: -13.74376}}
-      - {tables: [27], columns: [0.8], with: &t27 {entry: {bound: 6, by: -0.5}}}
-      - {tables: [28], columns: [0.8], with: &t28 {slips: [previous-mean], entry: {bound: 2, by: -0.45}}}
+      - {tables: [2, 9], columns: [0.7], fitted: [coefficient, last-bound]}
+      - {tables: [2], columns: [0.8, 0.9], fitted: [coefficient, cross-term]}
+      - {tables: [9], columns: [0.3], fitted: [coefficient, entry-9-0.3]}
+      - {tables: [10], columns: [0.3], with: *ten, fitted: [coefficient, entry-10-0.3]}
+      - {tables: [10], columns: [0.4], with: *ten, fitted: [coefficient, entry-10-0.4]}
+      - {tables: [10], columns: [0.6], with: *ten, fitted: [coefficient, entry-10-0.6]}
+      - {tables: [10], columns: [0.8], with: *ten, fitted: [coefficient, entry-10-0.8]}
+      - {tables: [10], columns: [0.9], with: *ten, fitted: [coefficient, entry-10-0.9]}
+      - {tables: [20], columns: [0.8], fitted: [entry-20-0.8]}
+      - {tables: [21], columns: [0.7], with: *previous, fitted: [entry-21-0.7]}
+      - {tables: [21], columns: [0.8], with: *previous, fitted: [entry-21-0.8]}
+      - {tables: [27], columns: [0.8], fitted: [entry-27-0.8]}
+      - {tables: [28], columns: [0.8], with: *previous, fitted: [entry-28-0.8]}
 
   - id: short-fifth-adjustment
     title: Adjustment 5 is short by 0.66 times adjustment 4, so the plan breaks its last chance constraint
     explanation: >-
       That points to one wrong step in reading the solution out. 0.66 is 8 c7, but we do not know the cause. The
       costs were computed with the printed values.
-    fitted: The factor, on Table 20's first column.
-    predicted: The other 27 columns.
-    check: short_fifth_adjustment
+    check: solve_with_slips
     cells:
-      - {tables: [20], columns: [0.8], rows: &fifth [adjustment 5], with: *t20}
-      - {tables: [21], columns: [0.7], rows: *fifth, with: *t21a}
-      - {tables: [21], columns: [0.8], rows: *fifth, with: *t21b}
-      - {tables: [27], columns: [0.8], rows: *fifth, with: *t27}
-      - {tables: [28], columns: [0.8], rows: *fifth, with: *t28}
-      - {tables: [20, 27], rows: *fifth}
-      - {tables: [21, 28], rows: *fifth, with: {slips: [previous-mean]}}
+      - {tables: [20], columns: [0.8], rows: &fifth [adjustment 5], fitted: [fifth-factor, entry-20-0.8]}
+      - {tables: [21], columns: [0.7], rows: *fifth, with: *previous, fitted: [fifth-factor, entry-21-0.7]}
+      - {tables: [21], columns: [0.8], rows: *fifth, with: *previous, fitted: [fifth-factor, entry-21-0.8]}
+      - {tables: [28], columns: [0.8], rows: *fifth, with: *previous, fitted: [fifth-factor, entry-28-0.8]}
+      - {tables: [20, 27], rows: *fifth, fitted: [fifth-factor]}
+      - {tables: [21, 28], rows: *fifth, with: *previous, fitted: [fifth-factor]}
 
   - id: misprinted-workforce
     title: A workforce does not fit the cells around it
-    explanation: >-
-      88.07, 88.15 and 93.32 stand for 85.07, 85.15 and 92.32. In Table 16, period 6 repeats period 4.
+    explanation: In Table 16, period 6 repeats period 4.
     check: workforce_misfits
     cells:
+      - {tables: [2], rows: [workforce 1], columns: [0.3]}
       - {tables: [3], rows: [workforce 1]}
       - {tables: [9], rows: [workforce 10], columns: [0.4]}
       - {tables: [16], rows: [workforce 6]}
 
   - id: lone-misprint
     title: The rest of the column comes back, and this cell does not
-    explanation: Each column is solved with its known slips, among them a fitted entry in two of the six.
+    explanation: Each column is solved with its known slips.
     check: stands_alone
     cells:
-      - {tables: [2], columns: [0.8], with: *hessian}
-      - {tables: [9], columns: [0.7], with: *bound_10}
-      - {tables: [9], columns: [0.4], with: {slips: [transposed-digits]}}
-      - {tables: [3], columns: [0.8, 0.9], with: {slips: [previous-mean, transposed-digits]}}
-      - {tables: [27], columns: [0.3], rows: [workforce 4]}
+      - {tables: [2], columns: [0.8], fitted: [coefficient, cross-term]}
+      - {tables: [9], columns: [0.7], fitted: [coefficient, last-bound]}
+      - {tables: [9], columns: [0.4], fitted: [coefficient]}
+      - {tables: [3], columns: [0.8, 0.9], with: *previous, fitted: [coefficient]}
+      - {tables: [27], columns: [0.3], rows: [workforce 4], fitted: [fifth-factor]}
 
   - id: misprinted-linear-plan
     title: A Type 3 value contradicts its own table or its constraint
     explanation: >-
-      10.06 stands for 10.50 (Table 6), 265.52 for 262.52 (Table 31) and -45.80 for -45.48 (Table 42,
-      where the stock and the next adjustment follow the wrong value).
+      10.06 stands for 10.50 (Table 6), and -45.80 for -45.48 (Table 42, where the stock and the next adjustment
+      follow the wrong value).
     check: linear_plan_fails
     cells:
       - {tables: [6, 31, 42]}
@@ -135,7 +204,6 @@ errata:
   - id: rounded-rates
     title: The exponential rates were rounded to four decimals
     explanation: Chapter IV lists the rates so rounded, and with them the printed quantile comes back.
-    predicted: Seven quantiles under trend.
     check: round_rates
     cells:
       - {tables: [46, 47]}
@@ -155,12 +223,10 @@ errata:
     explanation: >-
       It stops when a step is under 1% of the root, with rates rounded to four decimals. The replay does not do
       this, because it would move one cell that matches by 0.22.
-    fitted: The starting point of 1000, on Table 45's 95% row; and one constant, 3.33, has only two decimals.
-    predicted: The other rows of Table 45, and period 2 of Tables 46 to 49.
     check: stop_newton_early
     cells:
-      - {tables: [45], rows: [0.95 2-10, 0.85 2-10, 0.75 2-10]}
-      - {tables: [46, 47, 48, 49], rows: [2]}
+      - {tables: [45], rows: [0.95 2-10, 0.85 2-10, 0.75 2-10], fitted: [newton-start, two-decimals]}
+      - {tables: [46, 47, 48, 49], rows: [2], fitted: [newton-start, two-decimals]}
 
   - id: inexact-quantiles
     title: The quantile is not the stated point, with exact or with rounded rates
@@ -171,20 +237,15 @@ errata:
 
   - id: neighbouring-workforce
     title: FBDRM-1 at alpha 0.6 was costed with the workforce of alpha 0.7
-    fitted: The column, on the mean.
-    predicted: The standard deviation, to a dollar.
     check: replay_with_inputs
     cells:
-      - tables: [7]
-        columns: [FBDRM-1]
-        with: {inputs: [{table: 2, column: 0.6, rows: workforce, from: [2, 0.7]}]}
+      - {tables: [7], columns: [FBDRM-1], fitted: [neighbour]}
 
   - id: trend-adjustments
     title: Seasonal Types 1 and 2 were run with the trend adjustments of Tables 2 and 3
     explanation: >-
       Repeating this closes nearly all of a gap of 11,000 to 34,000 in the four means. Cells that the
       seasonal sample's small residual still keeps outside the tolerance stay open.
-    predicted: Seven cells of Tables 14 and 15.
     check: replay_with_inputs
     cells:
       - tables: [14, 15]
@@ -193,50 +254,29 @@ errata:
             - {table: 9, column: 0.6, rows: adjustment, from: [2, 0.6]}
             - {table: 10, column: 0.4, rows: adjustment, from: [3, 0.4]}
 
-  - id: costed-before-misprint
-    title: The cost is right; the printed plan that feeds the replay has a misprint
-    explanation: >-
-      Each substituted value comes from solving the plan's own program, not from the costs.
-    predicted: The four costs.
-    check: replay_with_inputs
-    cells:
-      - tables: [5]
-        columns: [0.9]
-        with: {inputs: [{table: 3, row: adjustment 3, column: 0.9, value: 22.89}]}
-      - tables: [29]
-        columns: [0.3]
-        with: {inputs: [{table: 27, row: workforce 4, column: 0.3, value: 185.70}]}
-      - tables: [32]
-        columns: [FBDRM-3]
-        with: {inputs: [{table: 31, row: 4, column: FBDRM-3 adjustment, value: 262.52}]}
-
   - id: dropped-digit
     title: One replicate's cost lost a digit
     explanation: >-
-      Replicate 17 costs 811,460, and a tenth of that was entered.
-    fitted: The replicate, on the mean.
-    predicted: The standard deviation, which is more than twice the replay's, to 0.1%.
+      A tenth of one cost was entered, which lowers the mean and more than doubles the standard deviation. Several
+      replicates fit both, so which one it was is not known.
     check: drop_digit
     cells:
-      - {tables: [30], columns: [0.3], with: {replicate: 17}}
-
-  - id: mistyped-weights
-    title: Three weights of HMMS's workforce rule (1.11) lost or gained a digit
-    explanation: >-
-      0.005 stands for 0.0055, 0.008 for 0.0008 and 0.004 for 0.0004, under exponential trend and seasonal demand
-      but not stationary. The trend forecasts are those of the next erratum.
-    fitted: The three places, on both tables.
-    predicted: Eight costs to $4. Given the other two weights, each table alone gives the 0.005.
-    check: replay_hmms
-    cells:
-      - {tables: [40, 41], with: {weights: {3: 0.005, 9: 0.008, 11: 0.004}}}
+      - {tables: [30], columns: [0.3], fitted: [replicate]}
 
   - id: rounded-forecasts
     title: HMMS's trend forecasts past period 10 grow from the rounded 776
-    predicted: These cells, after the rounding had been chosen on Table 40.
     check: replay_hmms
     cells:
-      - {tables: [35, 36]}
+      - {tables: [35, 36], fitted: [rounded-mean]}
+
+  - id: mistyped-weights
+    title: The costs come back if three weights of HMMS's workforce rule (1.11) lost or gained a digit
+    explanation: >-
+      The weights were found by a search on these very tables. They do not return Table 38, which holds the means of
+      the same runs.
+    check: replay_hmms
+    cells:
+      - {tables: [40, 41], fitted: [rounded-mean, weight-3, weight-9, weight-11]}
 
 open:
   - id: flawed-column
@@ -248,16 +288,18 @@ open:
     cells: [{tables: [22]}]
 
   - id: exponential-hmms
-    title: With the mistyped weights of Tables 40 and 41, the means still miss by 1,062 and 2,222
+    title: With the weights that fit Tables 40 and 41, the means still miss by 1,062 and 2,222
     cells: [{tables: [38], columns: [trend HMMS, seasonal HMMS]}]
 
   - id: seasonal-testing
     title: Most of any large gap is the trend adjustments; a small residual remains, like that of a mistyped demand
-    cells: [{tables: [14, 15]}]
+    cells:
+      - {tables: [14], columns: [FBDRM-1, FBDRM-2, SBDRM-1, SBDRM-2]}
+      - {tables: [15], rows: [FBDRM-1 vs FBDRM-2, FBDRM-1 vs FBDRM-3, SBDRM-1 vs SBDRM-2, SBDRM-1 vs SBDRM-3]}
 
   - id: small-residual
     title: A small residual, like that of a few mistyped demands or costs
-    cells: [{tables: [7, 11, 12, 17, 23, 34, 38]}]
+    cells: [{tables: [7, 11, 12, 14, 15, 17, 23, 34, 38]}]
 
   - id: unknown-plan
     title: The costs fit neither the printed plan of Table 3 nor the plan solved again

@@ -1,0 +1,74 @@
+"""Adds the caller's own policies to a config. A setting NAME.PARAMETER is for one of them, and not for the config."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
+from typing import TypeVar
+
+from aggplan.config.document import Entry
+from aggplan.config.model import Config
+from aggplan.config.schema import KEYS, ConfigSource, load_config
+from aggplan.errors import InputError
+from aggplan.policies.own.loading import check_names
+from aggplan.policies.own.parameters import Tunable
+from aggplan.setting import PolicyMaker
+
+Value = TypeVar("Value")
+
+
+class OwnPolicies:
+    def __init__(self, makers: Mapping[str, PolicyMaker] | None) -> None:
+        check_names(makers or {})
+        self._tunables = {name: Tunable.of(name, maker) for name, maker in (makers or {}).items()}
+
+    def load(self, source: ConfigSource, overrides: Mapping[str, object]) -> Config:
+        for_config, parameters = self.split(overrides)
+        config = source if isinstance(source, Config) and not for_config else load_config(source, for_config)
+        return self.added_to(config, parameters)
+
+    def split(self, settings: Mapping[str, Value]) -> tuple[dict[str, Value], dict[str, Value]]:
+        """The config's settings, and the policies'."""
+        parameters = {key: value for key, value in settings.items() if self._is_parameter(key)}
+        return {key: value for key, value in settings.items() if key not in parameters}, parameters
+
+    def added_to(self, config: Config, parameters: Mapping[str, object]) -> Config:
+        """One value fixes a parameter, and a list is tuned over in place of the policy's own."""
+        if not self._tunables:
+            return config
+        own = dict(self._tunables)
+        for key, given in parameters.items():
+            name, _, parameter = key.rpartition(".")
+            value = _typed(given, own[name].grid.get(parameter, ())) if isinstance(given, Entry) else given
+            is_list = isinstance(value, list | range) or getattr(value, "ndim", 0) > 0
+            own[name] = own[name].trying(parameter, value if is_list else [value])
+        warnings = [tunable.warning for tunable in own.values() if tunable.warning]
+        return replace(config, policies=(*config.policies, *own), own=own, notes=(*config.notes, *warnings))
+
+    def _is_parameter(self, key: str) -> bool:
+        if key.partition(".")[0] in KEYS:
+            return False
+        for tunable in self._tunables.values():
+            if key in tunable.grid:
+                raise InputError(f"a policy's parameter goes by the policy's name: write {tunable.name}.{key}")
+        return key.rpartition(".")[0] in self._tunables
+
+
+def _typed(entry: Entry, known: tuple[object, ...]) -> object:
+    """Text as the value that it looks like; first of all, as one in the policy's own grid."""
+    if isinstance(entry.value, dict):
+        raise InputError(f"{entry.where}: a parameter takes one value or a list, not a block")
+    if isinstance(entry.value, list):
+        return [_typed(item, known) for item in entry.value]
+    if entry.value is None:
+        return None
+    text = entry.value
+    for value in known:
+        if str(value) == text:
+            return value
+    if text.lower() in ("true", "false"):
+        return text.lower() == "true"
+    with suppress(ValueError):
+        return int(text)
+    with suppress(ValueError):
+        return float(text)
+    return text

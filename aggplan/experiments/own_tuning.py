@@ -1,0 +1,34 @@
+"""Tunes the parameters of a user's own policy as alpha is tuned: by mean cost on the tuning sample."""
+
+from dataclasses import dataclass
+
+from aggplan.config import Config
+from aggplan.experiments.method import cheapest
+from aggplan.model.demand.streams import Purpose
+from aggplan.model.simulation import simulate
+from aggplan.policies.own.parameters import Parameters, Tunable
+from aggplan.policies.own.policy import OwnPolicy
+from aggplan.support.progress import tracked
+
+
+@dataclass(frozen=True)
+class Trial:
+    parameters: Parameters
+    mean: float
+    sd: float
+    service: float
+
+
+def trials_of(tunable: Tunable, config: Config) -> list[Trial]:
+    """Each gets a new policy object, and so does the test, so that none remembers a sample."""
+    trials, candidates = [], tunable.candidates
+    for parameters in tracked(candidates, f"Tuning {tunable.name}", len(candidates)):
+        policy = OwnPolicy(tunable, parameters, config.problem)
+        [outcome] = simulate([(policy, config.problem)], config.sample(Purpose.TUNING))
+        trials.append(Trial(parameters, outcome.mean, outcome.sd, outcome.service))
+    return trials
+
+
+def chosen_parameters(trials: list[Trial]) -> Parameters:
+    best = cheapest({index: trial.mean for index, trial in enumerate(trials)})
+    return trials[best].parameters
