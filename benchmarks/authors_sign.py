@@ -59,6 +59,6 @@ def reversal_rows(found: list[Reversal]) -> list[list[str]]:
     rows = []
     for (study, cheaper, dearer), group in groups.items():
         widest = min(group, key=lambda one: one.printed)
-        where = "; ".join(one.setting for one in group) if len(group) <= 3 else f"{len(group)} cells"
-        rows.append([study, f"{cheaper} passes {dearer}", where, f"{widest.derived:+.2%}", f"{widest.printed:+.2%}"])
+        excess = [f"{widest.derived:+.2%}", f"{widest.printed:+.2%}"]
+        rows.append([study, f"{cheaper} passes {dearer}", str(len(group)), widest.setting, *excess])
     return rows

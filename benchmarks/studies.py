@@ -220,8 +220,8 @@ def authors_sign() -> None:
         pairs.append(Pair("contests", name.replace("_", " "), contest(name), other))
     found = [reversal for pair in pairs for reversal in reversals(pair)]
     write_files(DOCS / "studies", {"authors_sign.csv": reversals_csv(found)})
-    header = ["Study", "With the author's sign", "Where", "Its excess, derived sign", "author's sign"]
-    write_table("studies.md", "sign", TextTable("", header, reversal_rows(found), text_columns=(0, 1, 2)).markdown())
+    header = ["Study", "Change", "Cells", "Widest at", "Derived sign", "Author's sign"]
+    write_table("studies.md", "sign", TextTable("", header, reversal_rows(found), text_columns=(0, 1, 3)).markdown())
 
 
 def picture() -> None:

@@ -1,5 +1,7 @@
 # Chapter IV: exponential demand with a quarterly season.
-# Change anything and it is a new problem: only the corrected edition then runs. A copy gets its own results folder.
+# Change anything but the name and it is a new problem: only the corrected edition then runs.
+# A copy under another file name gets a results folder of its own.
+name: exponential_seasonal
 horizon: 6
 demand:
   distribution: exponential

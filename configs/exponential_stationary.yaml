@@ -1,5 +1,7 @@
 # Chapter IV: stationary exponential demand, with Chapter V's 75% service experiment.
-# Change anything and it is a new problem: only the corrected edition then runs. A copy gets its own results folder.
+# Change anything but the name and it is a new problem: only the corrected edition then runs.
+# A copy under another file name gets a results folder of its own.
+name: exponential_stationary
 horizon: 10
 demand:
   distribution: exponential

@@ -1,5 +1,7 @@
 # Chapter IV: exponential demand that grows 5% a period.
-# Change anything and it is a new problem: only the corrected edition then runs. A copy gets its own results folder.
+# Change anything but the name and it is a new problem: only the corrected edition then runs.
+# A copy under another file name gets a results folder of its own.
+name: exponential_trend
 horizon: 6
 demand:
   distribution: exponential

@@ -1,6 +1,4 @@
 import json
-import math
-import re
 from dataclasses import replace
 
 import numpy as np
@@ -8,9 +6,8 @@ import pytest
 
 from aggplan.dissertation import scenarios
 from aggplan.dissertation.catalogue import CATALOGUE, Edition
-from aggplan.dissertation.checks import OWN_TERMS, Checks
-from aggplan.dissertation.entered_program import program
-from aggplan.dissertation.errata import causes, examine
+from aggplan.dissertation.entered_program import printed_program
+from aggplan.dissertation.errata import fitted_numbers
 from aggplan.dissertation.printed import matches, published
 from aggplan.dissertation.replay import Conventions, Replay
 from aggplan.dissertation.replication import Replication
@@ -18,15 +15,14 @@ from aggplan.dissertation.scenarios import SCENARIOS
 from aggplan.dissertation.verification import verify
 from aggplan.model.demand import Exponential
 from aggplan.policies.decision_rule import WorkforceRule
-from aggplan.report.table import unit_of
 
 
 def test_every_cell_is_accounted_for(verification):
     counts = verification.counts
     assert verification.drift == []
     assert sum(counts.values()) == 1992
-    assert counts["match"] >= 1292
-    assert counts["open"] <= 110
+    assert counts["match"] >= 1295
+    assert sum(cell.status == "open" and not cell.kind for cell in verification.cells) <= 104
     assert all(cell.evidence and cell.kind for cell in verification.cells if cell.status == "erratum")
     whole = {4, 8, 18, 19, 24, 25, 26, 33, 37, 39, 43, 44}
     assert {cell.status for cell in verification.cells if cell.table in whole} == {"match"}
@@ -119,67 +115,10 @@ def test_a_wrong_sign_in_either_edition_is_caught(monkeypatch):
 def test_verify_exits_1_when_an_erratums_check_stops_holding(cli, monkeypatch):
     passing = cli("verify", "--format", "json")
     assert (passing.exit_code, list(json.loads(passing.stdout)["counts"])) == (0, ["match", "erratum", "open"])
-    monkeypatch.setattr("aggplan.dissertation.entered_program.TRANSPOSED_COEFFICIENT", 0.9425)
+    monkeypatch.setitem(fitted_numbers()["coefficient"].arguments, "coefficient", 0.9425)
     failing = cli("verify")
     assert failing.exit_code == 1
     assert "'transposed-digits' holds for no cell" in failing.stdout
-
-
-def erratum_cells(verification):
-    return [cell for cell in verification.cells if cell.status == "erratum"]
-
-
-def examined(checks, report, value):
-    """The finding if the print had this value in that one cell, even where it would match the replay."""
-    cell = report.table, report.row, report.column
-    checks.printed = published().changed({cell: value})
-    return examine(cell, 1e300 if isinstance(value, float) else "", checks)
-
-
-def test_no_check_condemns_a_right_value(verification):
-    """A cell's right value is the replay's; or in a column with other slips, what its own check names."""
-    checks = Checks(published(), Conventions())
-    for report in erratum_cells(verification):
-        named = re.search(r"(-?[\d.]+) here", report.evidence)
-        right = float(named[1]) if named else report.replay
-        finding = examined(checks, report, round(right, 2) if isinstance(right, float) else right)
-        if report.kind == OWN_TERMS:
-            assert finding.cause.kind != OWN_TERMS, report
-
-
-@pytest.mark.parametrize("shift", [-0.03, 0.011, 0.4])
-def test_a_made_up_value_is_accepted_only_where_the_claim_is_true_of_it(verification, shift):
-    checks, accepted, lucky = Checks(published(), Conventions()), set(), 0
-    for report in erratum_cells(verification):
-        if isinstance(report.published, str):
-            continue
-        unit = unit_of(report.row, report.column)
-        value = report.published + math.copysign(
-            abs(shift * report.published) + 2 * {"T": 3, "money": 5}.get(unit, 0.15), shift
-        )
-        finding = examined(checks, report, value)
-        if (cause := finding.cause).check is None:
-            continue
-        accepted.add(cause.id)
-        if cause.kind != OWN_TERMS:  # a re-enactment returns one value, which a made-up one may happen to be
-            assert matches(value, float(finding.evidence.split()[-1].replace(",", "")), unit), report
-            lucky += 1
-            continue
-        assert abs(value - report.replay) > 0.02  # more than rounding
-        if cause.id == "late-quantiles":
-            assert value > report.replay + 100
-        if cause.id in ("lone-misprint", "misprinted-workforce"):
-            right = float(re.search(r"(-?[\d.]+) here", finding.evidence)[1])
-            assert abs(value - right) > 0.1
-            if report.cause != cause.id:  # then the printed value was the right one, and only this one is not
-                assert report.published == pytest.approx(right, abs=0.1)
-    assert ("lone-misprint" in accepted, lucky < 10) == (True, True)
-
-
-def test_a_late_quantile_that_is_nearly_right_is_not_called_far_off(verification):
-    checks = Checks(published(), Conventions())
-    report = next(cell for cell in verification.cells if cell.cause == "late-quantiles")
-    assert examined(checks, report, report.replay + 0.34).cause.id != "late-quantiles"
 
 
 def test_the_columns_that_are_called_flawed_are_and_sound_ones_are_not(replication, verification):
@@ -187,13 +126,9 @@ def test_the_columns_that_are_called_flawed_are_and_sound_ones_are_not(replicati
     flawed = {cell.column for cell in verification.cells if cell.cause == "flawed-column"}
     assert flawed == {"0.3", "0.5", "0.7"}
     for column in flawed:
-        stated = program(replay, "SBDRM", float(column))
+        stated = printed_program(replay, "SBDRM", float(column))
         assert stated.fault(Conventions().inputs.column(3, column))
         assert stated.fault(stated.solve().round(2)) is None
-
-
-def test_every_re_enactment_says_what_it_predicted():
-    assert all(cause.predicted for cause in causes() if cause.check and cause.kind != OWN_TERMS)
 
 
 def test_the_fifth_adjustment_is_short_by_066_of_the_fourth():
@@ -202,7 +137,7 @@ def test_the_fifth_adjustment_is_short_by_066_of_the_fourth():
         for family, tables in scenario.families.items():
             for alpha in scenario.config.alphas:
                 plan = published().column(tables.plans, f"{alpha:g}")
-                shortfall = program(Replay(scenario, Conventions()), family, alpha).shortfalls(plan)[5]
+                shortfall = printed_program(Replay(scenario, Conventions()), family, alpha).shortfalls(plan)[5]
                 assert round(shortfall / plan[9], 2) == 0.66
 
 

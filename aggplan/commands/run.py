@@ -71,7 +71,8 @@ def run(
         sections.page += [table.sheet(explain_editions=False).html() for table in computed.tables.values()]
 
     # The five printed problems have Figures 1-18, and stay quick without charts of their own.
-    charts, skipped = ({}, []) if scenario and scenario.name == config.name else _drawable(sections.charts)
+    is_original = scenario and scenario.name == config.name and not config.source
+    charts, skipped = ({}, []) if is_original else _drawable(sections.charts)
     warnings = computed.editions["corrected"].get("warnings", [])
     files = LazyFiles(sections.files | table_files(computed.tables))
     files["report.html"] = partial(_page, config.name, _lead(config, sections, warnings), charts, sections.page)

@@ -1,5 +1,6 @@
 # Study 2: a spread that grows along the horizon.
 # Costs and the opening state are the paint factory's.
+name: growing_spread
 horizon: 10
 demand: {distribution: normal, pattern: trend, mean: 500, growth: 0.05, round_means: true, sd: 100}
 policies: [optimal, optimal-chance, optimal-service, HMMS, HMMS-service, FBDRM-1, FBDRM-3, chase]

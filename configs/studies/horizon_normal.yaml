@@ -1,5 +1,6 @@
 # Study 3: horizon effects. With plan_beyond 12, no policy gains by running stock down at the end.
 # Costs and the opening state are the paint factory's.
+name: horizon_normal
 horizon: 10
 demand:
   distribution: normal

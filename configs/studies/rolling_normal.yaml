@@ -1,5 +1,6 @@
 # Study 4: plans made again each period against plans fixed at the start.
 # Costs and the opening state are the paint factory's.
+name: rolling_normal
 horizon: 10
 demand:
   distribution: normal

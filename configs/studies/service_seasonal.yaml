@@ -1,5 +1,6 @@
 # Study 1: at equal achieved service, which policy costs least under exponential demand?
 # Costs and the opening state are the paint factory's.
+name: service_seasonal
 horizon: 6
 demand:
   distribution: exponential

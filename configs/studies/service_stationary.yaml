@@ -1,5 +1,6 @@
 # Study 1: at equal achieved service, which policy costs least under exponential demand?
 # Costs and the opening state are the paint factory's.
+name: service_stationary
 horizon: 10
 demand: {distribution: exponential, pattern: stationary, mean: 500, minimum: 100}
 alphas: [0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9]

@@ -1,5 +1,6 @@
 # Study 5: which simple policy comes closest to the optimum, as skew, spread and persistence vary?
 # Costs and the opening state are the paint factory's. Only normal demand can drift.
+name: taxonomy
 horizon: 10
 demand: {mean: 500, sd: 100}
 alphas: [0.2, 0.4, 0.6, 0.8, 1]

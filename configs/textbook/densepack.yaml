@@ -1,5 +1,6 @@
 # Densepack, from Nahmias's Production and Operations Analysis.
 # The published cost, as third parties quote it, is 379,292.22.
+name: densepack
 horizon: 6
 demand: {pattern: custom, mean: [1280, 640, 900, 1200, 2000, 1400], sd: 0}
 policies: [optimal-service]

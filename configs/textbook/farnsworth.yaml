@@ -1,5 +1,6 @@
 # Farnsworth, from Heizer and Render's Operations Management. The plant counts as one worker.
 # The published cost, as third parties quote it, is 105,700.
+name: farnsworth
 horizon: 3
 demand: {pattern: custom, mean: [800, 1000, 750], sd: 0}
 policies: [optimal-service]

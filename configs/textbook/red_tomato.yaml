@@ -1,5 +1,6 @@
 # Red Tomato Tools, from Chopra and Meindl's Supply Chain Management.
 # The published cost, as third parties quote it, is 422,275, or 422,660 with limits.whole_workers.
+name: red_tomato
 horizon: 6
 demand: {pattern: custom, mean: [1600, 3000, 3200, 3800, 2200, 2200], sd: 0}
 policies: [optimal]

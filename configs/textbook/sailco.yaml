@@ -1,5 +1,6 @@
 # Sailco, from Winston's Operations Research. The plant counts as one worker.
 # The published cost, as third parties quote it, is 78,450.
+name: sailco
 horizon: 4
 demand: {pattern: custom, mean: [40, 60, 75, 25], sd: 0}
 policies: [optimal-service]

@@ -50,7 +50,7 @@ FIFTH_ADJUSTMENT = Correction(
 OTHER_PLAN_SLIPS = Correction("other-plan-slips", "the printed plans' other slips and rounding", "as solved", _RULES)
 TREND_ADJUSTMENTS = Correction(
     "trend-adjustments",
-    "Table 14's Types 1 and 2 follow the trend plans",
+    "Table 14's Types 1 and 2 use the trend plans",
     "the seasonal plans",
     _QUADRATIC,
     "normal_seasonal",
