@@ -163,3 +163,10 @@ def test_gupta_and_senguptas_experiment_is_as_the_manual_says():
     assert min(tuning, key=tuning.get) == 0.5
     assert tuning[0.7] < tuning[0.8] < tuning[0.9]
     assert sorted(means, key=means.get) == ["DRM-3", "DRM-2", "DRM-1", "HMMS"]
+
+
+def test_the_draw_at_75_percent_goes_with_hmms_unit_cost_alone():
+    def winner(**conventions):
+        return Edition(Conventions(**conventions))["exponential_stationary"].relaxed.compare("DRM-3", "HMMS").winner
+
+    assert (winner(), winner(hmms_unit_cost=51.2)) == ("none", "HMMS")

@@ -43,6 +43,7 @@ def test_nor_does_a_changed_setting_remove_them(cli):
     cli("run", TREND)
     done = cli("run", TREND, "--set", "horizon=3")
     assert "go to results/normal_trend_2" in done.stderr
+    assert "differ in horizon" in cli("run", TREND, "--set", "horizon=4").stderr
     assert Path("results/normal_trend/table_34.txt").exists()
 
 
@@ -56,6 +57,14 @@ def test_any_two_files_with_one_name_get_a_folder_each(cli, command, ending):
     assert [folder_of(file) for file in ("first.yaml", "second.yaml", "./first.yaml")] == ["works", "second", "works"]
     Path("first.yaml").rename("renamed.yaml")
     assert folder_of("renamed.yaml") == "works"
+
+
+def test_results_that_were_given_a_folder_are_not_taken_for_a_configs_own(cli):
+    cli("run", TREND, "--set", "horizon=3", "--out", "results/mine")
+    before = contents("results/mine")
+    Path("mine.yaml").write_text(PLAIN, "utf-8")
+    assert cli("run", "mine.yaml").stdout.endswith("results/mine_2\n")
+    assert contents("results/mine") == before
 
 
 def test_each_table_names_its_demand_and_service_level():

@@ -7,6 +7,8 @@ import pytest
 from helpers import EXPONENTIAL, ROOT, TREND, config, rows_of
 
 import aggplan
+from aggplan.cli.terminal import assignments
+from aggplan.config.own import OwnPolicies
 from aggplan.model.demand.streams import Purpose
 
 EXAMPLE = f"{ROOT / 'examples' / 'own_policy.py'}:Smoothed"
@@ -231,3 +233,16 @@ def test_the_exported_paths_are_those_that_were_scored(monkeypatch, factory):
 def test_too_many_paths_are_refused_at_once():
     with pytest.raises(aggplan.InputError, match="5,000,000 rows"):
         aggplan.run(config(replicates=10**6), each_path=True)
+
+
+@pytest.mark.parametrize(("text", "value"), [("None", None), ("50%", 0.5), ("true", True), ("7", 7), ("a b", "a b")])
+def test_a_parameter_on_the_command_line_is_what_it_looks_like(text, value):
+    policies = OwnPolicies({"mine": Padded})
+    assert policies.load(TREND, assignments("--set", [f"mine.extra={text}"])).own["mine"].grid["extra"] == (value,)
+    with pytest.raises(aggplan.InputError, match=r"in brackets, as \[1,2\]"):
+        policies.load(TREND, assignments("--set", ["mine.extra=1,2"]))
+
+
+def test_a_function_that_returns_no_policy_is_told_what_to_return():
+    with pytest.raises(aggplan.InputError, match="must return an object with decide"):
+        edition_of(config(), lambda setting: lambda *state: (1, 1))

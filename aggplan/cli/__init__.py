@@ -51,7 +51,7 @@ def main() -> None:
 def run(config: Path, out: Path | None, settings: tuple[str, ...], policies: tuple[str, ...], **exports: bool) -> None:
     """Run the experiment in a YAML config."""
     load_libraries()
-    from aggplan.cli.folders import Home, checked_folder, home_of
+    from aggplan.cli.folders import Home, announce, checked_folder, home_of
     from aggplan.commands.run import run_files
     from aggplan.config.own import OwnPolicies
     from aggplan.dissertation.scenarios import scenario_of
@@ -59,10 +59,9 @@ def run(config: Path, out: Path | None, settings: tuple[str, ...], policies: tup
     resolved = OwnPolicies(own_policies(policies)).load(config, assignments("--set", settings))
     scenario = scenario_of(resolved)
     is_printed = scenario is not None and scenario.name == resolved.name
-    home = Home(out) if out else home_of(config, resolved.name, is_printed=is_printed)
+    home = Home(out, is_default=False) if out else home_of(config, resolved.name, is_printed=is_printed)
     checked_folder(home.folder, "run", run_files(resolved, **exports), inputs=[config])
-    if home.note:
-        say(home.note, err=True)
+    announce(home, [resolved])
     warn_if_long([resolved])
     marked = replace(resolved, source=home.source)
     deliver(api.run(marked, each_replicate=exports["each_replicate"], each_path=exports["each_path"]), home.folder)
@@ -159,17 +158,16 @@ def sweep(
     If it is stopped, the same command goes on from the cells that were finished.
     """
     load_libraries()
-    from aggplan.cli.folders import Home, checked_folder, home_of
+    from aggplan.cli.folders import Home, announce, checked_folder, home_of
     from aggplan.commands.sweep import Sweep
 
     grid = Sweep(
         config, assignments("--vary", vary, as_list=True), assignments("--set", settings), own_policies(policies)
     )
-    home = Home(out) if out else home_of(config, grid.name, "_sweep")
+    home = Home(out, is_default=False) if out else home_of(config, grid.name, "_sweep")
     folder = checked_folder(home.folder, "sweep", SWEEP_FILES, inputs=[config])
     grid.source = home.source
-    if home.note:
-        say(home.note, err=True)
+    announce(home, [point.config for point in grid.points])
     warn_if_long(point.config for point in grid.points)
     deliver(grid.run(jobs, scheduler, folder), folder)
 

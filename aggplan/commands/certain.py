@@ -2,20 +2,22 @@
 
 from functools import partial
 
-from aggplan.commands.sections import Sections
+from aggplan.commands.sections import Charts, Sections
 from aggplan.experiments.experiment import Experiment
 from aggplan.experiments.schedule import schedule
 from aggplan.model.paths import trace
 from aggplan.report import run_charts
+from aggplan.report.comparison import parameters_used
 from aggplan.report.numbers import amount, fixed, percent
 from aggplan.report.plans import plan_csv, plan_table
+from aggplan.report.summary import Data
 from aggplan.report.text_table import TextTable
 
 PLAN_CSV = "plan.csv"
 SHORT = {"hiring and layoff": "hire, lay off", "overtime and idle time": "production", "subcontracting": "bought"}
 
 
-def certain_results(experiment: Experiment) -> Sections:
+def certain_results(experiment: Experiment, edition: Data) -> Sections:
     """They show the optimal policies' plans, or else the cheapest policy's."""
     config, outcomes = experiment.config, experiment.outcomes
     problem, labels = config.problem, [str(period + 1) for period in range(config.horizon)]
@@ -39,13 +41,18 @@ def certain_results(experiment: Experiment) -> Sections:
         for name in shown
         if (stock := outcomes[name].closing_inventory) < -problem.noise
     ]
+    conclusions += parameters_used(edition)
     tables.append(TextTable("Costs", header, rows))
     first = shown[0]
+    charts: Charts = {run_charts.PLAN: partial(run_charts.plan_chart, first, plans[first])}
+    if len(outcomes) > 1:
+        asked = problem.service_level[: config.horizon]
+        charts |= run_charts.comparison_charts(edition["policies"], asked)
     return Sections(
         tables,
         conclusions,
         page=[table.html() for table in tables],
-        charts={run_charts.PLAN: partial(run_charts.plan_chart, first, plans[first])},
+        charts=charts,
         files={PLAN_CSV: plan_csv(labels, plans[first])},
     )
 

@@ -63,7 +63,11 @@ def run(
     scenario = scenario_of(config)
     computed = _printed(scenario, replication or Replication()) if scenario else _custom(config, each_path)
     experiment = computed.experiment
-    sections = certain_results(experiment) if config.problem.is_certain else _statistics(computed)
+    sections = (
+        certain_results(experiment, computed.editions["corrected"])
+        if config.problem.is_certain
+        else _statistics(computed)
+    )
     results: Data = {"editions": computed.editions} | _add_limit_values(experiment, sections)
     if not config.problem.is_certain:
         meanings = (f"{name}: {EDITIONS[name]}." for name in [*computed.beside, "corrected"])
@@ -123,10 +127,7 @@ def _statistics(computed: Computed) -> Sections:
         tables=[policies],
         conclusions=[*comparison.conclusions(edition), *computed.remarks],
         page=[html_page.heading("Policies"), policies.html(), html_page.paragraph(note, "note")],
-        charts={
-            run_charts.COSTS: partial(run_charts.cost_chart, edition["policies"]),
-            run_charts.COURSE: partial(run_charts.course_chart, edition["policies"], asked),
-        },
+        charts=run_charts.comparison_charts(edition["policies"], asked),
     )
     if tests.rows:
         sections.tables.append(tests)

@@ -121,8 +121,12 @@ class Sweep:
                 notes.append(f"Skipped the chart. {error}")
         title = f"{self.name}: {len(done)} of {len(self.points)} cells computed, by the corrected method"
         more = [f"... and {len(done) - MOST_CELLS_SHOWN} more."] if len(done) > MOST_CELLS_SHOWN else []
-        shown = [[*point.settings.values(), *_winner(cell)] for point, cell in done[:MOST_CELLS_SHOWN]]
-        sheet = TextTable(title, [*keys, "cheapest", "mean cost", "service"], shown, more, range(len(keys) + 1))
+        own = list(self.points[0].config.own)
+        shown = [
+            [*point.settings.values(), *_winner(cell), *_own(cell, own)] for point, cell in done[:MOST_CELLS_SHOWN]
+        ]
+        header = [*keys, "cheapest", "mean cost", "service", *(f"{name} (service)" for name in own)]
+        sheet = TextTable(title, header, shown, more, range(len(keys) + 1))
         return Result(sheet.text(), summary, files, tuple(notes), ok=not failed, command="sweep")
 
     def _config_notes(self) -> list[str]:
@@ -167,3 +171,8 @@ def _parameters(policy: Data) -> str:
 def _winner(cell: Cell) -> list[str]:
     policy = cell["policies"][cell["winner"]]
     return [" = ".join([cell["winner"], *cell["tied_with_winner"]]), amount(policy["mean"]), percent(policy["service"])]
+
+
+def _own(cell: Cell, names: list[str]) -> list[str]:
+    policies = [cell["policies"][name] for name in names]
+    return [f"{amount(policy['mean'])} ({percent(policy['service'])})" for policy in policies]

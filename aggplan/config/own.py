@@ -1,5 +1,6 @@
 """Adds the caller's own policies to a config. A setting NAME.PARAMETER is for one of them, and not for the config."""
 
+import re
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
@@ -14,6 +15,7 @@ from aggplan.policies.own.parameters import Tunable
 from aggplan.setting import PolicyMaker
 
 Value = TypeVar("Value")
+_WORDS = {"true": True, "false": False, "none": None}
 
 
 class OwnPolicies:
@@ -47,10 +49,11 @@ class OwnPolicies:
     def _is_parameter(self, key: str) -> bool:
         if key.partition(".")[0] in KEYS:
             return False
+        name, _, parameter = key.rpartition(".")
         for tunable in self._tunables.values():
-            if key in tunable.grid:
-                raise InputError(f"a policy's parameter goes by the policy's name: write {tunable.name}.{key}")
-        return key.rpartition(".")[0] in self._tunables
+            if name != tunable.name and (key in tunable.grid or name.lower() == tunable.name.lower()):
+                raise InputError(f"a policy's parameter goes by the policy's name: write {tunable.name}.{parameter}")
+        return name in self._tunables
 
 
 def _typed(entry: Entry, known: tuple[object, ...]) -> object:
@@ -65,10 +68,12 @@ def _typed(entry: Entry, known: tuple[object, ...]) -> object:
     for value in known:
         if str(value) == text:
             return value
-    if text.lower() in ("true", "false"):
-        return text.lower() == "true"
+    if text.lower() in _WORDS:
+        return _WORDS[text.lower()]
     with suppress(ValueError):
         return int(text)
     with suppress(ValueError):
-        return float(text)
+        return float(text[:-1]) / 100 if text.endswith("%") else float(text)
+    if re.fullmatch(r"[-+.\d\s]+(,[-+.\d\s]+)+", text):
+        raise InputError(f"{entry.where}: write a list in brackets, as [{text}], and decimals with a point")
     return text

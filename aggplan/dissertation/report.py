@@ -70,7 +70,7 @@ def _what_stands(verification: Verification) -> str:
     findings = [claim for claim in verification.claims if claim.quantity == "finding"]
     standing = [SCENARIOS[claim.scenario].words for claim in findings if claim.corrected == claim.published]
     return (
-        f"Fully corrected, {len(standing)} of the dissertation's {len(findings)} verdicts stand "
+        f"Fully corrected, {len(standing)} of the dissertation's {len(findings)} main verdicts stand "
         f"({', '.join(standing) or 'none'})."
     )
 

@@ -126,7 +126,7 @@ def conclusions(edition: Data) -> list[str]:
             f"{amount(relaxed['policies'][test['first']]['mean'])}; against HMMS, {outcome_of(test)}."
         )
     lines += opposed_tests(edition)
-    lines += [_parameters_of(name, edition) for name, policy in policies.items() if policy.get("parameters")]
+    lines += parameters_used(edition)
     for name, policy in policies.items():
         if "expected_cost" in policy and "lower_bound" not in policy:
             lines.append(
@@ -134,6 +134,10 @@ def conclusions(edition: Data) -> list[str]:
                 f"programming, grid error about {amount(policy['grid_error'], policy['expected_cost'])}."
             )
     return lines + [_certificate(name, policy) for name, policy in policies.items() if "lower_bound" in policy]
+
+
+def parameters_used(edition: Data) -> list[str]:
+    return [_parameters_of(name, edition) for name, policy in edition["policies"].items() if policy.get("parameters")]
 
 
 def _parameters_of(name: str, edition: Data) -> str:
@@ -169,5 +173,6 @@ def _certificate(name: str, policy: Data) -> str:
     return (
         f"{name}: over all planned periods, no policy that meets the service levels can cost under {amount(bound)} "
         f"(the dual bound; grid error about {amount(policy['grid_error'], cost)}). This one costs {amount(cost)} on "
-        f"its own sample, and serves {percent(min(policy['service_by_period']))} in its worst period.{doubt}"
+        "its own large sample. The table's figures differ from these by the testing sample's error, as does the "
+        f"{percent(min(policy['service_by_period']))} that it served in its worst period.{doubt}"
     )

@@ -1,6 +1,7 @@
 """The charts on a run's page, drawn from its summary."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -23,7 +24,12 @@ MOST_MARKED_PERIODS = 40
 _KINDS = {"overtime and idle time": "making, overtime and idle time", "inventory": "stock and backlog"}
 
 
-def cost_chart(policies: Data) -> bytes:
+def comparison_charts(policies: Data, asked: Floats) -> dict[str, Callable[[], bytes]]:
+    """`asked` is each period's service level."""
+    return {COSTS: partial(_cost_chart, policies), COURSE: partial(_course_chart, policies, asked)}
+
+
+def _cost_chart(policies: Data) -> bytes:
     names = sorted(policies, key=lambda name: policies[name]["mean"])
     means = np.array([policies[name]["mean"] for name in names])
     margins = np.array([policies[name]["interval"][1] for name in names]) - means
@@ -40,7 +46,7 @@ def cost_chart(policies: Data) -> bytes:
             label, end = f"{percent(policies[name]['service'])} service", (means[row] + margins[row], row)
             axes.annotate(label, end, xytext=(6, 0), textcoords="offset points", va="center", fontsize="small")
         axes.set_yticks(rows, names)
-        axes.set(xlabel="mean cost, with its 95% interval", ylim=(len(names) - 0.5, -0.5))
+        axes.set(xlabel="mean cost, with its 95% interval" if margins.any() else "cost", ylim=(len(names) - 0.5, -0.5))
         axes.set_xlim(0, 1.18 * float((means + margins).max()) or 1)
         axes.locator_params(axis="x", nbins=6)
         axes.xaxis.set_major_formatter(lambda value, _: f"{value:,.10g}")
@@ -51,8 +57,7 @@ def cost_chart(policies: Data) -> bytes:
     return chart(draw, (WIDTH, 1.2 + 0.32 * len(names)), margins=room)
 
 
-def course_chart(policies: Data, asked: Floats) -> bytes:
-    """`asked` is each period's service level."""
+def _course_chart(policies: Data, asked: Floats) -> bytes:
     lines = _distinct(policies)
 
     def draw(figure: "Figure") -> None:
@@ -68,7 +73,10 @@ def course_chart(policies: Data, asked: Floats) -> bytes:
         keys = [*service.get_lines(), *service.patches]
         figure.legend(keys, [*lines, "service asked for"], loc="upper right", fontsize="small")
 
-    room = Margins(left=0.9, right=0.5 + _room_for([*lines, "service asked for"]), top=0.15, bottom=0.55)
+    most = max(max(policy["workforce"]) for policy in policies.values())
+    room = Margins(
+        left=_room_for_axis(most), right=0.5 + _room_for([*lines, "service asked for"]), top=0.15, bottom=0.55
+    )
     return chart(draw, (WIDTH, max(5.2, 0.2 * len(lines) + 0.6)), margins=room)
 
 
@@ -83,7 +91,8 @@ def plan_chart(name: str, plan: Mapping[str, Floats]) -> bytes:
         people.set(xlabel="period", ylabel="workforce")
         figure.legend(units.get_lines(), series, loc="upper right")
 
-    return chart(draw, (WIDTH, 5.0), margins=Margins(left=1.0, right=1.5, top=0.4, bottom=0.55))
+    most = max(float(abs(values).max()) for values in plan.values())
+    return chart(draw, (WIDTH, 5.0), margins=Margins(left=_room_for_axis(most), right=1.5, top=0.4, bottom=0.55))
 
 
 def _plot(axes: "Axes", values: Sequence[float] | Floats, index: int) -> None:
@@ -99,9 +108,14 @@ def _distinct(policies: Data) -> Data:
     for name, policy in policies.items():
         course = " ".join(f"{value:.5g}" for value in (*policy["service_by_period"], *policy["workforce"]))
         groups.setdefault(course, []).append(name)
-    labels = {names[0]: " = ".join(names[:2]) + (" = ..." if names[2:] else "") for names in groups.values()}
+    labels = {names[0]: " = ".join(names[:3]) + (" = ..." if names[3:] else "") for names in groups.values()}
     return {label: policies[name] for name, label in labels.items()}
 
 
 def _room_for(labels: Sequence[str]) -> float:
     return min(0.25 + INCHES_A_LETTER * max(map(len, labels)), WIDTH / 2)
+
+
+def _room_for_axis(largest: float) -> float:
+    """For its numbers, with a sign and a few decimals, and its title."""
+    return 0.3 + _room_for([f"-{largest:,.3f}" if largest < 10 else f"-{largest:,.1f}"])

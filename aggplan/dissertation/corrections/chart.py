@@ -12,7 +12,10 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-DESCRIPTION = "The best rule minus HMMS, in thousands of dollars. Dark cells are corrections that change the verdict"
+DESCRIPTION = (
+    "The best rule minus HMMS, in thousands of dollars. Dark: the correction changes the verdict. "
+    "Blank: it is not in that problem"
+)
 VERDICT_COLOURS = {"rule cheaper": COLOURS[0], "no difference": "#555555", "HMMS cheaper": "#b84a00"}
 TITLES = {MADE: "As printed, with one correction made", UNDONE: "Fully corrected, with one correction undone"}
 PALE, TINTED = 0.13, 0.35
@@ -31,7 +34,9 @@ def corrections_chart(corrections: Corrections) -> bytes:
         panels[0].set_yticks(range(len(names) + 1), ["starting point", *names])
         for label in panels[0].get_yticklabels():
             label.set_fontweight("bold" if label.get_text() in movers else "normal")
-        keys = [Patch(color=colour, label=verdict) for verdict, colour in VERDICT_COLOURS.items()]
+        keys = [
+            Patch(color=colour, alpha=TINTED, linewidth=0, label=verdict) for verdict, colour in VERDICT_COLOURS.items()
+        ]
         figure.legend(handles=keys, loc="lower center", ncols=len(keys), title=DESCRIPTION)
 
     return chart(draw, (10.6, 6.4), margins=Margins(left=1.55, right=0.05, top=0.8, bottom=0.65))

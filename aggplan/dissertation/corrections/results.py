@@ -126,14 +126,13 @@ class Corrections:
                 signed(effect.recovered.test.difference),
                 f"{effect.recovered.test.ranks.t:g}",
                 effect.recovered.verdict + (" *" if effect.moves_verdict else ""),
-                _fresh(effect),
-                "*" if effect.moves_fresh_verdict else "",
+                ("* " if effect.moves_fresh_verdict else "") + _fresh(effect),
             ]
             for effect in shown
         ]
         notes = [_published_note(problem), f"Not in this problem: {', '.join(absent)}.", *_opposed_notes(shown)]
-        header = ["", "best rule", "alpha", "minus HMMS", "T", "verdict", "fresh", ""]
-        return TextTable(f"{SCENARIOS[problem].words.capitalize()} demand", header, rows, notes, (0, 1, 5, 7))
+        header = ["", "best rule", "alpha", "minus HMMS", "T", "verdict", "fresh"]
+        return TextTable(f"{SCENARIOS[problem].words.capitalize()} demand", header, rows, notes, (0, 1, 5))
 
 
 def _published_note(problem: str) -> str:

@@ -112,7 +112,7 @@ errata:
       - {tables: [21, 28], with: *previous}
 
   - id: first-column-plans
-    title: Every alpha was solved with the chance constraints of alpha 0.3
+    title: Every alpha was solved with the chance constraints of alpha 0.3, and with Table 3's previous-mean slip
     explanation: >-
       Table 10 takes Table 44's first column throughout, so most of its plans break their own chance
       constraints. It also has the two slips above.

@@ -53,8 +53,13 @@ class OwnPolicy:
         self._problem, self._past = problem, np.empty((0, 0))
         self._record: list[Floats] | None = [] if recording else None
         self._who = f"the policy {tunable.name!r}" + (f" with {described(parameters)}" if parameters else "")
-        with blamed(f"{self._who} failed to start"):
-            self._decide = tunable.maker(_setting(problem), **parameters).decide
+        with blamed(f"{self._who} failed to start, when called with a Setting"):
+            made = tunable.maker(_setting(problem), **parameters)
+        if not hasattr(made, "decide"):
+            raise InputError(
+                f"{self._who} must return an object with decide(period, inventory, workforce, past_demand)"
+            )
+        self._decide = made.decide
 
     def decide(self, state: State) -> tuple[Floats, ...]:
         who = f"{self._who}, in period {state.period + 1} (index {state.period}),"
