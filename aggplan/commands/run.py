@@ -118,14 +118,15 @@ def _custom(config: Config, recording: bool) -> Computed:
 
 def _statistics(computed: Computed) -> Sections:
     edition, config = computed.editions["corrected"], computed.experiment.config
-    policies, tests = comparison.policy_sheet(edition, computed.beside), comparison.test_sheet(edition)
+    money = comparison.Money.of(edition, config)
+    policies, tests = comparison.policy_sheet(edition, money, computed.beside), comparison.test_sheet(edition, money)
     note = comparison.POLICY_NOTE
     if {"cut back", "gave way"} & set(policies.header):
         note += f" {comparison.LIMIT_NOTE}"
     asked = config.problem.service_level[: config.horizon]
     sections = Sections(
         tables=[policies],
-        conclusions=[*comparison.conclusions(edition), *computed.remarks],
+        conclusions=[*comparison.conclusions(edition, money), *computed.remarks],
         page=[html_page.heading("Policies"), policies.html(), html_page.paragraph(note, "note")],
         charts=run_charts.comparison_charts(edition["policies"], asked),
     )
@@ -142,7 +143,7 @@ def _add_limit_values(experiment: Experiment, sections: Sections) -> Data:
     values = limit_values(experiment, name) if name else []
     if not name or not values:
         return {}
-    table = limits_table(name, values, experiment.outcomes[name].mean, experiment.optimum(name).grid_error)
+    table = limits_table(name, values, is_net=bool(experiment.config.plan_beyond))
     sections.tables.append(table)
     sections.page.append(table.html())
     return {"limits": limits_summary(values)}

@@ -17,7 +17,8 @@ from aggplan.config.schema import document_of, overridden, resolve
 from aggplan.errors import InputError, MissingExtraError
 from aggplan.policies.own.parameters import described
 from aggplan.report.charts import load_matplotlib
-from aggplan.report.numbers import amount, percent, to_csv, to_json
+from aggplan.report.comparison import margin_of
+from aggplan.report.numbers import percent, to_csv, to_json, to_within
 from aggplan.report.summary import Data, versions
 from aggplan.report.text_table import TextTable
 from aggplan.results import Result
@@ -170,9 +171,13 @@ def _parameters(policy: Data) -> str:
 
 def _winner(cell: Cell) -> list[str]:
     policy = cell["policies"][cell["winner"]]
-    return [" = ".join([cell["winner"], *cell["tied_with_winner"]]), amount(policy["mean"]), percent(policy["service"])]
+    return [" = ".join([cell["winner"], *cell["tied_with_winner"]]), _mean(policy), percent(policy["service"])]
 
 
 def _own(cell: Cell, names: list[str]) -> list[str]:
     policies = [cell["policies"][name] for name in names]
-    return [f"{amount(policy['mean'])} ({percent(policy['service'])})" for policy in policies]
+    return [f"{_mean(policy)} ({percent(policy['service'])})" for policy in policies]
+
+
+def _mean(policy: Data) -> str:
+    return to_within(policy["mean"], max(margin_of(policy["interval"]), policy.get("search_gap", 0.0)))

@@ -111,7 +111,7 @@ class Experiment:
         if not problem.is_limited:
             return []
         found = check_limits(problem, self._labels)
-        if {"optimal-service", "optimal-chance", "level", "chase"} & set(self.config.policies):
+        if {"optimal-service", "optimal-chance", "level", "level-rolling", "chase"} & set(self.config.policies):
             found += service_warnings(problem, self._labels)
         return found
 

@@ -39,6 +39,11 @@ class Costs:
     quadratic: Quadratic = field(default_factory=Quadratic)
 
     @property
+    def labour(self) -> float:
+        """Of a unit made in regular time."""
+        return self.payroll / self.productivity if self.productivity else math.inf
+
+    @property
     def unmet(self) -> float:
         """For a unit of demand that a period leaves unmet."""
         return self.shortage if self.lost_sale is None else self.lost_sale

@@ -98,6 +98,18 @@ class Problem:
             reach = fewest - self.people(limits.hires), most + self.people(limits.layoffs)
         return periods[::-1]
 
+    @cached_property
+    def stock_value(self) -> float:
+        """Of a unit that is left at the end, or still owed: materials and regular labour. It is less if a unit can be
+        had for less, so that making stock never pays."""
+        prices = []
+        for period in self.periods:
+            costs = period.costs
+            prices.append(costs.unit + min(costs.labour, costs.overtime))
+            if costs.subcontract is not None:
+                prices.append(costs.subcontract)
+        return min(prices)
+
     def people(self, most: float) -> float:
         """A ceiling on people, as far as it can be used."""
         return float(np.floor(most + WHOLE)) if self.whole_workers else most

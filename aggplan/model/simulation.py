@@ -38,6 +38,10 @@ class Outcome:
     def service(self) -> float:
         return float(self.service_by_period.mean())
 
+    def net_cost(self, stock_value: float) -> float:
+        """The mean, with closing stock credited and a closing backlog charged."""
+        return self.mean - stock_value * self.closing_inventory
+
 
 def simulate(runs: Sequence[tuple[Policy, Problem]], demand: Sample | Floats, label: str = "") -> list[Outcome]:
     """Run each policy on the same demand, of shape (periods, paths), and cost it by its problem.

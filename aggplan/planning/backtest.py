@@ -45,7 +45,10 @@ class Backtest:
         return float(np.linalg.norm(self.actual - self.predicted)) / predicted if predicted else None
 
     def net_cost(self, name: str) -> float:
-        return self.outcomes[name].mean - self.stock_value * self.outcomes[name].closing_inventory
+        return self.outcomes[name].net_cost(self.stock_value)
+
+    def saving(self, policy: str, baseline: str) -> float:
+        return self.net_cost(baseline) - self.net_cost(policy)
 
     def above_hindsight(self, name: str) -> float | None:
         best = self.net_cost(HINDSIGHT)
@@ -93,21 +96,9 @@ def backtest(
     }
     # Limits on planned stock are about a forecast, which hindsight does not have.
     limits = {name: values for name, values in real.limits.items() if "inventory" not in name}
-    known, value = replace(real, demand=Normal(actual, 0 * actual), limits=limits), stock_value(real)
+    known, value = replace(real, demand=Normal(actual, 0 * actual), limits=limits), real.stock_value
     [outcomes[HINDSIGHT]] = simulate([(CertainOptimum(known, False, value), known)], actual[:, None])
     return Backtest(actual, forecasts, outcomes, value, real)
-
-
-def stock_value(problem: Problem) -> float:
-    """Materials and regular labour; or less, if a unit can be had for less, so that making stock never pays."""
-    ways = [
-        (
-            costs.unit + min(costs.payroll / costs.productivity if costs.productivity else np.inf, costs.overtime),
-            costs.subcontract,
-        )
-        for costs in (period.costs for period in problem.periods)
-    ]
-    return min(price for pair in ways for price in pair if price is not None)
 
 
 def _held_out_problem(configs: list[Config]) -> Problem:

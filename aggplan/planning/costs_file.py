@@ -14,7 +14,10 @@ from aggplan.planning.by_calendar import CalendarKeys
 from aggplan.planning.forecasting import Forecast
 from aggplan.planning.reading import Sales
 
-POLICIES = ("optimal", "optimal-service", "HMMS", "HMMS-service", "FBDRM", "FBDRM-1-rolling", "level", "chase")
+POLICIES = (
+    *("optimal", "optimal-service", "HMMS", "HMMS-service", "FBDRM", "FBDRM-1-rolling"),
+    *("level", "level-rolling", "chase"),
+)
 REPLICATES = 10_000
 USED_KEYS = ("format", "initial", "costs", "limits", "service_level", "workforce_constant")
 

@@ -1,8 +1,9 @@
 """A plan as the terminal shows it, and its files."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from functools import cached_property
 
+import numpy as np
 import yaml
 
 from aggplan.errors import MissingExtraError
@@ -11,10 +12,11 @@ from aggplan.planning import charts, wording
 from aggplan.planning.backtest import HINDSIGHT, Backtest
 from aggplan.planning.outlook import Outlook
 from aggplan.planning.reading import Sales
-from aggplan.planning.recommendation import BASELINES, Recommendation
+from aggplan.planning.recommendation import Recommendation
+from aggplan.planning.savings import BASELINES
 from aggplan.policies.catalogue import fixed_form
 from aggplan.report import comparison, html_page
-from aggplan.report.numbers import amount, percent, to_json
+from aggplan.report.numbers import amount, percent, to_json, to_within
 from aggplan.report.plans import limits_summary, limits_table, plan_csv, plan_table
 from aggplan.report.summary import Data, edition_summary, summary_of
 from aggplan.report.text_table import TextTable, wrapped
@@ -46,10 +48,25 @@ class PlanOutput:
             "report.html": self._page(images),
             SUMMARY: to_json(summary),
         }
-        few = self._policy_table(list(dict.fromkeys([self.choice.policy, "optimal", *BASELINES])), in_full=False)
-        parts = [self._decision, "", self._plan_table.text(), *map(wrapped, self._reasons), ""]
-        parts += [*(table.text() for table in self._limit_tables), few.text(), wrapped(self._verdict)]
-        return Result("\n".join(parts) + "\n", summary, files, tuple(notes), command="plan")
+        few = list(dict.fromkeys([self.choice.policy, "optimal", *BASELINES.values()]))
+        parts = [self._decision, "", self._plan_table.text(), *map(wrapped, [*self._reasons, self._forecast]), ""]
+        parts += [table.text() for table in (*self._limit_tables, self._policy_table(few, in_full=False))]
+        text = "\n".join([*parts, wrapped(self._verdict)])
+        return Result(text + "\n", summary, files, tuple(notes), command="plan")
+
+    @cached_property
+    def _search_gap(self) -> float:
+        return max(self.experiment.optimum(name).search_gap for name in self.experiment.optimal_names)
+
+    @cached_property
+    def _cost_error(self) -> float:
+        """How far the horizon's real cost is likely to lie from its mean."""
+        return max(self.experiment.outcomes[self.choice.policy].sd, self._search_gap)
+
+    def _cost(self, value: float) -> str:
+        """For tables, where costs on the same demand are compared. That is good for one more digit."""
+        paired = self.experiment.outcomes[self.choice.policy].sd / 10
+        return to_within(value, max(paired, self._search_gap))
 
     @cached_property
     def _labels(self) -> list[str]:
@@ -79,45 +96,69 @@ class PlanOutput:
 
     @property
     def _reasons(self) -> list[str]:
-        config = self.experiment.config
         return [
-            *wording.reasons(config, self.choice, self._edition),
-            wording.forecast(self.outlook.forecast, self._total),
+            *wording.reasons(self.experiment.config, self.choice, self.experiment.outcomes, self._cost_error),
+            *wording.savings(self.choice, self.backtest, self._search_gap),
         ]
+
+    @property
+    def _forecast(self) -> str:
+        return wording.forecast(self.outlook.forecast, self._total)
 
     @property
     def _verdict(self) -> str:
         if self.backtest is None:
             why = "the plan is on your own forecast" if len(self.sales.forecast) else "no periods were held out"
             return f"No backtest: {why}. The costs above hold only if the forecast and its spread are right."
-        return wording.verdict(self.backtest, fixed_form(self.choice.policy), self.outlook.forecast)
+        return wording.verdict(self.backtest, fixed_form(self.choice.policy), self.outlook.forecast, self._cost_error)
 
     @property
     def _plan_table(self) -> TextTable:
         people = "" if self.experiment.config.whole_workers else " People are full-time equivalents."
-        return plan_table("", self._labels, self.choice.expected, [wording.PLAN_NOTE + people])
+        spread = float(np.median(self.outlook.forecast.surprise[: len(self._labels)]))
+        return plan_table("", self._labels, self.choice.expected, [wording.PLAN_NOTE + people], spread=spread)
 
     @property
     def _limit_tables(self) -> list[TextTable]:
         name, values = self.choice.valued_by, self.choice.limit_values
-        cost = self.experiment.outcomes[name].mean
-        return [limits_table(name, values, cost, self.experiment.optimum(name).grid_error)] if values else []
+        return [limits_table(name, values, is_net=True)] if values else []
 
     def _policy_table(self, names: list[str], in_full: bool) -> TextTable:
-        outcomes, tested, rows = self.experiment.outcomes, self.backtest, []
-        for name in [*sorted(names, key=lambda name: round(outcomes[name].mean, 4)), *[HINDSIGHT] * bool(tested)]:
-            row = {"policy": name}
-            if name in outcomes:
-                row |= {"expected cost": amount(outcomes[name].mean), "service": percent(outcomes[name].service)}
-                row |= comparison.limit_columns(self._edition["policies"], name) if in_full else {}
-            if tested:
-                realised, above = tested.outcomes[fixed_form(name)], tested.above_hindsight(fixed_form(name))
-                row["backtest cost"] = amount(tested.net_cost(fixed_form(name)))
-                row["above hindsight"] = "" if above is None or name == HINDSIGHT else percent(above)
-                row["backtest service"] = percent(realised.service)
-                row |= {"closing stock": amount(realised.closing_inventory, self._next["demand"])} if in_full else {}
-            rows.append(row)
-        return TextTable("", list(rows[0]), [[row.get(column, "") for column in rows[0]] for row in rows])
+        stock_value, tested = self.experiment.config.problem.stock_value, self.backtest
+        net_costs = {name: self.experiment.outcomes[name].net_cost(stock_value) for name in names}
+        rows = [
+            {"policy": name} | self._expected_columns(name, in_full) | self._backtest_columns(name, in_full)
+            for name in sorted(names, key=lambda name: round(net_costs[name], 4))
+        ]
+        if tested:
+            rows.append({"policy": HINDSIGHT} | self._backtest_columns(HINDSIGHT, in_full))
+        header = list(rows[0])
+        note = wording.net_note(stock_value, tested.stock_value if tested else None)
+        return TextTable("", header, [[row.get(column, "") for column in header] for row in rows], [note])
+
+    def _expected_columns(self, name: str, in_full: bool) -> dict[str, str]:
+        outcome = self.experiment.outcomes[name]
+        columns = {
+            "expected, net": self._cost(outcome.net_cost(self.experiment.config.problem.stock_value)),
+            "service": percent(outcome.service),
+        }
+        if in_full:
+            columns |= comparison.limit_columns(self._edition["policies"], name)
+        return columns
+
+    def _backtest_columns(self, name: str, in_full: bool) -> dict[str, str]:
+        tested, name = self.backtest, fixed_form(name)
+        if tested is None:
+            return {}
+        outcome, above = tested.outcomes[name], tested.above_hindsight(name)
+        columns = {
+            "backtest, net": self._cost(tested.net_cost(name)),
+            "above hindsight": "" if above is None or name == HINDSIGHT else percent(above),
+            "backtest service": percent(outcome.service),
+        }
+        if in_full:
+            columns["closing stock"] = amount(outcome.closing_inventory, self._next["demand"])
+        return columns
 
     def _data(self) -> Data:
         forecast, horizon, screened = self.outlook.forecast, self.experiment.config.horizon, self.outlook.screened
@@ -126,14 +167,8 @@ class PlanOutput:
             "recommended": self.choice.policy,
             "meets_service_level": self.choice.qualified,
             "next_period": {"period": self._labels[0], **self._next},
-            "savings": {
-                name: {
-                    "mean": saving.difference,
-                    "interval": list(saving.interval),
-                    "range": self.choice.saving_ranges[name].tolist(),
-                }
-                for name, saving in self.choice.savings.items()
-            },
+            "savings": {name: self._saving_data(name) for name in self.choice.savings},
+            "stock_value": self.experiment.config.problem.stock_value,
             "limits": limits_summary(self.choice.limit_values),
             "forecast": {
                 "method": forecast.description,
@@ -150,6 +185,10 @@ class PlanOutput:
             "backtest": self.backtest and self._backtest_data(self.backtest),
             "editions": {"corrected": self._edition},
         }
+
+    def _saving_data(self, baseline: str) -> Data:
+        real = self.backtest.saving(fixed_form(self.choice.policy), baseline) if self.backtest else None
+        return asdict(self.choice.savings[baseline]) | {"policy": BASELINES[baseline], "backtest": real}
 
     def _backtest_data(self, tested: Backtest) -> Data:
         results = {
@@ -172,21 +211,25 @@ class PlanOutput:
         }
 
     def _cost_table(self) -> TextTable:
-        names = list(dict.fromkeys([self.choice.policy, *self.choice.savings]))
+        names = list(dict.fromkeys([self.choice.policy, *BASELINES.values()]))
         outcomes = [self.experiment.outcomes[name] for name in names]
-        size = outcomes[0].mean
-        rows = [
-            [_COMPONENTS.get(part, part), *(amount(outcome.components[part], size) for outcome in outcomes)]
-            for part in outcomes[0].components
-        ]
-        return TextTable("", ["expected cost", *names], [*rows, ["total", *(amount(o.mean, size) for o in outcomes)]])
+        stock_value = self.experiment.config.problem.stock_value
+        parts = {
+            _COMPONENTS.get(part, part): [one.components[part] for one in outcomes] for part in outcomes[0].components
+        }
+        parts["total"] = [one.mean for one in outcomes]
+        parts["less closing stock"] = [stock_value * one.closing_inventory for one in outcomes]
+        parts["net"] = [one.net_cost(stock_value) for one in outcomes]
+        return TextTable(
+            "", ["expected cost", *names], [[part, *map(self._cost, costs)] for part, costs in parts.items()]
+        )
 
     def _page(self, images: dict[str, bytes]) -> str:
         def image(name: str) -> str:
             return html_page.image(images[name], name) if images else ""
 
         heading, paragraph, config = html_page.heading, html_page.paragraph, self.experiment.config
-        (read, *notes), (*reasons, forecast) = self.notes, self._reasons
+        (read, *notes), reasons, forecast = self.notes, self._reasons, self._forecast
         warnings, remarks = ([note for note in notes if note.startswith("Warning") == side] for side in (True, False))
         legend = wording.POLICY_NOTE + f" {comparison.LIMIT_NOTE}" * config.problem.is_limited
         parts = [

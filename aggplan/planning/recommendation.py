@@ -9,17 +9,16 @@ from aggplan.experiments.experiment import Experiment
 from aggplan.experiments.limit_values import LimitValue, limit_values
 from aggplan.experiments.method import cheapest
 from aggplan.experiments.schedule import schedule
-from aggplan.experiments.statistics import Comparison
 from aggplan.model.demand.sample import calibration_paths
 from aggplan.model.demand.streams import Purpose
 from aggplan.model.paths import Trace, trace
 from aggplan.model.problem import Problem
 from aggplan.model.simulation import simulate
+from aggplan.planning.savings import Saving, savings
 from aggplan.report.numbers import amount
 from aggplan.support.arrays import Floats
 
 SERVING = "optimal-service"
-BASELINES = ("level", "chase")
 RANKING_PATHS = 2000
 HEAVY_OVERTIME = 1 / 3  # of production, which is half as much again as regular hours
 UPHEAVAL = 1 / 3  # of the workforce, hired or laid off at once
@@ -31,8 +30,7 @@ class Recommendation:
     qualified: list[str]  # the policies that meet the service level
     paths: Trace
     expected: dict[str, Floats]  # the columns of plan.csv
-    savings: dict[str, Comparison]  # baseline minus recommended
-    saving_ranges: dict[str, Floats]  # that hold on nine paths in ten
+    savings: dict[str, Saving]  # by baseline
     valued_by: str  # the policy whose limits are valued
     limit_values: list[LimitValue]
 
@@ -68,12 +66,10 @@ def recommend(experiment: Experiment) -> Recommendation:
     config, qualified = experiment.config, _qualified(experiment)
     policy = _cheapest_in_the_long_run(experiment, qualified) if qualified else SERVING
     paths = trace(experiment.policies[policy], config.problem, config.sample(Purpose.TESTING).paths())
-    savings = {name: experiment.compare(name, policy) for name in BASELINES}
-    ours = experiment.outcomes[policy].cost
-    ranges = {name: np.quantile(experiment.outcomes[name].cost - ours, (0.05, 0.95)) for name in BASELINES}
     valued = policy if policy in experiment.optimal_names else SERVING
     plan = schedule(config.problem, paths)
-    return Recommendation(policy, qualified, paths, plan, savings, ranges, valued, limit_values(experiment, valued))
+    saved = savings(experiment, policy)
+    return Recommendation(policy, qualified, paths, plan, saved, valued, limit_values(experiment, valued))
 
 
 def _qualified(experiment: Experiment) -> list[str]:
@@ -93,11 +89,12 @@ def _qualified(experiment: Experiment) -> list[str]:
 
 
 def _cheapest_in_the_long_run(experiment: Experiment, names: list[str]) -> str:
-    """Judged over all planned periods, so that putting costs off past a short horizon gains nothing."""
+    """Judged over all planned periods and net of closing stock, so that putting costs off gains nothing."""
     problem, level = experiment.config.problem, experiment.config.service_level[0]
-    if not problem.uncounted or len(names) == 1:
-        return experiment.cheapest_of(names)
-    runs = [(experiment.policies[name], problem) for name in names]
-    outcomes = dict(zip(names, simulate(runs, calibration_paths(problem.demand, RANKING_PATHS)), strict=True))
-    lasting = {name: one.mean for name, one in outcomes.items() if one.service >= level - 0.005 or name == SERVING}
-    return cheapest(lasting or {name: one.mean for name, one in outcomes.items()})
+    outcomes = {name: experiment.outcomes[name] for name in names}
+    if problem.uncounted and len(names) > 1:
+        runs = [(experiment.policies[name], problem) for name in names]
+        outcomes = dict(zip(names, simulate(runs, calibration_paths(problem.demand, RANKING_PATHS)), strict=True))
+        lasting = {name: one for name, one in outcomes.items() if one.service >= level - 0.005 or name == SERVING}
+        outcomes = lasting or outcomes
+    return cheapest({name: outcome.net_cost(problem.stock_value) for name, outcome in outcomes.items()})

@@ -1,6 +1,7 @@
 """The two pure strategies of the textbooks, with the safety stock that the service level asks for."""
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -8,9 +9,11 @@ from aggplan.model.demand.sample import calibration_paths
 from aggplan.model.feasibility import flat_out, service_of
 from aggplan.model.paths import State, trace
 from aggplan.model.problem import Problem
-from aggplan.support.arrays import Flags, Floats
+from aggplan.support.arrays import NOTHING, Flags, Floats
+from aggplan.support.search import narrowed
 
 BISECTIONS, PATHS = 30, 500
+YEAR = 12  # periods that `level-rolling` looks ahead
 
 
 class Level:
@@ -18,45 +21,100 @@ class Level:
     let it make so, it makes on overtime or buys."""
 
     def __init__(self, problem: Problem) -> None:
-        self._problem, demand = problem, problem.demand
-        self._productivity = np.array([period.costs.productivity for period in problem.periods])
-        # Production never reacts, so inventory carries every forecast error so far.
-        stock = demand.safety_stock(np.ones(problem.horizon), problem.service_level)
-        stock = np.maximum(stock, [period.limits.closing_inventory for period in problem.periods])
-        needed, worked = np.cumsum(demand.mean) + stock - problem.inventory, np.cumsum(self._productivity)
-        self._workforce = max(float(np.max(needed[worked > 0] / worked[worked > 0])), 0.0)
-        if problem.limits:
-            self._make_up_for_limits(stock)
+        self._problem = problem
+        self._workforce = _level_workforce(problem)
 
     def decide(self, state: State) -> tuple[Floats, ...]:
-        staff = np.array([self._workforce])
-        production = staff * self._productivity[state.period]
-        if self._problem.is_plain:
-            return production, staff
-        rules = self._problem.periods[state.period].drifted(state.drift)
-        return rules.aiming_at(
-            state.inventory, state.workforce, rules.rounded(staff, "up"), state.inventory + production
-        )
+        return _Steady(self._problem, self._workforce).decide(state)
 
-    def _make_up_for_limits(self, stock: Floats) -> None:
-        """Raises the rate until, at mean demand, each period has its stock, of those that any rate can give it."""
-        problem, least = self._problem, self._workforce
 
-        def met(workforce: float) -> Flags:
-            self._workforce = workforce
-            return np.asarray(
-                trace(self, problem, problem.demand.mean[:, None]).net_stock[:, 0] >= stock - problem.noise
-            )
+class RollingLevel:
+    """`level` as a planner runs it: each period, the steady workforce is set again for the year ahead."""
 
-        most = max(least, problem.scale / problem.costs.productivity) * 2 * problem.horizon
-        if met(least).all():
-            return
-        best = service_of(problem, flat_out(problem, calibration_paths(problem.demand, PATHS)))
-        within_reach = met(most) & (best.chance >= problem.service_level)
-        for _ in range(0 if met(least)[within_reach].all() else BISECTIONS):
-            middle = (least + most) / 2
-            least, most = (least, middle) if met(middle)[within_reach].all() else (middle, most)
-            self._workforce = most
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self._needs = [_Needs.of(problem.window(start, start + YEAR)) for start in range(problem.horizon)]
+        self._for_limits = self._allowances_for_limits()
+
+    def decide(self, state: State) -> tuple[Floats, ...]:
+        staff = self._needs[state.period].workforce(state.inventory, state.drift) + self._for_limits[state.period]
+        return _Steady(self._problem, staff).decide(state)
+
+    def _allowances_for_limits(self) -> Floats:
+        """What `level` adds to its rate because of the limits. That takes a search, so it is found at mean demand."""
+        problem, allowances = self._problem, np.zeros(self._problem.horizon)
+        stock, people = problem.inventory, problem.workforce
+        for start in range(problem.horizon if problem.limits else 0):
+            window = problem.window(start, start + YEAR).opening_with(stock, people)
+            staff = _level_workforce(window)
+            allowances[start] = (staff - self._needs[start].workforce(np.array([stock]))).item()
+            first_period = trace(_Steady(window, staff), window, window.demand.mean[:1, None])
+            stock, people = first_period.inventory.item(), first_period.workforce.item()
+        return allowances
+
+
+@dataclass(frozen=True, eq=False)
+class _Needs:
+    """What must be made, and what one worker can make, by the end of each period."""
+
+    stock: Floats  # to be left at mean demand
+    units: Floats  # that and all demand so far
+    worked: Floats
+
+    @classmethod
+    def of(cls, problem: Problem) -> "_Needs":
+        # Production does not react, so inventory carries every forecast error so far.
+        safety_stock = problem.demand.safety_stock(np.ones(problem.horizon), problem.service_level)
+        stock = np.maximum(safety_stock, [period.limits.closing_inventory for period in problem.periods])
+        worked = np.cumsum([period.costs.productivity for period in problem.periods])
+        return cls(stock, np.cumsum(problem.demand.mean) + stock, worked)
+
+    def workforce(self, inventory: Floats, drift: Floats = NOTHING) -> Floats:
+        """The smallest that makes enough by every period, on each path."""
+        staff = NOTHING
+        for t in np.flatnonzero(self.worked > 0).tolist():
+            needed = self.units[t] + (t + 1) * drift - inventory
+            staff = np.maximum(staff, needed / self.worked[t])
+        return staff
+
+
+@dataclass(frozen=True, eq=False)
+class _Steady:
+    """Makes what this workforce makes in regular time, or comes as near to it as the limits allow."""
+
+    problem: Problem
+    staff: Floats
+
+    def decide(self, state: State) -> tuple[Floats, ...]:
+        rules = self.problem.periods[state.period].drifted(state.drift)
+        production = self.staff * rules.costs.productivity
+        if self.problem.is_plain:
+            return production, self.staff
+        supply = state.inventory + production
+        return rules.aiming_at(state.inventory, state.workforce, rules.rounded(self.staff, "up"), supply)
+
+
+def _level_workforce(problem: Problem) -> Floats:
+    """Under limits the rate is raised until, at mean demand, each period has its stock, if any rate can give it."""
+    needs = _Needs.of(problem)
+    least = needs.workforce(np.array([problem.inventory]))
+
+    def has_its_stock(workforce: float) -> Flags:
+        paths = trace(_Steady(problem, np.array([workforce])), problem, problem.demand.mean[:, None])
+        return np.asarray(paths.net_stock[:, 0] >= needs.stock - problem.noise)
+
+    if not problem.limits or has_its_stock(least.item()).all():
+        return least
+    plenty = max(least.item(), problem.scale / problem.costs.productivity) * 2 * problem.horizon
+    best = service_of(problem, flat_out(problem, calibration_paths(problem.demand, PATHS)))
+    within_reach = has_its_stock(plenty) & (best.chance >= problem.service_level)
+
+    def is_enough(workforce: float) -> bool:
+        return bool(has_its_stock(workforce)[within_reach].all())
+
+    if is_enough(least.item()):
+        return least
+    return np.array([narrowed(is_enough, least.item(), plenty, BISECTIONS).enough])
 
 
 class Chase:

@@ -5,24 +5,29 @@ from functools import partial
 
 from aggplan.model.paths import Policy
 from aggplan.model.problem import Problem
-from aggplan.policies.baselines import Chase, Level
+from aggplan.policies.baselines import Chase, Level, RollingLevel
 from aggplan.policies.hmms import Hmms, hmms_at_service_level
 from aggplan.policies.open_loop import OPEN_LOOP, OpenLoop
-from aggplan.policies.optimum import chance_optimum, optimum
+from aggplan.policies.optimum import Optimum, chance_optimum, optimum
 from aggplan.policies.rolling import RollingLinear, RollingQuadratic
 from aggplan.policies.rules import FAMILIES
 
 TYPES = ("1", "2", "3")
 OPTIMAL = {"optimal": False, "optimal-service": True}  # by whether they must meet the service level
 
+OPTIMA: dict[str, Callable[[Problem], Optimum]] = {
+    **{name: partial(optimum, meet_service=serves) for name, serves in OPTIMAL.items()},
+    "optimal-chance": chance_optimum,
+}
+
 # Policies without an alpha.
 STANDALONE: dict[str, Callable[[Problem], Policy]] = {
     "HMMS": lambda problem: Hmms(problem.plain),
     "HMMS-service": lambda problem: hmms_at_service_level(problem.plain),
-    **{name: partial(optimum, meet_service=serves) for name, serves in OPTIMAL.items()},
-    "optimal-chance": chance_optimum,
+    **OPTIMA,
     **{name: partial(OpenLoop, name=name) for name in OPEN_LOOP},
     "level": Level,
+    "level-rolling": RollingLevel,
     "chase": Chase,
 }
 

@@ -1,16 +1,18 @@
 """The fair comparison of an experiment's policies, for the terminal and for the report page."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 
 from aggplan.config import Config
 from aggplan.model.problem import PRINTED
 from aggplan.policies.own.parameters import described
-from aggplan.report.numbers import amount, fixed, percent, probability
+from aggplan.report.numbers import about, amount, fixed, percent, probability, to_within
 from aggplan.report.summary import Data
 from aggplan.report.text_table import TextTable
 from aggplan.support.arrays import Floats
 
 CLOSED_GAP = 0.005  # between the chance optimum and its bound, as a share
+P95_ERROR = 2  # times that of the mean, for costs that are about normal
 POLICY_NOTE = (
     "+/-: 95% confidence interval of the mean. p95: 95th percentile of cost. service: periods that end "
     "without a backlog. fill: demand met in its own period. closing: mean final inventory. "
@@ -60,18 +62,42 @@ def interval(bounds: Sequence[float], like: float | None = None) -> str:
     return " to ".join(amount(bound, like or max(map(abs, bounds))) for bound in bounds)
 
 
-def policy_sheet(edition: Data, beside: Mapping[str, Mapping[str, float]] | None = None) -> TextTable:
+def margin_of(bounds: Sequence[float]) -> float:
+    return (bounds[1] - bounds[0]) / 2
+
+
+@dataclass(frozen=True)
+class Money:
+    """Writes costs to the precision that their sampling error allows. A replay of old work keeps every dollar, since
+    it is read against printed figures."""
+
+    to_the_dollar: bool
+    size: float  # of the largest cost
+
+    @classmethod
+    def of(cls, edition: Data, config: Config) -> "Money":
+        largest = max(policy["mean"] for policy in edition["policies"].values())
+        return cls(config.simulation.generator == "randu", largest)
+
+    def __call__(self, value: float, margin: float) -> str:
+        return amount(value, self.size) if self.to_the_dollar else to_within(value, margin)
+
+    def in_a_sentence(self, policy: Data) -> str:
+        return amount(policy["mean"]) if self.to_the_dollar else about(policy["mean"], margin_of(policy["interval"]))
+
+
+def policy_sheet(edition: Data, money: Money, beside: Mapping[str, Mapping[str, float]]) -> TextTable:
     """`beside` adds columns of other editions' mean costs."""
-    policies, beside, rows = edition["policies"], beside or {}, []
-    size = max(policy["mean"] for policy in policies.values())
+    policies, rows = edition["policies"], []
     stock = max(abs(policy["closing_inventory"]) for policy in policies.values())
     for name, policy in policies.items():
+        margin = margin_of(policy["interval"])
         row = {"policy": name} | {other: amount(means[name]) for other, means in beside.items()}
         row |= {
-            "corrected" if beside else "mean cost": amount(policy["mean"], size),
-            "+/-": amount(policy["interval"][1] - policy["mean"], size),
+            "corrected" if beside else "mean cost": money(policy["mean"], margin),
+            "+/-": money(margin, margin),
             "alpha": "" if policy["alpha"] is None else f"{policy['alpha']:g}",
-            "p95": amount(policy["p95"], size),
+            "p95": money(policy["p95"], P95_ERROR * margin),
             "service": percent(policy["service"]),
             "fill": percent(policy["fill_rate"]),
             "closing": amount(policy["closing_inventory"], 10 * stock),
@@ -89,13 +115,12 @@ def limit_columns(policies: Data, name: str) -> dict[str, str]:
     return {key.replace("_", " "): percent(policies[name][key]) for key in keys}
 
 
-def test_sheet(edition: Data) -> TextTable:
-    size = max(policy["mean"] for policy in edition["policies"].values())
+def test_sheet(edition: Data, money: Money) -> TextTable:
     rows = [
         [
             f"{test['first']} vs {test['second']}",
-            amount(test["difference"], size),
-            interval(test["interval"], size),
+            money(test["difference"], margin_of(test["interval"])),
+            " to ".join(money(bound, margin_of(test["interval"])) for bound in test["interval"]),
             probability(test["p"]),
             probability(test["p_holm"]),
             test["winner"],
@@ -111,27 +136,28 @@ def outcome_of(test: Data) -> str:
     return f"{verdict} (T = {fixed(test['T'], 1).removesuffix('.0')}, Z = {fixed(test['Z'], 2)})"
 
 
-def conclusions(edition: Data) -> list[str]:
+def conclusions(edition: Data, money: Money) -> list[str]:
     winner, policies = edition["winner"], edition["policies"]
     names = " = ".join([winner, *edition["tied_with_winner"]])
     tie = ", a tie" if edition["tied_with_winner"] else ""
     lines = [
-        f"Winner by mean cost: {names}{tie}, at {amount(policies[winner]['mean'])} "
+        f"Winner by mean cost: {names}{tie}, at {money.in_a_sentence(policies[winner])} "
         f"with {percent(policies[winner]['service'])} service."
     ]
     if relaxed := edition.get("relaxed"):
         test = relaxed["comparisons"][0]
         lines.append(
             f"At {relaxed['service_level']:.0%} service, {test['first']} costs "
-            f"{amount(relaxed['policies'][test['first']]['mean'])}; against HMMS, {outcome_of(test)}."
+            f"{money.in_a_sentence(relaxed['policies'][test['first']])}; against HMMS, {outcome_of(test)}."
         )
     lines += opposed_tests(edition)
     lines += parameters_used(edition)
     for name, policy in policies.items():
         if "expected_cost" in policy and "lower_bound" not in policy:
+            cost, error = policy["expected_cost"], policy["grid_error"]
             lines.append(
-                f"{name}: expected cost {amount(policy['expected_cost'])} over all planned periods by dynamic "
-                f"programming, grid error about {amount(policy['grid_error'], policy['expected_cost'])}."
+                f"{name}: expected cost {to_within(cost, error)} over all planned periods by dynamic programming, "
+                f"grid error about {to_within(error, error)}."
             )
     return lines + [_certificate(name, policy) for name, policy in policies.items() if "lower_bound" in policy]
 
@@ -164,15 +190,15 @@ def ranks_against_means(first: str, second: str, winner: str, difference: float)
 
 
 def _certificate(name: str, policy: Data) -> str:
-    cost, bound = policy["expected_cost"], policy["lower_bound"]
+    cost, bound, error = policy["expected_cost"], policy["lower_bound"], policy["grid_error"]
     doubt = (
         " The gap did not close: this is the cheapest policy found, and the optimum may lie anywhere in between."
         if abs(cost - bound) > CLOSED_GAP * cost
         else ""
     )
     return (
-        f"{name}: over all planned periods, no policy that meets the service levels can cost under {amount(bound)} "
-        f"(the dual bound; grid error about {amount(policy['grid_error'], cost)}). This one costs {amount(cost)} on "
-        "its own large sample. The table's figures differ from these by the testing sample's error, as does the "
-        f"{percent(min(policy['service_by_period']))} that it served in its worst period.{doubt}"
+        f"{name}: over all planned periods, no policy that meets the service levels can cost under "
+        f"{to_within(bound, error)} (the dual bound; grid error about {to_within(error, error)}). This one costs "
+        f"{to_within(cost, error)} on its own large sample. The table's figures have the testing sample's error, as "
+        f"does the {percent(min(policy['service_by_period']))} that it served in its worst period.{doubt}"
     )

@@ -6,9 +6,11 @@ import numpy as np
 
 from aggplan.experiments.limit_values import LimitValue
 from aggplan.experiments.schedule import PEOPLE_COLUMNS
-from aggplan.report.numbers import amount, fixed, percent, to_csv
+from aggplan.report.numbers import amount, fixed, percent, to_csv, to_within
 from aggplan.report.text_table import TextTable
 from aggplan.support.arrays import Floats
+
+DECISIONS = ("production", "overtime", "bought")
 
 
 def plan_csv(labels: Sequence[str], plan: Mapping[str, Floats]) -> str:
@@ -16,13 +18,23 @@ def plan_csv(labels: Sequence[str], plan: Mapping[str, Floats]) -> str:
 
 
 def plan_table(
-    title: str, labels: Sequence[str], plan: Mapping[str, Floats], notes: Sequence[str] = (), people_decimals: int = 1
+    title: str,
+    labels: Sequence[str],
+    plan: Mapping[str, Floats],
+    notes: Sequence[str] = (),
+    people_decimals: int = 1,
+    spread: float = 0.0,
 ) -> TextTable:
+    """With the `spread` of demand, all but the first period's decision are estimates."""
     size = float(plan["demand"].max())
-    columns = [
-        [fixed(value, people_decimals) if name in PEOPLE_COLUMNS else amount(value, size) for value in values]
-        for name, values in plan.items()
-    ]
+
+    def shown(name: str, period: int, value: float) -> str:
+        if name in PEOPLE_COLUMNS:
+            return fixed(value, people_decimals)
+        is_decided = period == 0 and name in DECISIONS
+        return amount(value, size) if is_decided or not spread else to_within(value, spread)
+
+    columns = [[shown(name, *pair) for pair in enumerate(values.tolist())] for name, values in plan.items()]
     return TextTable(title, ["period", *plan], list(zip(labels, *columns, strict=True)), notes)
 
 
@@ -31,21 +43,28 @@ def _limit_text(name: str, values: Floats) -> str:
     return " to ".join(f"{100 * end:.4g}%" if name == "overtime_share" else f"{end:,.6g}" for end in ends)
 
 
-def limits_table(policy: str, values: Sequence[LimitValue], cost: float, error: float) -> TextTable:
+def limits_table(policy: str, values: Sequence[LimitValue], is_net: bool) -> TextTable:
     rows = [
         [
             *(value.name, _limit_text(value.name, value.now), _limit_text(value.name, value.relaxed)),
-            *(percent(value.binds), amount(value.saving, cost), percent(value.service)),
+            *(percent(value.binds), _saving_text(value), percent(value.service)),
         ]
         for value in values
     ]
-    doubt = f" The grid moves a saving by about {amount(error, cost)}." if error else ""
-    dearer = " A negative one buys more service, or keeps a limit on stock more often." * any(
-        value.saving < -error for value in values
-    )
-    note = f"binds: decisions at the limit. saves: over the horizon, with {policy} planned again.{doubt}{dearer}"
+    net = ", net of closing stock" if is_net else ""
+    notes = [f"binds: decisions at the limit. saves: over the horizon{net}, with {policy} planned again."]
+    if error := max(value.error for value in values):
+        out_of_time = any(value.out_of_time for value in values)
+        cause = "The search ran out of time, which moves" if out_of_time else "The grid and the sample move"
+        notes.append(f"{cause} a saving by up to about {to_within(error, error)}.")
+    if any(value.saving < -value.error for value in values):
+        notes.append("A negative one buys more service, or keeps a limit on stock more often.")
     header = ["limit", "now", "relaxed", "binds", "saves", "service"]
-    return TextTable("What relaxing a limit by a tenth would save", header, rows, [note])
+    return TextTable("What relaxing a limit by a tenth would save", header, rows, [" ".join(notes)])
+
+
+def _saving_text(value: LimitValue) -> str:
+    return "too small to tell" if abs(value.saving) < value.error else to_within(value.saving, value.error)
 
 
 def limits_summary(values: Sequence[LimitValue]) -> dict[str, object]:
@@ -58,6 +77,7 @@ def limits_summary(values: Sequence[LimitValue]) -> dict[str, object]:
             "relaxed": listed(value.relaxed),
             "binds": value.binds,
             "saving": value.saving,
+            "error": value.error,
             "service": value.service,
         }
         for value in values

@@ -24,6 +24,7 @@ QUICK_HORIZON = 24  # for a mixed-integer program
 class Optimum(ABC):
     expected_cost: float  # over all planned periods
     lower_bound: float | None = None  # on the cost of any policy that meets the service levels, where one is known
+    search_gap: float = 0.0  # by which a cheaper plan may exist, where a search ran out of time
 
     @property
     @abstractmethod

@@ -11,6 +11,7 @@ class CertainOptimum(Optimum):
     def __init__(self, problem: Problem, meet_service: bool, closing_value: float = 0.0) -> None:
         self._plan = solve_exactly(problem, meet_service, closing_value)
         self.expected_cost = self._plan.cost
+        self.search_gap = self._plan.gap
 
     @property
     def grid_error(self) -> float:
