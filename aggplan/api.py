@@ -10,6 +10,8 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from contextlib import AbstractContextManager
+
     from aggplan.config import Config, ConfigSource
     from aggplan.dissertation.corrections.results import Corrections
     from aggplan.dissertation.verification import Verification
@@ -32,17 +34,20 @@ def run(
     policies: Mapping[str, PolicyMaker] | None = None,
     each_replicate: bool = False,
     each_path: bool = False,
+    time_limit: float | None = None,
 ) -> Result:
     """Run one experiment. Nothing is written until you call `write` on the result.
 
     `policies` adds your own, by name; see `Setting`. `overrides` can set their parameters, as in {"mine.beta": 0.5}.
-    `each_replicate` adds the file replicates.csv, and `each_path` adds paths.csv.
+    `each_replicate` adds the file replicates.csv, and `each_path` adds paths.csv. `time_limit` is the seconds that all
+    searches for whole numbers may take together, 60 by default.
     """
     from aggplan.commands.run import run
     from aggplan.config.own import OwnPolicies
 
     resolved = OwnPolicies(policies).load(config, overrides or {})
-    return run(resolved, each_replicate=each_replicate, each_path=each_path)
+    with _searching_for(time_limit):
+        return run(resolved, each_replicate=each_replicate, each_path=each_path)
 
 
 def table(number: int, edition: str | None = None) -> Table:
@@ -92,15 +97,16 @@ def sweep(
     scheduler: str | None = None,
     resume_in: str | os.PathLike[str] | None = None,
     policies: Mapping[str, PolicyMaker] | None = None,
+    time_limit: float | None = None,
 ) -> Result:
     """Run an experiment over the grid of `vary`, added to the config's own `vary` block.
 
     `scheduler` is the address of a Dask scheduler. With `resume_in`, finished cells are kept in that
-    folder and used again by a later sweep.
+    folder and used again by a later sweep. `time_limit` is as in `run`, for each cell.
     """
     from aggplan.commands.sweep import Sweep
 
-    return Sweep(config, vary or {}, overrides or {}, policies).run(jobs, scheduler, resume_in)
+    return Sweep(config, vary or {}, overrides or {}, policies).run(jobs, scheduler, resume_in, time_limit)
 
 
 def plan(
@@ -123,10 +129,19 @@ def plan(
     sd: float | str | None = None,
     keep: str | Sequence[str] | None = None,
     leave_out: str | Sequence[str] | None = None,
+    time_limit: float | None = None,
 ) -> Result:
     """Plan from a sales history or a forecast. The arguments are the options of `aggplan plan`; `as_` is --as."""
     from aggplan.commands.plan import PlanOptions, plan
     from aggplan.planning.reading import ReadingOptions
 
     reading = ReadingOptions(column, period_column, sheet, encoding, decimal, date_order, missing, repeated, as_, sd)
-    return plan(sales, costs, PlanOptions(horizon, service_level, backtest, season, keep, leave_out), reading)
+    with _searching_for(time_limit):
+        return plan(sales, costs, PlanOptions(horizon, service_level, backtest, season, keep, leave_out), reading)
+
+
+def _searching_for(seconds: float | None) -> AbstractContextManager[None]:
+    from aggplan.config.options import seconds_option
+    from aggplan.optimisation.time_limit import time_limit
+
+    return time_limit(seconds_option(seconds))

@@ -22,9 +22,9 @@ from aggplan.model.simulation import simulate
 from aggplan.optimisation.linear_program import solve_exactly
 from aggplan.planning.backtest import HINDSIGHT
 from aggplan.policies.catalogue import fixed_form
-from aggplan.report.numbers import fixed, percent
 from aggplan.report.text_table import TextTable
 from aggplan.support.arrays import Floats
+from aggplan.support.digits import fixed, percent
 
 SERIES = range(1403, 2210, 2)  # M3's monthly micro and industry series; the even ones are kept for checking
 YEAR, OPENING_STOCK = 12, 0.3

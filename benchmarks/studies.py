@@ -16,9 +16,9 @@ from pages import DOCS, write_table
 
 import aggplan
 from aggplan.report.charts import COLOURS, chart
-from aggplan.report.numbers import fixed, percent
 from aggplan.report.text_table import TextTable
 from aggplan.results import Result
+from aggplan.support.digits import fixed, percent
 from aggplan.support.files import write_files
 
 if TYPE_CHECKING:

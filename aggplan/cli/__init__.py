@@ -29,6 +29,12 @@ set_option = click.option(
 policy_option = click.option(
     "--policy", "policies", multiple=True, metavar="FILE.py:NAME", help="Add a policy of your own. This runs the file."
 )
+time_limit_option = click.option(
+    "--time-limit",
+    type=float,
+    metavar="SECONDS",
+    help="For all searches for whole workers under certain demand; in a sweep, for each cell's.  [default: 60]",
+)
 
 
 def out_option(default: str) -> Callable[[Command], Command]:
@@ -48,7 +54,16 @@ def main() -> None:
 @policy_option
 @click.option("--each-replicate", is_flag=True, help="Also write each replicate's cost, as replicates.csv.")
 @click.option("--each-path", is_flag=True, help="Also write each path's course by period, as paths.csv.")
-def run(config: Path, out: Path | None, settings: tuple[str, ...], policies: tuple[str, ...], **exports: bool) -> None:
+@time_limit_option
+def run(
+    config: Path,
+    out: Path | None,
+    settings: tuple[str, ...],
+    policies: tuple[str, ...],
+    each_replicate: bool,
+    each_path: bool,
+    time_limit: float | None,
+) -> None:
     """Run the experiment in a YAML config."""
     load_libraries()
     from aggplan.cli.folders import Home, announce, checked_folder, home_of
@@ -60,11 +75,11 @@ def run(config: Path, out: Path | None, settings: tuple[str, ...], policies: tup
     scenario = scenario_of(resolved)
     is_printed = scenario is not None and scenario.name == resolved.name
     home = Home(out, is_default=False) if out else home_of(config, resolved.name, is_printed=is_printed)
-    checked_folder(home.folder, "run", run_files(resolved, **exports), inputs=[config])
+    checked_folder(home.folder, "run", run_files(resolved, each_replicate, each_path), inputs=[config])
     announce(home, [resolved])
     warn_if_long([resolved])
     marked = replace(resolved, source=home.source)
-    deliver(api.run(marked, each_replicate=exports["each_replicate"], each_path=exports["each_path"]), home.folder)
+    deliver(api.run(marked, each_replicate=each_replicate, each_path=each_path, time_limit=time_limit), home.folder)
 
 
 @main.command()
@@ -144,6 +159,7 @@ def corrections(format: str) -> None:
 @policy_option
 @click.option("--jobs", type=int, default=1, show_default=True, help="Worker processes; -1 for one on each core.")
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler (cluster extra).")
+@time_limit_option
 def sweep(
     config: Path,
     vary: tuple[str, ...],
@@ -152,6 +168,7 @@ def sweep(
     policies: tuple[str, ...],
     jobs: int,
     scheduler: str | None,
+    time_limit: float | None,
 ) -> None:
     """Run an experiment over a grid of settings.
 
@@ -169,7 +186,7 @@ def sweep(
     grid.source = home.source
     announce(home, [point.config for point in grid.points])
     warn_if_long(point.config for point in grid.points)
-    deliver(grid.run(jobs, scheduler, folder), folder)
+    deliver(grid.run(jobs, scheduler, folder, time_limit), folder)
 
 
 @main.command()
@@ -204,6 +221,7 @@ def init(folder: Path) -> None:
 @click.option("--date-order", type=click.Choice(["dmy", "mdy", "ymd"]), help="Order of day, month and year.")
 @click.option("--missing", type=click.Choice(["zero", "interpolate"]), help="Fill periods without a number.")
 @click.option("--repeated", type=click.Choice(["sum", "last"]), help="Combine rows of one period.")
+@time_limit_option
 def plan(sales: Path, costs: Path, out: Path | None, **options: Any) -> None:
     """Plan from your own sales history or forecast.
 

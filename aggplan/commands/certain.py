@@ -8,10 +8,10 @@ from aggplan.experiments.schedule import schedule
 from aggplan.model.paths import trace
 from aggplan.report import run_charts
 from aggplan.report.comparison import parameters_used
-from aggplan.report.numbers import amount, fixed, percent
 from aggplan.report.plans import plan_csv, plan_table
 from aggplan.report.summary import Data
 from aggplan.report.text_table import TextTable
+from aggplan.support.digits import about, amount, fixed, percent, to_within
 
 PLAN_CSV = "plan.csv"
 SHORT = {"hiring and layoff": "hire, lay off", "overtime and idle time": "production", "subcontracting": "bought"}
@@ -29,11 +29,12 @@ def certain_results(experiment: Experiment, edition: Data) -> Sections:
 
     parts = list(outcomes[shown[0]].components)
     header = ["policy", "cost", *(SHORT.get(part, part) for part in parts), "service"]
-    rows = [
-        [name, *(fixed(cost, 2) for cost in (outcome.mean, *outcome.components.values())), percent(outcome.service)]
-        for name, outcome in outcomes.items()
-    ]
-    conclusions = [f"{name} costs {fixed(outcomes[name].mean, 2)}{_proof(experiment, name)}." for name in shown]
+    gaps = {name: experiment.optimum(name).search_gap for name in experiment.optimal_names}
+    rows = []
+    for name, outcome in outcomes.items():
+        costs = [_cost(cost, gaps.get(name, 0.0)) for cost in (outcome.mean, *outcome.components.values())]
+        rows.append([name, *costs, percent(outcome.service)])
+    conclusions = [_conclusion(experiment, name) for name in shown]
     if not experiment.optimal_names:
         conclusions.append("For the exact optimum, set policies to [optimal], or to [optimal-service] for no backlog.")
     conclusions += [
@@ -57,12 +58,18 @@ def certain_results(experiment: Experiment, edition: Data) -> Sections:
     )
 
 
-def _proof(experiment: Experiment, name: str) -> str:
+def _cost(cost: float, gap: float) -> str:
+    return to_within(cost, gap) if gap else fixed(cost, 2)
+
+
+def _conclusion(experiment: Experiment, name: str) -> str:
+    cost = experiment.outcomes[name].mean
     if name not in experiment.optimal_names:
-        return ", the least of these policies"
-    if gap := experiment.optimum(name).grid_error:
-        return f"; the search ran out of time, and a plan that costs up to {fixed(gap, 2)} less may exist"
+        return f"{name} costs {fixed(cost, 2)}, the least of these policies."
+    optimum = experiment.optimum(name)
+    if gap := optimum.search_gap:
+        cause = "the search ran out of time" if optimum.out_of_time else "it is not proved optimal"
+        return f"{name} costs {about(cost, gap)}; {cause}, and a plan up to {about(gap, gap)} cheaper may exist."
     kind = "mixed-integer" if experiment.config.whole_workers else "linear"
-    return f", the exact optimum of the {kind} program" + " over all planned periods" * bool(
-        experiment.config.plan_beyond
-    )
+    span = " over all planned periods" if experiment.config.plan_beyond else ""
+    return f"{name} costs {fixed(cost, 2)}, the exact optimum of the {kind} program{span}."

@@ -5,8 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from aggplan.config.document import from_python
-from aggplan.config.fields import Field
+from aggplan.config.options import whole_option
 from aggplan.config.schema import MAX_NAME, MAX_PLAN_BEYOND
 from aggplan.errors import InputError
 from aggplan.experiments.experiment import Experiment
@@ -39,10 +38,6 @@ class PlanOptions:
     leave_out: str | Sequence[str] | None = None
 
 
-def _whole(option: str, value: int | None, low: int, high: int) -> int | None:
-    return None if value is None else Field("the value", from_python(value, option)).integer(low, high)
-
-
 def plan(
     path: str | os.PathLike[str],
     costs: str | os.PathLike[str] | Mapping[str, object],
@@ -50,10 +45,10 @@ def plan(
     reading: ReadingOptions,
 ) -> Result:
     horizon, season = (
-        _whole("--horizon", options.horizon, 1, MAX_HORIZON),
-        _whole("--season", options.season, 1, MAX_SEASON),
+        whole_option("--horizon", options.horizon, 1, MAX_HORIZON),
+        whole_option("--season", options.season, 1, MAX_SEASON),
     )
-    held_out, sales = _whole("--backtest", options.backtest, 0, MAX_BACKTEST), read_sales(Path(path), reading)
+    held_out, sales = whole_option("--backtest", options.backtest, 0, MAX_BACKTEST), read_sales(Path(path), reading)
     costs_file = CostsFile(costs, options.service_level, sales)
     keep, leave_out = (
         periods_named(listed(given), sales, name)
@@ -95,7 +90,7 @@ def plan(
             for note in config.notes
             if note.startswith("Warning") and ("negative" not in note or len(sales.forecast))
         ),
-        *(*experiment.warnings, *_backtest_warnings(tested, sales, outlook)),
+        *(*experiment.warnings, *experiment.optimality_warnings(), *_backtest_warnings(tested, sales, outlook)),
         *choice.cautions(config.problem, sales.forecast if len(sales.forecast) else sales.history),
     ]
     return PlanOutput(sales, outlook, experiment, choice, tested, notes).result()

@@ -12,20 +12,22 @@ from aggplan.config import Config, ConfigSource
 from aggplan.config.document import Entry, as_text, from_python
 from aggplan.config.fields import Field
 from aggplan.config.model import FORMAT
+from aggplan.config.options import seconds_option
 from aggplan.config.own import OwnPolicies
 from aggplan.config.schema import document_of, overridden, resolve
 from aggplan.errors import InputError, MissingExtraError
 from aggplan.policies.own.parameters import described
 from aggplan.report.charts import load_matplotlib
 from aggplan.report.comparison import margin_of
-from aggplan.report.numbers import percent, to_csv, to_json, to_within
+from aggplan.report.numbers import to_csv, to_json
 from aggplan.report.summary import Data, versions
 from aggplan.report.text_table import TextTable
 from aggplan.results import Result
 from aggplan.setting import PolicyMaker
+from aggplan.support.digits import percent, to_within
 from aggplan.support.folders import SUMMARY
 from aggplan.support.progress import tracked
-from aggplan.sweeps.cells import Cell, Store, key_of
+from aggplan.sweeps.cells import Cell, Store, Task, key_of
 from aggplan.sweeps.chart import sweep_chart
 from aggplan.sweeps.workers import finished_cells
 
@@ -74,13 +76,16 @@ class Sweep:
         self.name = self.points[0].config.name
         self.source: str | None = None  # its file, where that marks a default folder as its own
 
-    def run(self, jobs: int, scheduler: str | None, folder: str | os.PathLike[str] | None) -> Result:
+    def run(
+        self, jobs: int, scheduler: str | None, folder: str | os.PathLike[str] | None, time_limit: float | None
+    ) -> Result:
+        seconds = seconds_option(time_limit)
         # Nothing tells when the code of the user's own policy has changed, so its cells are never kept.
         store = Store(None if folder is None or self.points[0].config.own else Path(folder))
         configs = {point.key: point.config for point in self.points}
         cells = {key: cell for key in configs if (cell := store.load(key))}
         notes = [f"Resumed {len(cells)} of {len(configs)} cells from an earlier sweep."] if cells else []
-        waiting = {key: config for key, config in configs.items() if key not in cells}
+        waiting = {key: Task(config, seconds) for key, config in configs.items() if key not in cells}
         with closing(finished_cells(waiting, jobs, scheduler)) as finished:
             for key, cell in tracked(finished, "Sweeping", len(waiting)):
                 store.save(key, cell)

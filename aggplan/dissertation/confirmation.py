@@ -9,8 +9,9 @@ from aggplan.experiments.experiment import Experiment, compare_alphas
 from aggplan.experiments.method import cheapest
 from aggplan.experiments.statistics import Comparison
 from aggplan.report.comparison import interval, ranks_against_means
-from aggplan.report.numbers import amount, to_csv
+from aggplan.report.numbers import to_csv
 from aggplan.report.text_table import TextTable
+from aggplan.support.digits import amount
 
 FRESH = Simulation(replicates=100_000, generator="pcg64", seeds=(1980,))
 

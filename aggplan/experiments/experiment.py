@@ -12,6 +12,7 @@ import numpy as np
 
 from aggplan.config import Config
 from aggplan.experiments.method import Method, cheapest
+from aggplan.experiments.optimality import check_exact_optima, optimality_warnings
 from aggplan.experiments.own_tuning import Trial, chosen_parameters, trials_of
 from aggplan.experiments.statistics import Comparison, compare, same_policy
 from aggplan.model.demand.streams import Purpose
@@ -146,6 +147,10 @@ class Experiment:
     def optimal_names(self) -> list[str]:
         return [name for name, policy in self.policies.items() if isinstance(policy, Optimum)]
 
+    def optimality_warnings(self) -> list[str]:
+        optima = {name: self.optimum(name) for name in self.optimal_names}
+        return optimality_warnings(self.config.problem, optima, self.outcomes)
+
     def optimum(self, name: str) -> Optimum:
         policy = self.policies[name]
         assert isinstance(policy, Optimum)
@@ -155,7 +160,9 @@ class Experiment:
     def outcomes(self) -> dict[str, Outcome]:
         """Every policy on the testing sample."""
         outcomes = simulate(list(map(self._run, self.policies)), self.config.sample(Purpose.TESTING), "Testing")
-        return dict(zip(self.policies, outcomes, strict=True))
+        by_name = dict(zip(self.policies, outcomes, strict=True))
+        check_exact_optima(self.config.problem, self.policies, by_name)
+        return by_name
 
     def paths(self) -> Iterator[tuple[str, Trace]]:
         """What each policy did on each path of the testing sample."""

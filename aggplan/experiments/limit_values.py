@@ -38,7 +38,7 @@ class LimitValue:
     saving: float  # in the horizon's mean cost; net of closing stock, where later periods are planned for
     error: float  # of the saving
     service: float  # with the relaxed limit
-    out_of_time: bool  # a search stopped early, and its gap is the error
+    has_gap: bool  # a plan is not proved optimal, and its gap is the error
 
 
 def limit_values(experiment: Experiment, name: str) -> list[LimitValue]:
@@ -67,7 +67,7 @@ def limit_values(experiment: Experiment, name: str) -> list[LimitValue]:
             saving=_saving(problem, before, after),
             error=max(gap, policy.grid_error, _sampling_error(before, after)),
             service=after.service,
-            out_of_time=gap > 0,
+            has_gap=gap > 0,
         )
         found.append(value)
     return sorted(found, key=lambda value: -value.saving)

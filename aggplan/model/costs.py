@@ -48,6 +48,12 @@ class Costs:
         """For a unit of demand that a period leaves unmet."""
         return self.shortage if self.lost_sale is None else self.lost_sale
 
+    def for_a_unit(self, productivity: float) -> dict[str, float]:
+        """Each cost by its name, on one scale: those of a person are spread over the units that one makes."""
+        people = {name: getattr(self, name) / productivity for name in ("payroll", "hiring", "layoff")}
+        units = {name: getattr(self, name) or 0.0 for name in ("unit", "overtime", "idle", "holding", "subcontract")}
+        return people | units | {"shortage" if self.lost_sale is None else "lost_sale": self.unmet}
+
     @cached_property
     def plain(self) -> "Costs":
         """In the dissertation's terms. A lost sale counts as a shortage, less the unit that need not be made."""

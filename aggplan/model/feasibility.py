@@ -12,25 +12,11 @@ from aggplan.model.demand.sample import calibration_paths
 from aggplan.model.paths import State, Trace, trace
 from aggplan.model.period import WHOLE
 from aggplan.model.problem import Problem
-from aggplan.support.arrays import Floats
+from aggplan.model.service import Service, misses, service_of
+from aggplan.support.arrays import Flags, Floats
 
 PATHS = 4000
 MOST_WARNINGS = 3
-
-
-@dataclass(frozen=True, eq=False)
-class Service:
-    """By period."""
-
-    chance: Floats  # that all demand is met
-    shortfall: Floats  # mean units by which supply falls short of the demand quantile
-
-
-def service_of(problem: Problem, paths: Trace) -> Service:
-    """From the chances given each path's supply, which vary far less than the outcomes do."""
-    supply = paths.supply + problem.noise
-    chance = [1 - problem.demand.chance_above(t, row).mean() for t, row in enumerate(supply)]
-    return Service(np.array(chance), np.maximum(problem.required_supply[:, None] - supply, 0.0).mean(axis=1))
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,16 +86,29 @@ def check_limits(problem: Problem, labels: list[str]) -> list[str]:
     ]
 
 
-def service_warnings(problem: Problem, labels: list[str]) -> list[str]:
+def out_of_reach(problem: Problem) -> Flags:
     """The periods in which even working flat out from the start misses the service level."""
-    sample = calibration_paths(problem.demand, 1 if problem.is_certain else PATHS)
+    return misses(best_service(problem, _sample(problem)).chance, problem.service_level)
+
+
+def best_service(problem: Problem, demand: Floats) -> Service:
+    return service_of(problem, flat_out(problem, demand))
+
+
+def _sample(problem: Problem) -> Floats:
+    return calibration_paths(problem.demand, 1 if problem.is_certain else PATHS)
+
+
+def service_warnings(problem: Problem, labels: list[str]) -> list[str]:
+    """For the periods that are out of reach."""
+    sample = _sample(problem)
 
     def units_short(trial: Problem) -> Floats:
         missing = -flat_out(trial, sample).net_stock
         return np.array([np.quantile(row, level) for row, level in zip(missing, problem.service_level, strict=True)])
 
-    chance, levels = service_of(problem, flat_out(problem, sample)).chance, problem.service_level
-    missed = np.flatnonzero(chance < levels - 1e-9).tolist()
+    chance, levels = best_service(problem, sample).chance, problem.service_level
+    missed = np.flatnonzero(misses(chance, levels)).tolist()
     if not missed:
         return []
     short, warnings = units_short(problem), []

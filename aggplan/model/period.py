@@ -15,7 +15,7 @@ import numpy as np
 
 from aggplan.model.costs import Costs
 from aggplan.model.limits import Limits
-from aggplan.support.arrays import NOTHING, Floats, clipped
+from aggplan.support.arrays import NOTHING, Floats, clipped, difference
 
 WHOLE = 1e-6  # of a person; rounding error below this does not hire one
 
@@ -138,10 +138,13 @@ class Period:
             bought = clipped(floor - inventory - made, bought, self.most_bought)
         return Decision(made, workforce, bought)
 
-    def decision_costs(self, previous: Floats, decision: Decision) -> tuple[Floats, Floats, Floats, Floats]:
-        """Payroll, hiring and layoff, making, and buying."""
-        costs, change = self.costs, decision.workforce - previous
-        extra = decision.production - costs.productivity * decision.workforce
+    def decision_costs(
+        self, previous: Floats, decision: Decision, exactly: bool = False
+    ) -> tuple[Floats, Floats, Floats, Floats]:
+        """Payroll, hiring and layoff, making, and buying. `exactly` takes care that rounding error costs nothing."""
+        costs, subtract = self.costs, difference if exactly else np.subtract
+        change = subtract(decision.workforce, previous)
+        extra = subtract(decision.production, costs.productivity * decision.workforce)
         return (
             costs.payroll * decision.workforce,
             np.maximum(costs.hiring * change, -costs.layoff * change),

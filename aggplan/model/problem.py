@@ -11,10 +11,11 @@ from aggplan.model.costs import Costs
 from aggplan.model.demand import Distribution
 from aggplan.model.limits import Limits
 from aggplan.model.period import WHOLE, Period
-from aggplan.support.arrays import Floats
+from aggplan.support.arrays import Flags, Floats
 
 FORECASTS = 12  # periods of expected demand in one HMMS decision, as in (1.10)
 ROUNDING_NOISE = 1e-7  # of the problem's scale; a smaller quantity is none
+PROHIBITIVE = 1000  # times the cheaper half of a unit's costs together
 DERIVED, PRINTED = "derived", "printed"
 
 
@@ -53,6 +54,17 @@ class Problem:
     def is_plain(self) -> bool:
         """Whether it is the dissertation's factory: constant costs, no limits, no buying and no lost sales."""
         return not (self.is_limited or self.varying_costs or self.costs != self.costs.plain)
+
+    @cached_property
+    def prohibitive(self) -> dict[str, Flags]:
+        """The costs that dwarf the others, as 999999999 does to forbid something, and in which periods."""
+        by_period = [one.costs for one in self.periods] if self.varying_costs else [self.costs] * self.horizon
+        sizes = [costs.for_a_unit(self.costs.productivity) for costs in by_period]
+        table = {name: np.array([size[name] for size in sizes]) for name in sizes[0]}
+        usual = sorted(filter(None, (float(np.median(values)) for values in table.values())))
+        cheaper_half = sum(usual[: (len(usual) + 1) // 2]) or math.inf
+        flags = {name: values > PROHIBITIVE * cheaper_half for name, values in table.items()}
+        return {name: is_huge for name, is_huge in flags.items() if is_huge.any()}
 
     @property
     def is_certain(self) -> bool:

@@ -53,8 +53,7 @@ def simulate(runs: Sequence[tuple[Policy, Problem]], demand: Sample | Floats, la
     paths, size, drawings = _blocks(demand)
     costs = [np.empty(paths) for _ in runs]
     tallies = [
-        partial(plain_tally if problem.is_plain else tally, policy, problem, cost)
-        for (policy, problem), cost in zip(runs, costs, strict=True)
+        partial(_tally_for(problem), policy, problem, cost) for (policy, problem), cost in zip(runs, costs, strict=True)
     ]
     free = [run for run, (policy, _) in enumerate(runs) if not getattr(policy, "in_order", False)]
 
@@ -74,6 +73,11 @@ def simulate(runs: Sequence[tuple[Policy, Problem]], demand: Sample | Floats, la
                 sums[run] = sums[run] + totals if run in sums else totals
     finished = zip(runs, costs, sums.values(), strict=True)
     return [_outcome(problem, cost, totals, math.fsum(ordered)) for (_, problem), cost, totals in finished]
+
+
+def _tally_for(problem: Problem) -> Callable[[Policy, Problem, Floats, Block], Totals]:
+    """The quick one takes small sums as differences of large ones, and a prohibitive cost would magnify their error."""
+    return plain_tally if problem.is_plain and not problem.prohibitive else tally
 
 
 def _blocks(demand: Sample | Floats) -> tuple[int, int, list[Callable[[], Floats]]]:

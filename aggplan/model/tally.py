@@ -8,7 +8,7 @@ import numpy as np
 from aggplan.model.paths import Policy, steps
 from aggplan.model.period import WHOLE
 from aggplan.model.problem import Problem
-from aggplan.support.arrays import Flags, Floats, plus
+from aggplan.support.arrays import ROUNDING, Flags, Floats, plus
 from aggplan.support.moments import Moments
 
 COMPONENTS = ("payroll", "hiring and layoff", "overtime and idle time", "inventory")
@@ -60,15 +60,21 @@ def _priced(*terms: tuple[float, Floats]) -> Floats:
     return reduce(plus, (np.multiply(price, amount, out=amount) for price, amount in terms))
 
 
+def stock_and_unmet(problem: Problem, net_stock: Floats) -> tuple[Floats, Floats]:
+    """Each without what is only rounding error."""
+    on_hand = np.where(net_stock > ROUNDING * problem.scale, net_stock, 0.0)
+    return on_hand, np.where(net_stock < -problem.noise, -net_stock, 0.0)
+
+
 def tally(policy: Policy, problem: Problem, cost: Floats, block: Block) -> Totals:
     """Costs one policy on one block, and writes each path's cost into its place in `cost`."""
     (periods, paths), noise, loses = block.demand.shape, problem.noise, problem.costs.lost_sale is not None
     sums, previous = Totals.empty(periods), np.array([problem.workforce])
     parts = np.zeros((len(sums.components), paths))
     for t, (wanted, done, net_stock, drift) in enumerate(steps(policy, problem, block.demand)):
-        period, unmet = problem.periods[t], np.where(net_stock < -noise, -net_stock, 0.0)
-        payroll, changes, making, buying = period.decision_costs(previous, done)
-        holding, shortage = period.stock_costs(net_stock + unmet, unmet)
+        period, (on_hand, unmet) = problem.periods[t], stock_and_unmet(problem, net_stock)
+        payroll, changes, making, buying = period.decision_costs(previous, done, exactly=True)
+        holding, shortage = period.stock_costs(on_hand, unmet)
         for part, values in enumerate((payroll, changes, making, holding, buying)):
             parts[part] += values
         parts[-1 if loses else COMPONENTS.index("inventory")] += shortage

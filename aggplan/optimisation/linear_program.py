@@ -1,22 +1,31 @@
-"""The exact optimum under certain demand: a linear program, or a mixed-integer one, on scipy's HiGHS."""
+"""The exact optimum under certain demand: a linear program, or a mixed-integer one.
 
-from dataclasses import dataclass
+Each variable has a value for every period, and each rule of the factory is a block of rows, one for every period.
+Quantities are in units of the problem's scale.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from math import inf
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from aggplan.errors import SolverError
 from aggplan.model.problem import Problem
+from aggplan.optimisation.highs import TOLERANCE, Program
+from aggplan.optimisation.scaling import Solution, minimise
 from aggplan.support.arrays import Floats
 
-Terms = dict[str, Any]  # a sparse matrix for each variable in some rows
-SECONDS = 60  # after which the best whole numbers found so far are taken
-_VARIABLES = (
+Values = dict[str, Floats]  # by variable
+VARIABLES = (
     *("made", "workforce", "bought", "hires", "layoffs", "overtime", "idle", "stock", "unmet"),
-    *("past_limit", "short", "sold_out"),
+    "past_limit",  # planned stock outside its limits
+    "short",  # unmet demand, where all of it should be met
+    "sold_out",  # 1 in a period that may lose sales
 )
+GIVE_WAY = ("past_limit", "short")  # 0 if any plan allows it. Otherwise each in turn is as small as it can be
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,137 +34,180 @@ class ExactPlan:
     workforce: Floats
     bought: Floats
     cost: float
-    gap: float  # by which a cheaper plan might still exist; 0 unless the search ran out of time
+    gap: float  # by which a cheaper plan may exist; 0 if this one is proved optimal
+    out_of_time: bool  # if not, any gap comes from costs that are too far apart in size
+
+
+class Rows(NamedTuple):
+    """The sum of the terms is at most the sides, or equal to them. An infinite side is no row."""
+
+    terms: dict[str, Any]  # a sparse matrix for each variable
+    sides: Floats
+    is_equation: bool = False
 
 
 def solve_exactly(problem: Problem, meet_service: bool, closing_value: float = 0.0) -> ExactPlan:
     """With `meet_service`, all demand is met in its own period. Where no plan can do that, or keep to the limits on
     stock, it finds the cheapest of those that come nearest. A unit left at the end earns `closing_value`."""
-    program = _Program(problem, meet_service)
-    program.prices["stock"][-1] -= closing_value * problem.scale
-    program.prices["unmet"][-1] += closing_value * problem.scale * (problem.costs.lost_sale is None)
-    solution, gap = program.solve()
-    if problem.costs.lost_sale is not None and (np.minimum(solution["stock"], solution["unmet"]) > 1e-9).any():
-        program.forbid_rationing()
-        solution, gap = program.solve()
-    cost = sum(float(prices @ solution[name]) for name, prices in program.prices.items())
-    made, bought = (problem.scale * solution[name] for name in ("made", "bought"))
-    return ExactPlan(made, solution["workforce"], bought, cost, gap * cost)
+    model = _Model(problem, meet_service, closing_value)
+    solution = _nearest_optimum(model.program(may_ration=True))
+    values = model.unstacked(solution.x)
+    holds_stock_back = (np.minimum(values["stock"], values["unmet"]) > TOLERANCE).any()
+    if problem.costs.lost_sale is not None and holds_stock_back:
+        solution = _nearest_optimum(model.program(may_ration=False))
+        values = model.unstacked(solution.x)
+    return ExactPlan(
+        production=problem.scale * values["made"],
+        workforce=values["workforce"],
+        bought=problem.scale * values["bought"],
+        cost=sum(float(prices @ values[name]) for name, prices in model.prices().items()),
+        gap=solution.gap,
+        out_of_time=solution.out_of_time,
+    )
 
 
-class _Program:
-    """Each variable has a value for every period. Quantities are in units of the problem's scale."""
+def _nearest_optimum(program: Program) -> Solution:
+    names = np.repeat(VARIABLES, len(program.prices) // len(VARIABLES))
+    strict = replace(program, high=np.where(np.isin(names, GIVE_WAY), 0.0, program.high))
+    if solution := minimise(strict):
+        return solution
+    for name in GIVE_WAY:
+        total = (names == name).astype(np.float64)
+        if nearest := minimise(replace(program, prices=total)):
+            program = program.with_row(total, at_most=float(total @ nearest.x) + TOLERANCE)
+    if solution := minimise(program):
+        return solution
+    raise SolverError("HiGHS found no plan")
 
-    def __init__(self, problem: Problem, meet_service: bool) -> None:
-        self.problem, scale, periods = problem, problem.scale, problem.periods
-        count = problem.horizon
 
-        def cost(name: str) -> Floats:
-            return np.array([getattr(period.costs, name) or 0.0 for period in periods])
+class _Model:
+    def __init__(self, problem: Problem, meet_service: bool, closing_value: float) -> None:
+        self._problem, self._meet_service, self._closing_value = problem, meet_service, closing_value
+        self._scale, self._count = problem.scale, problem.horizon
+        self._now = sparse.identity(self._count, format="csr")  # picks each period's own value
+        self._before = sparse.eye(self._count, k=-1)  # and the one before it
+        self._first = np.eye(1, self._count)[0]  # 1 in the first period, for the opening state
 
-        def limit(name: str) -> Floats:
-            return np.array([getattr(period.limits, name) for period in periods])
-
-        by_unit = {"made": "unit", "bought": "subcontract", "stock": "holding", "unmet": "unmet"}
-        self.prices = {name: scale * cost(by_unit.get(name, name)) for name in (*by_unit, "overtime", "idle")}
-        self.prices |= {"workforce": cost("payroll"), "hires": cost("hiring"), "layoffs": cost("layoff")}
-        self.upper = {name: limit(name) / scale for name in ("overtime", "idle")} | {
-            "made": limit("production") / scale,
-            "bought": np.array([period.most_bought for period in periods]) / scale,
-            "workforce": np.array([period.most for period in periods]),
-            "sold_out": np.zeros(count),
-        }
-        self.lower = {"workforce": np.array([period.fewest for period in periods])}
-        # Only an opening workforce that is out of reach of the limits can make these two give way.
-        reach = periods[0].rounded(np.clip([problem.workforce], periods[0].fewest, periods[0].most)).item()
-        least_moves = {"hires": reach - problem.workforce, "layoffs": problem.workforce - reach}
-        for name, least in least_moves.items():
-            self.upper[name] = limit(name)
-            self.upper[name][0] = max(self.upper[name][0], least)
-        self.whole = {"workforce"} if problem.whole_workers else set()
-        self._rows: list[tuple[Terms, Floats, Floats]] = []
-
-        self._one = one = sparse.identity(count, format="csr")
-        before, first = sparse.eye(count, k=-1), np.eye(1, count)[0]
-        capacity = sparse.diags(cost("productivity") / scale)
-        owed = before if problem.costs.lost_sale is None else 0 * before
-        self._equal({"workforce": one - before, "hires": -one, "layoffs": one}, problem.workforce * first)
-        self._equal({"made": one, "workforce": -capacity, "overtime": -one, "idle": one}, 0 * first)
-        flow = {"made": one, "bought": one, "stock": before - one, "unmet": one - owed}
-        self._equal(flow, (problem.demand.mean - problem.inventory * first) / scale)
-        capped = limit("overtime_share") < inf
-        share = sparse.diags(np.where(capped, limit("overtime_share"), 0.0)) @ capacity
-        self._at_most({"overtime": one, "workforce": -share}, np.where(capped, 0.0, inf))
-        self._at_most({"stock": one, "unmet": -one, "past_limit": -one}, limit("inventory") / scale)
-        self._at_most({"stock": -one, "unmet": one, "past_limit": -one}, -limit("closing_inventory") / scale)
-        self._at_most({"unmet": one, "short": -one}, np.full(count, 0.0 if meet_service else inf))
-
-    def _equal(self, terms: Terms, sides: Floats) -> None:
-        self._rows.append((terms, sides, sides))
-
-    def _at_most(self, terms: Terms, sides: Floats) -> None:
-        self._rows.append((terms, np.full(len(sides), -inf), sides))
-
-    def forbid_rationing(self) -> None:
-        """Stock cannot be held back from today's customers, though that may pay when sales are lost."""
-        problem, one = self.problem, self._one
-        mean, closing = problem.demand.mean, max(period.limits.closing_inventory for period in problem.periods)
-        forced = sum(p.costs.productivity * max(problem.workforce, p.fewest, 1) for p in problem.periods)
-        most = 2 * (abs(problem.inventory) + mean.sum() + max(closing, 0) + forced) / problem.scale
-        self._at_most(
-            {"unmet": one, "sold_out": -sparse.diags((mean + abs(problem.inventory)) / problem.scale)}, 0 * mean
+    def program(self, may_ration: bool) -> Program:
+        rules: list[Callable[[], list[Rows]]] = [self._staffing, self._capacity, self._stock_flow, self._stock_limits]
+        high, whole = self._ceilings(), ["workforce"] if self._problem.whole_workers else []
+        if not may_ration:
+            rules.append(self._no_rationing)
+            high["sold_out"] = np.ones(self._count)
+            whole.append("sold_out")
+        blocks = [rows for rule in rules for rows in rule()]
+        nothing = sparse.csr_matrix((self._count, self._count))
+        terms = [[rows.terms.get(name, nothing) for name in VARIABLES] for rows in blocks]
+        matrix = sparse.csr_matrix(sparse.bmat(terms))
+        sides = np.concatenate([rows.sides for rows in blocks])
+        is_equation = np.repeat([rows.is_equation for rows in blocks], self._count)
+        is_row = np.isfinite(sides)
+        return Program(
+            prices=self._stacked(self.prices(), 0.0),
+            rows=matrix[is_row],
+            sides=sides[is_row],
+            is_equation=is_equation[is_row],
+            low=self._stacked({"workforce": np.array([period.fewest for period in self._problem.periods])}, 0.0),
+            high=self._stacked(high, inf),
+            whole=np.repeat([name in whole for name in VARIABLES], self._count),
         )
-        self._at_most({"stock": one, "sold_out": most * one}, np.full(len(mean), most))
-        self.upper["sold_out"] = np.ones(len(mean))
-        self.whole.add("sold_out")
 
-    def solve(self) -> tuple[dict[str, Floats], float]:
-        none = np.zeros(self.problem.horizon)
-        strict = self.upper | {"past_limit": none, "short": none}
-        if found := self._minimise(self.prices, strict, self._rows):
-            return found
-        rows = list(self._rows)
-        for name in ("past_limit", "short"):  # each in turn is made as small as it can be, and then kept so
-            if found := self._minimise({name: none + 1}, self.upper, rows):
-                least = np.array([found[0][name].sum() + 1e-9])
-                rows.append(({name: sparse.csr_matrix(none + 1)}, least - inf, least))
-        if found := self._minimise(self.prices, self.upper, rows):
-            return found
-        raise SolverError("HiGHS found no plan")
+    def prices(self) -> Values:
+        for_units = {"made": "unit", "bought": "subcontract", "stock": "holding", "unmet": "unmet"}
+        for_units |= {"overtime": "overtime", "idle": "idle"}
+        for_people = {"workforce": "payroll", "hires": "hiring", "layoffs": "layoff"}
+        prices = {name: self._scale * self._cost(cost) for name, cost in for_units.items()}
+        prices |= {name: self._cost(cost) for name, cost in for_people.items()}
+        prices["stock"][-1] -= self._closing_value * self._scale
+        if self._has_backlogs:
+            prices["unmet"][-1] += self._closing_value * self._scale
+        return prices
 
-    def _minimise(
-        self,
-        prices: dict[str, Floats],
-        upper: dict[str, Floats],
-        rows: list[tuple[Terms, Floats, Floats]],
-    ) -> tuple[dict[str, Floats], float] | None:
-        """The solution and its relative gap, or None if there is none."""
-        from scipy.optimize import Bounds, LinearConstraint, milp  # slow to import
+    def unstacked(self, x: Floats) -> Values:
+        return dict(zip(VARIABLES, x.reshape(-1, self._count), strict=True))
 
-        count = self.problem.horizon
+    # The factory's rules
 
-        def stacked(values: dict[str, Floats], default: float) -> Floats:
-            return np.concatenate([values.get(name, np.full(count, default)) for name in _VARIABLES])
+    def _staffing(self) -> list[Rows]:
+        """workforce = last period's + hires - layoffs"""
+        terms = {"workforce": self._now - self._before, "hires": -self._now, "layoffs": self._now}
+        return [Rows(terms, self._problem.workforce * self._first, is_equation=True)]
 
-        blocks = [
-            [terms.get(name, sparse.csr_matrix((len(low), count))) for name in _VARIABLES] for terms, low, _ in rows
+    def _capacity(self) -> list[Rows]:
+        """made = productivity x workforce + overtime - idle, and overtime keeps within its share of that capacity"""
+        regular = sparse.diags(self._cost("productivity") / self._scale)
+        balance = {"made": self._now, "workforce": -regular, "overtime": -self._now, "idle": self._now}
+        share = self._limit("overtime_share")
+        is_capped = share < inf
+        allowed = sparse.diags(np.where(is_capped, share, 0.0)) @ regular
+        return [
+            Rows(balance, np.zeros(self._count), is_equation=True),
+            Rows({"overtime": self._now, "workforce": -allowed}, np.where(is_capped, 0.0, inf)),
         ]
-        sides = (np.concatenate([row[side] for row in rows]) for side in (1, 2))
-        constraints = LinearConstraint(sparse.bmat(blocks, format="csr"), *sides)
-        objective, low, high = stacked(prices, 0.0), stacked(self.lower, 0.0), stacked(upper, inf)
-        objective *= 1e4 / (objective.max() or 1.0)  # HiGHS stops within 1e-6 of the optimum, in these units
-        whole = np.repeat([name in self.whole for name in _VARIABLES], count)
-        options: Any = {"mip_rel_gap": 1e-10, "time_limit": SECONDS}
-        result: Any = milp(
-            objective, constraints=constraints, bounds=Bounds(low, high), integrality=whole, options=options
-        )
-        if result.status == 2:
-            return None
-        if result.x is None:
-            raise SolverError(f"HiGHS stopped without a plan: {result.message}")
-        solution, gap = result.x, result.mip_gap if result.status == 1 and result.mip_gap else 0.0
-        if whole.any():  # whole only to a tolerance, so the rest is solved again around the exact numbers
-            low[whole] = high[whole] = np.round(solution[whole])
-            exact = milp(objective, constraints=constraints, bounds=Bounds(low, high)).x
-            solution = np.where(whole, low, solution) if exact is None else exact
-        return dict(zip(_VARIABLES, np.maximum(solution, 0.0).reshape(-1, count), strict=True)), float(gap)
+
+    def _stock_flow(self) -> list[Rows]:
+        """last period's stock + made + bought + unmet = demand + last period's backlog + stock"""
+        unmet = self._now - self._before if self._has_backlogs else self._now
+        terms = {"made": self._now, "bought": self._now, "stock": self._before - self._now, "unmet": unmet}
+        needed = self._problem.demand.mean - self._problem.inventory * self._first
+        return [Rows(terms, needed / self._scale, is_equation=True)]
+
+    def _stock_limits(self) -> list[Rows]:
+        """Planned stock keeps under its ceiling and above its floor, and all demand is met if that is asked for."""
+        one = self._now
+        return [
+            Rows({"stock": one, "unmet": -one, "past_limit": -one}, self._limit("inventory") / self._scale),
+            Rows({"stock": -one, "unmet": one, "past_limit": -one}, -self._limit("closing_inventory") / self._scale),
+            Rows({"unmet": one, "short": -one}, np.full(self._count, 0.0 if self._meet_service else inf)),
+        ]
+
+    def _no_rationing(self) -> list[Rows]:
+        """A period has stock left or loses sales, never both, though holding stock back for a dearer period may pay."""
+        most_stock = self._most_stock()
+        most_unmet = sparse.diags((self._problem.demand.mean + abs(self._problem.inventory)) / self._scale)
+        return [
+            Rows({"unmet": self._now, "sold_out": -most_unmet}, np.zeros(self._count)),
+            Rows({"stock": self._now, "sold_out": most_stock * self._now}, np.full(self._count, most_stock)),
+        ]
+
+    def _most_stock(self) -> float:
+        """More than any plan needs: twice all demand, the closing stock, and what the present workers can make."""
+        problem = self._problem
+        closing = max(float(self._limit("closing_inventory").max()), 0.0)
+        forced = sum(one.costs.productivity * max(problem.workforce, one.fewest, 1) for one in problem.periods)
+        return float(2 * (abs(problem.inventory) + problem.demand.mean.sum() + closing + forced) / self._scale)
+
+    def _ceilings(self) -> Values:
+        problem, first = self._problem, self._problem.periods[0]
+        high = {
+            "made": self._limit("production") / self._scale,
+            "bought": np.array([period.most_bought for period in problem.periods]) / self._scale,
+            "overtime": self._limit("overtime") / self._scale,
+            "idle": self._limit("idle") / self._scale,
+            "workforce": np.array([period.most for period in problem.periods]),
+            "hires": self._limit("hires"),
+            "layoffs": self._limit("layoffs"),
+            "sold_out": np.zeros(self._count),
+        }
+        if self._closing_value:  # making stock may just break even, and rounding error must not make it pay for ever
+            high["stock"] = np.full(self._count, self._count * self._most_stock())
+        # Only an opening workforce that is out of reach of the limits can make these two give way.
+        nearest = first.rounded(np.clip([problem.workforce], first.fewest, first.most)).item()
+        high["hires"][0] = max(high["hires"][0], nearest - problem.workforce)
+        high["layoffs"][0] = max(high["layoffs"][0], problem.workforce - nearest)
+        return high
+
+    # The problem's numbers, by period
+
+    @property
+    def _has_backlogs(self) -> bool:
+        return self._problem.costs.lost_sale is None
+
+    def _cost(self, name: str) -> Floats:
+        return np.array([getattr(period.costs, name) or 0.0 for period in self._problem.periods])
+
+    def _limit(self, name: str) -> Floats:
+        return np.array([getattr(period.limits, name) for period in self._problem.periods])
+
+    def _stacked(self, values: Values, default: float) -> Floats:
+        return np.concatenate([values.get(name, np.full(self._count, default)) for name in VARIABLES])

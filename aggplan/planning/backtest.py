@@ -9,6 +9,7 @@ from aggplan.config.factory import LINEAR_COSTS, OPTIONAL_COSTS
 from aggplan.errors import InputError
 from aggplan.experiments.experiment import Experiment
 from aggplan.experiments.method import Method
+from aggplan.experiments.optimality import gap_warning
 from aggplan.model.demand import Normal
 from aggplan.model.feasibility import check_limits
 from aggplan.model.paths import Policy, State
@@ -18,6 +19,7 @@ from aggplan.planning.costs_file import CostsFile
 from aggplan.planning.forecasting import Forecast
 from aggplan.planning.outlook import Forecaster
 from aggplan.policies.catalogue import fixed_form
+from aggplan.policies.optimum import Optimum
 from aggplan.policies.optimum.certain import CertainOptimum
 from aggplan.support.arrays import Floats
 from aggplan.support.progress import tracked
@@ -33,6 +35,7 @@ class Backtest:
     outcomes: dict[str, Outcome]  # the policies', and then the best plan in hindsight
     stock_value: float  # of a unit that is left at the end, or still owed
     problem: Problem  # the held-out periods, each with its own costs and limits
+    unproved: dict[str, Optimum]  # by policy: its plan with the widest gap, if any was not proved optimal
 
     @property
     def predicted(self) -> Floats:
@@ -55,11 +58,12 @@ class Backtest:
         return self.net_cost(name) / best - 1 if best > 0 else None
 
     def warnings(self, labels: list[str]) -> list[str]:
+        found = [gap_warning(f"the backtest's {name}", optimum) for name, optimum in self.unproved.items()]
         try:
             check_limits(self.problem, labels)
         except InputError as error:
-            return [f"Warning: in the backtest, which starts from today's stock and workforce, {error}"]
-        return []
+            found.append(f"Warning: in the backtest, which starts from today's stock and workforce, {error}")
+        return found
 
 
 @dataclass
@@ -69,11 +73,15 @@ class Replanning:
     name: str
     alpha: float | None
     problems: list[Problem]
+    widest_gap: Optimum | None = None
     _last: Policy | None = None
 
     def decide(self, state: State) -> tuple[Floats, ...]:
         problem = self.problems[state.period].opening_with(state.inventory.item(), state.workforce.item())
         self._last = Method(problem).quick_policy(self.name, self.alpha, self._last)
+        gap_so_far = self.widest_gap.search_gap if self.widest_gap else 0.0
+        if isinstance(self._last, Optimum) and self._last.search_gap > gap_so_far:
+            self.widest_gap = self._last
         return self._last.decide(State(0, state.inventory, state.workforce, state.past_demand[:0]))
 
 
@@ -90,15 +98,24 @@ def backtest(
 
     # Planned again each period, a rolling model is the same as its fixed form.
     names = [name for name in tuned.config.policies if fixed_form(name) == name]
+    policies = {name: Replanning(name, tuned.alpha(name), problems) for name in names}
     outcomes = {
-        name: simulate([(Replanning(name, tuned.alpha(name), problems), real)], actual[:, None])[0]
-        for name in tracked(names, "Backtest", len(names))
+        name: simulate([(policy, real)], actual[:, None])[0]
+        for name, policy in tracked(policies.items(), "Backtest", len(names))
     }
+    hindsight = _hindsight(real, actual)
+    hindsight.check(outcomes)
+    [outcomes[HINDSIGHT]] = simulate([(hindsight, hindsight.problem)], actual[:, None])
+    unproved = {name: policy.widest_gap for name, policy in policies.items() if policy.widest_gap}
+    unproved |= {HINDSIGHT: hindsight} if hindsight.search_gap else {}
+    return Backtest(actual, forecasts, outcomes, real.stock_value, real, unproved)
+
+
+def _hindsight(real: Problem, actual: Floats) -> CertainOptimum:
     # Limits on planned stock are about a forecast, which hindsight does not have.
     limits = {name: values for name, values in real.limits.items() if "inventory" not in name}
-    known, value = replace(real, demand=Normal(actual, 0 * actual), limits=limits), real.stock_value
-    [outcomes[HINDSIGHT]] = simulate([(CertainOptimum(known, False, value), known)], actual[:, None])
-    return Backtest(actual, forecasts, outcomes, value, real)
+    known = replace(real, demand=Normal(actual, 0 * actual), limits=limits)
+    return CertainOptimum(known, meet_service=False, closing_value=real.stock_value)
 
 
 def _held_out_problem(configs: list[Config]) -> Problem:

@@ -8,8 +8,8 @@ from aggplan.errors import InputError
 from aggplan.planning.forecasting import SHORTEST_HISTORY, Forecast, Screened, forecast, screen
 from aggplan.planning.forecasting.screening import ASKED, BEFORE_LAUNCH, INCOMPLETE, ODD, SHIFT, UNFILLED, Suspect
 from aggplan.planning.reading import HOW_TO_PLAN, Sales
-from aggplan.report.numbers import amount
 from aggplan.support.arrays import Floats
+from aggplan.support.digits import amount
 
 COMFORTABLE_HISTORY = 24
 FAR_OUTSIDE = 1.5  # times the highest sale, or as far below the lowest

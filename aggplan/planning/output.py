@@ -16,11 +16,12 @@ from aggplan.planning.recommendation import Recommendation
 from aggplan.planning.savings import BASELINES
 from aggplan.policies.catalogue import fixed_form
 from aggplan.report import comparison, html_page
-from aggplan.report.numbers import amount, percent, to_json, to_within
+from aggplan.report.numbers import to_json
 from aggplan.report.plans import limits_summary, limits_table, plan_csv, plan_table
 from aggplan.report.summary import Data, edition_summary, summary_of
 from aggplan.report.text_table import TextTable, wrapped
 from aggplan.results import Result
+from aggplan.support.digits import amount, percent, to_within
 from aggplan.support.folders import SUMMARY
 
 _COMPONENTS = {"overtime and idle time": "production, overtime and idle time", "inventory": "holding and shortage"}

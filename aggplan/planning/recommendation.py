@@ -13,13 +13,17 @@ from aggplan.model.demand.sample import calibration_paths
 from aggplan.model.demand.streams import Purpose
 from aggplan.model.paths import Trace, trace
 from aggplan.model.problem import Problem
-from aggplan.model.simulation import simulate
+from aggplan.model.service import misses, sampling_error
+from aggplan.model.simulation import Outcome, simulate
 from aggplan.planning.savings import Saving, savings
-from aggplan.report.numbers import amount
 from aggplan.support.arrays import Floats
+from aggplan.support.digits import amount
 
 SERVING = "optimal-service"
 RANKING_PATHS = 2000
+STANDARD_ERRORS = 3.5  # by which a policy's simulated service may fall short of the level
+LASTING_LEEWAY = 0.005  # the same over all planned periods, on the smaller sample
+GAVE_WAY_LEEWAY = 0.002  # of decisions
 HEAVY_OVERTIME = 1 / 3  # of production, which is half as much again as regular hours
 UPHEAVAL = 1 / 3  # of the workforce, hired or laid off at once
 
@@ -27,6 +31,7 @@ UPHEAVAL = 1 / 3  # of the workforce, hired or laid off at once
 @dataclass(frozen=True, eq=False)
 class Recommendation:
     policy: str
+    rival: str | None  # one that is cheaper only with the credit for closing stock, or only without
     qualified: list[str]  # the policies that meet the service level
     paths: Trace
     expected: dict[str, Floats]  # the columns of plan.csv
@@ -64,37 +69,53 @@ class Recommendation:
 def recommend(experiment: Experiment) -> Recommendation:
     """The cheapest policy that meets the service level, or failing that the one that plans to come nearest."""
     config, qualified = experiment.config, _qualified(experiment)
-    policy = _cheapest_in_the_long_run(experiment, qualified) if qualified else SERVING
+    policy, rival = _choice(experiment, qualified)
     paths = trace(experiment.policies[policy], config.problem, config.sample(Purpose.TESTING).paths())
     valued = policy if policy in experiment.optimal_names else SERVING
     plan = schedule(config.problem, paths)
     saved = savings(experiment, policy)
-    return Recommendation(policy, qualified, paths, plan, saved, valued, limit_values(experiment, valued))
+    return Recommendation(policy, rival, qualified, paths, plan, saved, valued, limit_values(experiment, valued))
 
 
 def _qualified(experiment: Experiment) -> list[str]:
     """Those that meet the level over the horizon, and in the first period, since only that one is ever acted on."""
     config, outcomes, level = experiment.config, experiment.outcomes, experiment.config.service_level[0]
     # A policy that meets the level exactly falls short of it in half of all samples.
-    allowance = 3.5 * math.sqrt(level * (1 - level) / config.simulation.replicates)
-    if experiment.warnings and outcomes[SERVING].service_by_period.min() < level - allowance:
+    leeway = STANDARD_ERRORS * sampling_error(level, config.simulation.replicates)
+    serving = outcomes[SERVING]
+    if experiment.warnings and misses(serving.service_by_period, level, leeway).any():
         return []  # an average over the periods would hide the one that no plan can serve
-    return [
-        name
-        for name, outcome in outcomes.items()
-        if outcome.service >= level - allowance / math.sqrt(config.horizon)
-        and outcome.service_by_period[0] >= level - allowance
-        and outcome.gave_way <= outcomes[SERVING].gave_way + 0.002  # it is no cheaper for breaking a limit
-    ]
+
+    def qualifies(outcome: Outcome) -> bool:
+        misses_overall = misses(outcome.service, level, leeway / math.sqrt(config.horizon))
+        misses_at_first = misses(outcome.service_by_period[0], level, leeway)
+        breaks_limits = outcome.gave_way > serving.gave_way + GAVE_WAY_LEEWAY  # it must not be cheaper by that
+        return not (misses_overall or misses_at_first or breaks_limits)
+
+    return [name for name, outcome in outcomes.items() if qualifies(outcome)]
 
 
-def _cheapest_in_the_long_run(experiment: Experiment, names: list[str]) -> str:
-    """Judged over all planned periods and net of closing stock, so that putting costs off gains nothing."""
+def _choice(experiment: Experiment, qualified: list[str]) -> tuple[str, str | None]:
+    """The cheapest both with the credit for closing stock and without, so that neither running stock down nor piling
+    it up can win. Where the two disagree, it is the optimum, and the other one is returned as its rival."""
+    if not qualified:
+        return SERVING, None
+    outcomes, stock_value = _in_the_long_run(experiment, qualified), experiment.config.problem.stock_value
+    with_credit = cheapest({name: outcome.net_cost(stock_value) for name, outcome in outcomes.items()})
+    without_credit = cheapest({name: outcome.mean for name, outcome in outcomes.items()})
+    if with_credit == without_credit:
+        return with_credit, None
+    if without_credit.startswith("optimal"):
+        return without_credit, with_credit
+    return with_credit, without_credit
+
+
+def _in_the_long_run(experiment: Experiment, names: list[str]) -> dict[str, Outcome]:
+    """Over all planned periods, so that putting costs off past a short horizon gains nothing."""
     problem, level = experiment.config.problem, experiment.config.service_level[0]
-    outcomes = {name: experiment.outcomes[name] for name in names}
-    if problem.uncounted and len(names) > 1:
-        runs = [(experiment.policies[name], problem) for name in names]
-        outcomes = dict(zip(names, simulate(runs, calibration_paths(problem.demand, RANKING_PATHS)), strict=True))
-        lasting = {name: one for name, one in outcomes.items() if one.service >= level - 0.005 or name == SERVING}
-        outcomes = lasting or outcomes
-    return cheapest({name: outcome.net_cost(problem.stock_value) for name, outcome in outcomes.items()})
+    if not problem.uncounted or len(names) == 1:
+        return {name: experiment.outcomes[name] for name in names}
+    runs = [(experiment.policies[name], problem) for name in names]
+    outcomes = dict(zip(names, simulate(runs, calibration_paths(problem.demand, RANKING_PATHS)), strict=True))
+    lasting = [name for name in names if name == SERVING or not misses(outcomes[name].service, level, LASTING_LEEWAY)]
+    return {name: outcomes[name] for name in lasting or names}

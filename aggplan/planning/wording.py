@@ -10,7 +10,7 @@ from aggplan.planning.backtest import Backtest
 from aggplan.planning.forecasting import Forecast
 from aggplan.planning.recommendation import Recommendation
 from aggplan.policies.catalogue import fixed_form
-from aggplan.report.numbers import about, amount, fixed, percent, to_within
+from aggplan.support.digits import about, amount, fixed, percent, to_within
 
 SDS_IN_NINE_TENTHS = 3.3  # the width of a normal distribution's 90% range
 PLAN_NOTE = (
@@ -71,6 +71,8 @@ def _why(config: Config, choice: Recommendation, outcomes: Mapping[str, Outcome]
     why = f"the cheapest that meets {level} service"
     if round(ours.service, 3) < config.service_level[0]:
         why = f"the cheapest within sampling error of {level} service"
+    if choice.rival:
+        return f"{why}, though {choice.rival} passes it with another value for closing stock"
     net_costs = {name: outcomes[name].net_cost(config.problem.stock_value) for name in choice.qualified}
     if min(net_costs.values()) < net_costs[choice.policy] - 1e-6 * ours.mean:  # over the horizon alone
         why += f", over all {config.problem.horizon} planned periods"

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from aggplan.model.demand.sample import calibration_paths
-from aggplan.model.feasibility import flat_out, service_of
+from aggplan.model.feasibility import best_service, flat_out
 from aggplan.model.paths import State, trace
 from aggplan.model.problem import Problem
 from aggplan.support.arrays import NOTHING, Flags, Floats
@@ -106,7 +106,7 @@ def _level_workforce(problem: Problem) -> Floats:
     if not problem.limits or has_its_stock(least.item()).all():
         return least
     plenty = max(least.item(), problem.scale / problem.costs.productivity) * 2 * problem.horizon
-    best = service_of(problem, flat_out(problem, calibration_paths(problem.demand, PATHS)))
+    best = best_service(problem, calibration_paths(problem.demand, PATHS))
     within_reach = has_its_stock(plenty) & (best.chance >= problem.service_level)
 
     def is_enough(workforce: float) -> bool:

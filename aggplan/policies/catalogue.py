@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
+from aggplan.model.bans import with_bans
 from aggplan.model.paths import Policy
 from aggplan.model.problem import Problem
 from aggplan.policies.baselines import Chase, Level, RollingLevel
@@ -26,9 +27,9 @@ STANDALONE: dict[str, Callable[[Problem], Policy]] = {
     "HMMS-service": lambda problem: hmms_at_service_level(problem.plain),
     **OPTIMA,
     **{name: partial(OpenLoop, name=name) for name in OPEN_LOOP},
-    "level": Level,
-    "level-rolling": RollingLevel,
-    "chase": Chase,
+    "level": lambda problem: Level(with_bans(problem)),
+    "level-rolling": lambda problem: RollingLevel(with_bans(problem)),
+    "chase": lambda problem: Chase(with_bans(problem)),
 }
 
 # Named FAMILY-KIND, like the three fixed types.

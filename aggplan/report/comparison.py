@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from aggplan.config import Config
 from aggplan.model.problem import PRINTED
 from aggplan.policies.own.parameters import described
-from aggplan.report.numbers import about, amount, fixed, percent, probability, to_within
 from aggplan.report.summary import Data
 from aggplan.report.text_table import TextTable
 from aggplan.support.arrays import Floats
+from aggplan.support.digits import about, amount, fixed, percent, probability, to_within
 
 CLOSED_GAP = 0.005  # between the chance optimum and its bound, as a share
 P95_ERROR = 2  # times that of the mean, for costs that are about normal

@@ -6,9 +6,10 @@ import numpy as np
 
 from aggplan.experiments.limit_values import LimitValue
 from aggplan.experiments.schedule import PEOPLE_COLUMNS
-from aggplan.report.numbers import amount, fixed, percent, to_csv, to_within
+from aggplan.report.numbers import to_csv
 from aggplan.report.text_table import TextTable
 from aggplan.support.arrays import Floats
+from aggplan.support.digits import amount, fixed, percent, to_within
 
 DECISIONS = ("production", "overtime", "bought")
 
@@ -54,8 +55,8 @@ def limits_table(policy: str, values: Sequence[LimitValue], is_net: bool) -> Tex
     net = ", net of closing stock" if is_net else ""
     notes = [f"binds: decisions at the limit. saves: over the horizon{net}, with {policy} planned again."]
     if error := max(value.error for value in values):
-        out_of_time = any(value.out_of_time for value in values)
-        cause = "The search ran out of time, which moves" if out_of_time else "The grid and the sample move"
+        has_gap = any(value.has_gap for value in values)
+        cause = "The search left a gap, which moves" if has_gap else "The grid and the sample move"
         notes.append(f"{cause} a saving by up to about {to_within(error, error)}.")
     if any(value.saving < -value.error for value in values):
         notes.append("A negative one buys more service, or keeps a limit on stock more often.")

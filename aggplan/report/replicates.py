@@ -10,6 +10,7 @@ from aggplan.experiments.experiment import Experiment
 from aggplan.model.paths import Trace
 from aggplan.model.period import Decision
 from aggplan.model.problem import Problem
+from aggplan.model.tally import stock_and_unmet
 from aggplan.report.numbers import to_csv
 from aggplan.support.arrays import Floats
 
@@ -56,7 +57,7 @@ def _period_costs(problem: Problem, paths: Trace) -> Floats:
     costs, previous = np.empty_like(paths.demand), np.array([problem.workforce])
     for t, net_stock in enumerate(paths.net_stock):
         period, decision = problem.periods[t], Decision(paths.production[t], paths.workforce[t], paths.bought[t])
-        unmet = np.where(net_stock < -problem.noise, -net_stock, 0.0)
-        costs[t] = sum(period.decision_costs(previous, decision)) + sum(period.stock_costs(net_stock + unmet, unmet))
+        parts = period.decision_costs(previous, decision, exactly=True)
+        costs[t] = sum(parts) + sum(period.stock_costs(*stock_and_unmet(problem, net_stock)))
         previous = decision.workforce
     return costs

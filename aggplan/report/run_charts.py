@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from aggplan.report.charts import COLOURS, Margins, chart, group_thousands, line_style
-from aggplan.report.numbers import percent
 from aggplan.report.summary import Data
 from aggplan.support.arrays import Floats
+from aggplan.support.digits import percent
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

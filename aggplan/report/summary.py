@@ -60,8 +60,8 @@ def edition_summary(experiment: Experiment) -> Data:
     }
     if experiment.config.problem.is_limited:
         summary["warnings"] = [*experiment.warnings, *experiment.breaches()]
-    if negatives := _negative_decisions(experiment, summary["policies"]):
-        summary["warnings"] = [*summary.get("warnings", []), *negatives]
+    if others := [*experiment.optimality_warnings(), *_negative_decisions(experiment, summary["policies"])]:
+        summary["warnings"] = [*summary.get("warnings", []), *others]
     if len(experiment.config.alphas) > 1:
         summary["tuning"] = {family: _tuning(experiment, family) for family in experiment.families}
     for name, trials in experiment.own_trials.items():
@@ -136,6 +136,7 @@ def _policy(experiment: Experiment, name: str) -> Data:
         summary |= {key: getattr(outcome, key) for key in ("cut_back", "gave_way", "bought", "lost")}
     if isinstance(policy, Optimum):
         summary |= {"expected_cost": policy.expected_cost, "grid_error": float(f"{policy.grid_error:.3g}")}
+        summary |= {"search_gap": policy.search_gap} if policy.search_gap else {}
         summary |= {} if policy.lower_bound is None else {"lower_bound": policy.lower_bound}
     if isinstance(policy, OwnPolicy):
         summary |= {"parameters": policy.parameters, "raised_to_zero": dict(policy.negatives)}

@@ -6,8 +6,9 @@ from functools import cached_property
 
 from aggplan.errors import InputError
 from aggplan.model.tally import COMPONENTS
-from aggplan.report.numbers import fixed, rounded, to_csv, to_json
+from aggplan.report.numbers import rounded, to_csv, to_json
 from aggplan.report.text_table import TextTable
+from aggplan.support.digits import fixed
 
 Value = float | str
 Key = tuple[str, str]  # row, column

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
 NOTHING = np.zeros(1)  # zero on every path
+ROUNDING = 1e-11  # as a share of the numbers that were added up
 
 
 def continued(values: "Floats | tuple[float, ...]", length: int) -> Floats:
@@ -19,6 +20,12 @@ def clipped(values: Floats, low: Floats | float, high: Floats | float) -> Floats
     """As numpy's clip, which takes several times as long on small arrays."""
     held: Floats = np.minimum(np.maximum(values, low), high)
     return held
+
+
+def difference(first: Floats, second: Floats) -> Floats:
+    """0 where they differ by rounding error alone, which a price of 999999999 would turn into money."""
+    gap = first - second
+    return np.where(abs(gap) > ROUNDING * abs(first), gap, 0.0)
 
 
 def not_negative(values: Floats) -> Floats:

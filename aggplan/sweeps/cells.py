@@ -4,11 +4,12 @@ import hashlib
 import json
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from aggplan.config import Config
 from aggplan.errors import AggplanError
 from aggplan.experiments.experiment import Experiment
+from aggplan.optimisation.time_limit import time_limit
 from aggplan.report.numbers import rounded, to_json
 from aggplan.report.summary import edition_summary, versions
 from aggplan.support.files import write_files
@@ -17,10 +18,15 @@ from aggplan.support.progress import listening
 Cell = dict[str, Any]  # an edition's summary, or {"error": why}
 
 
-def compute(key: str, config: Config) -> tuple[str, Cell]:
+class Task(NamedTuple):
+    config: Config
+    seconds: float  # the time limit for its searches
+
+
+def compute(key: str, task: Task) -> tuple[str, Cell]:
     try:
-        with listening(None):  # the sweep's own bar counts cells
-            summary = edition_summary(Experiment(config))
+        with listening(None), time_limit(task.seconds):  # the sweep's own bar counts cells
+            summary = edition_summary(Experiment(task.config))
         return key, json.loads(to_json(rounded(summary)))  # exactly what a resumed sweep would read back
     except Exception as error:  # whatever went wrong, the other cells are still worth having
         return key, failure(error)
@@ -58,5 +64,7 @@ class Store:
         return cell
 
     def save(self, key: str, cell: Cell) -> None:
-        if self._folder and "error" not in cell:
+        """Not one that failed or left a gap, since another try may do better."""
+        is_final = "error" not in cell and not any("search_gap" in policy for policy in cell["policies"].values())
+        if self._folder and is_final:
             write_files(self._folder, {f"{key}.json": to_json({"key": key, "cell": cell})})

@@ -9,25 +9,24 @@ from collections.abc import Generator, Mapping
 from concurrent.futures import BrokenExecutor
 from functools import cache
 
-from aggplan.config import Config
 from aggplan.errors import InputError, import_extra
 from aggplan.support.threads import sharing_cores, thread_count
-from aggplan.sweeps.cells import Cell, compute, failure
+from aggplan.sweeps.cells import Cell, Task, compute, failure
 
 MAX_JOBS = 1024
 CONNECT_SECONDS = 10
 Finished = Generator[tuple[str, Cell], None, None]
 
 
-def finished_cells(configs: Mapping[str, Config], jobs: int, scheduler: str | None) -> Finished:
+def finished_cells(tasks: Mapping[str, Task], jobs: int, scheduler: str | None) -> Finished:
     if jobs != -1 and not 1 <= jobs <= MAX_JOBS:
         raise InputError(f"jobs must be from 1 to {MAX_JOBS}, or -1 for one on each core, not {jobs}")
     thread_count()  # refuses a bad setting once, not in every cell
     if scheduler is not None:
-        return _on_dask(configs, scheduler)
-    if jobs == 1 or len(configs) < 2:
-        return (compute(*item) for item in configs.items())
-    return _on_joblib(configs, min(jobs, len(configs)))
+        return _on_dask(tasks, scheduler)
+    if jobs == 1 or len(tasks) < 2:
+        return (compute(*item) for item in tasks.items())
+    return _on_joblib(tasks, min(jobs, len(tasks)))
 
 
 @cache
@@ -44,26 +43,25 @@ def _end_with(parent: int) -> None:
         gc.freeze()  # joblib collects garbage after each cell; spare it the libraries
 
 
-def _in_worker(parent: int, workers: int, key: str, config: Config) -> tuple[str, Cell]:
+def _in_worker(parent: int, workers: int, key: str, task: Task) -> tuple[str, Cell]:
     _end_with(parent)
-    return _sharing(workers, key, config)
+    return _sharing(workers, key, task)
 
 
-def _sharing(workers: int, key: str, config: Config) -> tuple[str, Cell]:
+def _sharing(workers: int, key: str, task: Task) -> tuple[str, Cell]:
     with sharing_cores(workers):
-        return compute(key, config)
+        return compute(key, task)
 
 
-def _on_joblib(configs: Mapping[str, Config], jobs: int) -> Finished:
+def _on_joblib(tasks: Mapping[str, Task], jobs: int) -> Finished:
     joblib = import_extra("joblib", "parallel", "Running on several cores", least="1.4")
-    waiting = set(configs)
+    waiting = set(tasks)
     parallel = joblib.Parallel(n_jobs=jobs, return_as="generator_unordered", batch_size=1)
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", r"\d+ tasks ")  # joblib's remark on being stopped early
         try:
             for key, cell in parallel(
-                joblib.delayed(_in_worker)(os.getpid(), jobs if jobs > 0 else MAX_JOBS, *item)
-                for item in configs.items()
+                joblib.delayed(_in_worker)(os.getpid(), jobs if jobs > 0 else MAX_JOBS, *item) for item in tasks.items()
             ):
                 waiting.remove(key)
                 yield key, cell
@@ -72,14 +70,14 @@ def _on_joblib(configs: Mapping[str, Config], jobs: int) -> Finished:
             yield from ((key, {"error": reason}) for key in waiting)
 
 
-def _on_dask(configs: Mapping[str, Config], address: str) -> Finished:
+def _on_dask(tasks: Mapping[str, Task], address: str) -> Finished:
     distributed = import_extra("distributed", "cluster", "Running on a cluster")
     try:
         client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from error
     with client:
-        keys = {client.submit(_sharing, MAX_JOBS, *item, pure=False): item[0] for item in configs.items()}
+        keys = {client.submit(_sharing, MAX_JOBS, *item, pure=False): item[0] for item in tasks.items()}
         for future in distributed.as_completed(keys, loop=client.loop):
             try:
                 yield future.result()

@@ -9,8 +9,9 @@ from aggplan.dissertation.printed import published
 from aggplan.dissertation.scenarios import SCENARIOS
 from aggplan.errors import InputError
 from aggplan.experiments.experiment import HMMS
-from aggplan.report.numbers import fixed, percent, rounded, to_csv, to_json
+from aggplan.report.numbers import rounded, to_csv, to_json
 from aggplan.report.text_table import TextTable, wrapped
+from aggplan.support.digits import fixed, percent
 
 METHOD = (
     "All figures are computed: the best rule's mean cost minus HMMS's. As printed, they are the replay's. made alone: "

@@ -10,17 +10,32 @@ from aggplan.model.demand.streams import Stream
 from aggplan.support.arrays import Floats
 
 THREE_SIGMA = 0.00135  # the normal's chance below the lowest demand of (1.29)
+MOST_SHAPES = 3000  # more than a config has periods; a smaller cache would lose each table before its next use
 _LOG_EXPONENTIALS = np.linspace(-25.0, 4.0, 6000)
 
 
-@lru_cache(maxsize=256)
-def _log_quantiles(shape: float) -> Floats:
-    """Of the unit gamma, at the same probabilities as those exponentials."""
+@lru_cache(maxsize=MOST_SHAPES)
+def _table(shape: float) -> Floats:
+    """Logs of the unit gamma's quantiles, at the same probabilities as those exponentials. NaN until needed."""
+    return np.full(len(_LOG_EXPONENTIALS), np.nan)
+
+
+def _log_quantiles(shape: float, log_exponentials: Floats) -> Floats:
+    """By interpolation. A few draws need only a few points of the table, and a trend has a table for every period."""
     from scipy.special import gammainccinv, gammaincinv
 
-    exponentials = np.exp(_LOG_EXPONENTIALS)
-    low, high = gammaincinv(shape, -np.expm1(-exponentials)), gammainccinv(shape, np.exp(-exponentials))
-    return np.log(np.maximum(np.where(exponentials < 1, low, high), 1e-300))
+    table = _table(shape)
+    is_needed = np.isnan(table)
+    if len(log_exponentials) < len(table):
+        above = np.searchsorted(_LOG_EXPONENTIALS, log_exponentials).clip(1, len(table) - 1)
+        is_needed &= np.isin(np.arange(len(table)), [above - 1, above])
+    exponentials = np.exp(_LOG_EXPONENTIALS[is_needed])
+    # Each tail is exact only when it is found from its own side.
+    is_low, quantiles = exponentials < 1, np.empty(len(exponentials))
+    quantiles[is_low] = gammaincinv(shape, -np.expm1(-exponentials[is_low]))
+    quantiles[~is_low] = gammainccinv(shape, np.exp(-exponentials[~is_low]))
+    table[is_needed] = np.log(np.maximum(quantiles, 1e-300))
+    return np.interp(log_exponentials, _LOG_EXPONENTIALS, table)
 
 
 class Gamma(Distribution):
@@ -41,7 +56,7 @@ class Gamma(Distribution):
         """By its quantile function, so that every skew meets the same random numbers."""
         stream.exponential(out)
         shape, scale = self._of(period)
-        logs = np.interp(np.log(np.maximum(out, 1e-300)), _LOG_EXPONENTIALS, _log_quantiles(shape))
+        logs = _log_quantiles(shape, np.log(np.maximum(out, 1e-300)))
         out[:] = scale * np.exp(logs) if scale else self.mean[period]
 
     def safety_stock(self, exposure: Floats, service_level: Floats) -> Floats:

@@ -1,5 +1,7 @@
 """The policy of least expected cost, by the method that suits the problem."""
 
+from aggplan.model.bans import with_bans
+from aggplan.model.feasibility import out_of_reach
 from aggplan.model.problem import Problem
 from aggplan.policies.optimum.base import Optimum
 from aggplan.policies.optimum.certain import CertainOptimum
@@ -9,6 +11,7 @@ from aggplan.policies.optimum.plain import PlainOptimum
 
 __all__ = ["QUICK", "Optimum", "chance_optimum", "optimum"]
 QUICK = 3  # a grid of three times the step moves the cost very little
+CLEARLY_CHEAPER = 0.1  # a smaller gain is the grid's error, magnified by a prohibitive cost
 
 
 def optimum(problem: Problem, meet_service: bool = False, coarseness: int = 1, earlier: object = None) -> Optimum:
@@ -18,13 +21,28 @@ def optimum(problem: Problem, meet_service: bool = False, coarseness: int = 1, e
     """
     if problem.is_certain:
         return CertainOptimum(problem, meet_service)
-    convex = problem.is_plain and not problem.demand.persistence
-    if convex:
-        return PlainOptimum(problem, meet_service, coarseness)
-    return GeneralOptimum(problem, meet_service, coarseness, earlier if isinstance(earlier, GeneralOptimum) else None)
+    priced = _on_a_grid(problem, meet_service, coarseness, earlier)
+    limited = with_bans(problem)
+    if limited is problem or (meet_service and _serves_less(limited, problem)):
+        return priced
+    within_limits = _on_a_grid(limited, meet_service, coarseness, earlier)
+    pays_to_pay = priced.expected_cost < (1 - CLEARLY_CHEAPER) * within_limits.expected_cost
+    return priced if pays_to_pay else within_limits
 
 
 def chance_optimum(problem: Problem) -> Optimum:
     """Each period's service level must hold as seen from the start, and need not in every state."""
     cautious = optimum(problem, meet_service=True)
-    return cautious if problem.is_certain else ChanceOptimum(problem, cautious)
+    return cautious if problem.is_certain else ChanceOptimum(cautious.problem, cautious)
+
+
+def _on_a_grid(problem: Problem, meet_service: bool, coarseness: int, earlier: object) -> Optimum:
+    is_convex = problem.is_plain and not problem.demand.persistence
+    if is_convex:
+        return PlainOptimum(problem, meet_service, coarseness)
+    return GeneralOptimum(problem, meet_service, coarseness, earlier if isinstance(earlier, GeneralOptimum) else None)
+
+
+def _serves_less(limited: Problem, problem: Problem) -> bool:
+    """Whether the limits put out of reach a service level that could be had at a price."""
+    return bool((out_of_reach(limited) & ~out_of_reach(problem)).any())

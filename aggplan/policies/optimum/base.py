@@ -22,9 +22,11 @@ QUICK_HORIZON = 24  # for a mixed-integer program
 
 
 class Optimum(ABC):
+    problem: Problem  # as it was solved
     expected_cost: float  # over all planned periods
     lower_bound: float | None = None  # on the cost of any policy that meets the service levels, where one is known
-    search_gap: float = 0.0  # by which a cheaper plan may exist, where a search ran out of time
+    search_gap: float = 0.0  # by which a cheaper plan may exist, under certain demand
+    out_of_time: bool = False  # which is the usual cause of such a gap
 
     @property
     @abstractmethod
@@ -35,7 +37,6 @@ class Optimum(ABC):
 
 
 class GridOptimum(Optimum):
-    problem: Problem
     meet_service: bool
     step: float  # of the grid, in units
 
@@ -44,17 +45,21 @@ class GridOptimum(Optimum):
 
     @cached_property
     def grid_error(self) -> float:
-        """How far the expected cost moves when the step is doubled. That can miss the error where demand's sd does
-        not smooth over a step, so there the policy is simulated, and compared with certain demand, too. It is also
-        simulated under drift, which the programs follow only approximately."""
+        """How far the expected cost moves when the step is doubled, and more where that can miss the error."""
         problem, error = self.problem, abs(self.change_at_twice_the_step())
-        if problem.demand.sd.min() > 2 * self.step and not problem.demand.persistence:
+        is_smooth = problem.demand.sd > 2 * self.step  # demand's spread evens out a step of the grid
+        if is_smooth.all() and not problem.demand.persistence and not problem.prohibitive:
             return error
         [run] = simulate([(self, problem)], calibration_paths(problem.demand, CHECK_PATHS))
-        doubt = 3 * run.sd / CHECK_PATHS**0.5
-        gap = abs(run.mean - self.expected_cost)
-        if problem.demand.sd.max() > 2 * self.step:
-            return error + (gap if gap > doubt else 0.0)
+        off_simulation, sampling_error = abs(run.mean - self.expected_cost), 3 * run.sd / CHECK_PATHS**0.5
+        if is_smooth.any():
+            return error + off_simulation if off_simulation > sampling_error else error
+        return max(error + off_simulation + sampling_error, self._off_certain_demand())
+
+    def _off_certain_demand(self) -> float:
+        """Demand is then all but certain, and so is its exact optimum nearly ours."""
+        problem = self.problem
         whole = problem.whole_workers and problem.horizon <= QUICK_HORIZON  # without, the bound is looser
         certain = replace(problem, demand=Normal(problem.demand.mean, np.zeros(problem.horizon)), whole_workers=whole)
-        return max(error + gap + doubt, abs(self.expected_cost - solve_exactly(certain, self.meet_service).cost))
+        exact = solve_exactly(certain, self.meet_service)
+        return abs(self.expected_cost - exact.cost) + exact.gap

@@ -1,22 +1,48 @@
 """Under certain demand the optimum is a plan, fixed in advance and exact."""
 
+from collections.abc import Mapping
+
+from aggplan.errors import SolverError
 from aggplan.model.paths import State
 from aggplan.model.problem import Problem
+from aggplan.model.simulation import Outcome, simulate
 from aggplan.optimisation.linear_program import solve_exactly
+from aggplan.optimisation.solver import solving
 from aggplan.policies.optimum.base import Optimum
 from aggplan.support.arrays import Floats
+
+AGREEMENT = 1e-6  # of the cost. The simulator forgives a backlog of a tenth of that share of demand
 
 
 class CertainOptimum(Optimum):
     def __init__(self, problem: Problem, meet_service: bool, closing_value: float = 0.0) -> None:
-        self._plan = solve_exactly(problem, meet_service, closing_value)
+        self.problem, self._meet_service, self._closing_value = problem, meet_service, closing_value
+        with solving("the optimum under certain demand"):
+            self._plan = solve_exactly(problem, meet_service, closing_value)
         self.expected_cost = self._plan.cost
-        self.search_gap = self._plan.gap
+        self.search_gap, self.out_of_time = self._plan.gap, self._plan.out_of_time
 
     @property
     def grid_error(self) -> float:
-        return self._plan.gap
+        return self.search_gap
 
     def decide(self, state: State) -> tuple[Floats, ...]:
         plan, period = self._plan, state.period
         return tuple(values[period : period + 1] for values in (plan.production, plan.workforce, plan.bought))
+
+    def check(self, rivals: Mapping[str, Outcome]) -> None:
+        """Refuses to stand as the optimum if the simulator costs it otherwise, or if a feasible rival costs less.
+        The rivals have met the same demand, over all planned periods."""
+        [ours] = simulate([(self, self.problem)], self.problem.demand.mean[:, None])
+        cost = ours.net_cost(self._closing_value)
+        tolerance = AGREEMENT * (ours.mean + self._closing_value * abs(ours.closing_inventory)) + 1e-9
+        with solving("the optimum under certain demand failed its check"):
+            if cost > self.expected_cost + tolerance:
+                raise SolverError(
+                    f"its program costs it at {self.expected_cost:,.2f}, and the simulator at {cost:,.2f}"
+                )
+            for name, rival in rivals.items():
+                is_feasible = not rival.gave_way and (rival.service == 1 or not self._meet_service)
+                theirs = rival.net_cost(self._closing_value)
+                if is_feasible and theirs < cost - self.search_gap - tolerance:
+                    raise SolverError(f"it costs {cost:,.2f}, but {name} costs {theirs:,.2f}")

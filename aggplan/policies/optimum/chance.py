@@ -13,10 +13,11 @@ from dataclasses import replace
 import numpy as np
 
 from aggplan.model.demand.sample import calibration_paths
-from aggplan.model.feasibility import flat_out, service_of
+from aggplan.model.feasibility import flat_out
 from aggplan.model.paths import Policy, State, trace
 from aggplan.model.period import Decision
 from aggplan.model.problem import Problem
+from aggplan.model.service import service_of
 from aggplan.model.simulation import simulate
 from aggplan.policies.optimum.base import GridOptimum
 from aggplan.policies.optimum.gridded import PROBE_COARSENESS, Gridded

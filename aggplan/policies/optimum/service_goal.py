@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from aggplan.model.feasibility import flat_out, service_of
+from aggplan.model.feasibility import flat_out
 from aggplan.model.paths import Trace
 from aggplan.model.problem import Problem
+from aggplan.model.service import service_of
 from aggplan.support.arrays import Flags, Floats
 
 # As shares of the allowed chance of a backlog.

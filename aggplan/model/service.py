@@ -1,0 +1,35 @@
+"""The service that a policy gives, and when that counts as missing a level."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from aggplan.model.paths import Trace
+from aggplan.model.problem import Problem
+from aggplan.support.arrays import Flags, Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Service:
+    """By period."""
+
+    chance: Floats  # that all demand is met
+    shortfall: Floats  # mean units by which supply falls short of the demand quantile
+
+
+def service_of(problem: Problem, paths: Trace) -> Service:
+    """From the chances given each path's supply, which vary far less than the outcomes do."""
+    supply = paths.supply + problem.noise
+    chance = [1 - problem.demand.chance_above(t, row).mean() for t, row in enumerate(supply)]
+    return Service(np.array(chance), np.maximum(problem.required_supply[:, None] - supply, 0.0).mean(axis=1))
+
+
+def misses(service: Floats | float, level: Floats | float, leeway: Floats | float = 1e-9) -> Flags:
+    """By default, only rounding error is forgiven."""
+    return np.asarray(service < level - leeway)
+
+
+def sampling_error(level: float, draws: int) -> float:
+    """The standard error of the service that so many draws show, for a policy that just meets the level."""
+    return math.sqrt(level * (1 - level) / draws)

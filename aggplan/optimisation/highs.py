@@ -1,0 +1,158 @@
+"""HiGHS, through scipy: one solve, with a bound on the optimum, and no longer deaf to Ctrl-C than a second."""
+
+import os
+import pickle
+import subprocess
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from math import inf
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from aggplan.errors import SolverError
+from aggplan.optimisation.time_limit import allowance
+from aggplan.support.arrays import Flags, Floats
+
+DEAF_SECONDS = 1.0  # scipy holds Ctrl-C until it returns, so longer work goes to a process that can be killed
+PROCESS_START_SECONDS = 0.7
+TOLERANCE = 1e-9
+OPTIMAL, OUT_OF_TIME, INFEASIBLE = 0, 1, 2  # scipy's statuses
+
+
+@dataclass(frozen=True, eq=False)
+class Program:
+    """Minimise prices @ x, where rows @ x is at most `sides`, or equal to them, and 0 <= low <= x <= high."""
+
+    prices: Floats
+    rows: Any  # a sparse matrix
+    sides: Floats
+    is_equation: Flags
+    low: Floats
+    high: Floats
+    whole: Flags
+
+    def with_row(self, weights: Floats, at_most: float) -> "Program":
+        rows = sparse.vstack([self.rows, sparse.csr_matrix(weights)], format="csr")
+        sides, is_equation = np.append(self.sides, at_most), np.append(self.is_equation, False)
+        return replace(self, rows=rows, sides=sides, is_equation=is_equation)
+
+    def relaxed(self) -> "Program":
+        return replace(self, whole=np.zeros_like(self.whole))
+
+    def around(self, whole_numbers: Floats) -> "Program":
+        """The linear program that is left once the whole numbers are chosen."""
+        low, high = (np.where(self.whole, whole_numbers, bound) for bound in (self.low, self.high))
+        return replace(self.relaxed(), low=low, high=high)
+
+
+@dataclass(frozen=True, eq=False)
+class Answer:
+    x: Floats
+    bound: float  # no solution costs less
+    out_of_time: bool = False
+
+
+def solve(program: Program) -> Answer | None:
+    """None if the program has no solution. HiGHS's tolerances are absolute, so scale the prices first."""
+    return _search(program) if program.whole.any() else _solve_linear(program)
+
+
+def _solve_linear(program: Program) -> Answer | None:
+    from scipy.optimize import linprog  # slow to import
+
+    equal = program.is_equation
+    arguments = {
+        "c": program.prices,
+        "A_ub": program.rows[~equal],
+        "b_ub": program.sides[~equal],
+        "A_eq": program.rows[equal],
+        "b_eq": program.sides[equal],
+        "bounds": np.column_stack([program.low, program.high]),
+    }
+    options = {"primal_feasibility_tolerance": TOLERANCE, "dual_feasibility_tolerance": TOLERANCE}
+    result = _run(linprog, arguments, options, seconds=inf)
+    if result.status == INFEASIBLE:
+        return None
+    if result.status != OPTIMAL:
+        raise SolverError(f"HiGHS stopped without a plan: {result.message}")
+    duals = np.empty(len(equal))
+    duals[equal] = result.eqlin.marginals
+    duals[~equal] = np.minimum(result.ineqlin.marginals, 0.0)
+    return Answer(result.x, _dual_bound(program, duals, result.x))
+
+
+def _dual_bound(program: Program, duals: Floats, x: Floats) -> float:
+    """Worked out without HiGHS. A variable that would gain by rising is taken to reach twice the largest value."""
+    reduced_costs = program.prices - program.rows.T @ duals
+    ceiling = np.minimum(program.high, 2 * max(float(x.max()), 1.0))
+    best = np.where(reduced_costs > 0, program.low, ceiling)
+    return float(duals @ program.sides + reduced_costs @ best)
+
+
+def _search(program: Program) -> Answer | None:
+    from scipy.optimize import Bounds, LinearConstraint, milp
+
+    floors = np.where(program.is_equation, program.sides, -inf)
+    arguments = {
+        "c": program.prices,
+        "constraints": LinearConstraint(program.rows, floors, program.sides),
+        "bounds": Bounds(program.low, program.high),
+        "integrality": program.whole,
+    }
+    with allowance() as seconds:
+        result = _run(milp, arguments, {"mip_rel_gap": 1e-10}, seconds)
+    if result.status == INFEASIBLE:
+        return None
+    if result.x is None and result.status == OUT_OF_TIME:
+        return _rounded(program)
+    if result.x is None:
+        raise SolverError(f"HiGHS stopped without a plan: {result.message}")
+    # They are whole only to a tolerance, so the rest is solved again around the exact numbers.
+    whole_numbers = np.round(result.x)
+    exact = _solve_linear(program.around(whole_numbers))
+    x = exact.x if exact else np.where(program.whole, whole_numbers, result.x)
+    return Answer(x, _bound_of(program, result), out_of_time=result.status == OUT_OF_TIME)
+
+
+def _bound_of(program: Program, result: Any) -> float:
+    """A search that was stopped very early has none of its own."""
+    if result.mip_dual_bound is not None and np.isfinite(result.mip_dual_bound):
+        return float(result.mip_dual_bound)
+    relaxed = _solve_linear(program.relaxed())
+    return relaxed.bound if relaxed else -inf
+
+
+def _rounded(program: Program) -> Answer | None:
+    """For a search that found nothing in its time: the plan with fractions, rounded."""
+    relaxed = _solve_linear(program.relaxed())
+    if relaxed is None:
+        return None
+    for rounding in (np.ceil(relaxed.x - TOLERANCE), np.round(relaxed.x), np.floor(relaxed.x + TOLERANCE)):
+        if found := _solve_linear(program.around(rounding)):
+            return Answer(found.x, relaxed.bound, out_of_time=True)
+    raise SolverError("the search for whole numbers found no plan within the time limit. Raise --time-limit.")
+
+
+def _run(solver: Callable[..., Any], arguments: dict[str, Any], options: dict[str, float], seconds: float) -> Any:
+    """Most solves end within a moment. The others start again in a process of their own, if there is time for that."""
+    result = solver(**arguments, options=options | {"time_limit": min(seconds, DEAF_SECONDS)})
+    if result.status not in (OPTIMAL, OUT_OF_TIME, INFEASIBLE) and options.get("presolve", True):
+        return _run(solver, arguments, options | {"presolve": False}, seconds)  # it can trip on very unequal prices
+    seconds_left = seconds - DEAF_SECONDS - PROCESS_START_SECONDS
+    if result.status != OUT_OF_TIME or seconds_left < DEAF_SECONDS:
+        return result
+    return _in_a_process(solver, arguments | {"options": options | {"time_limit": seconds_left}})
+
+
+def _in_a_process(solver: Callable[..., Any], arguments: dict[str, Any]) -> Any:
+    command = [sys.executable, "-P", str(Path(__file__).with_name("highs_process.py"))]
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
+    # On Ctrl-C, as on any error, `run` kills the process.
+    done = subprocess.run(command, input=pickle.dumps((solver, arguments)), capture_output=True, env=environment)
+    if done.returncode:
+        raise SolverError(f"HiGHS's process ended with status {done.returncode}, perhaps for lack of memory")
+    return pickle.loads(done.stdout)
