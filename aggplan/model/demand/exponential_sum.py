@@ -12,9 +12,11 @@ from statistics import NormalDist
 
 import numpy as np
 
-from aggplan.errors import SolverError
 from aggplan.support.arrays import Floats
+from aggplan.support.search import halfway_in_ratio, narrowed
 
+ALL_BUT_CERTAIN = 1e-8  # a variance, in units of the mean
+MOST_STEPS, BISECTIONS = 100, 45
 _STEP = 0.06
 _NODES = np.arange(0.0, 5.5, _STEP)
 _CONTOUR = 1j * np.sinh(_NODES) - (np.cosh(_NODES) - 1) / 2
@@ -24,17 +26,15 @@ _WEIGHTS = (1j * np.cosh(_NODES) - np.sinh(_NODES) / 2) * np.where(_NODES > 0, 1
 class ExponentialSum:
     """Z = sum_i scales[i] * E_i, where the E_i are independent unit exponentials, or gammas of the given shapes."""
 
-    def __init__(self, scales: Floats, shapes: Floats | None = None, least_shape: float = 0.0) -> None:
-        """Terms with signed shapes may stand in for others. `least_shape` is then the least of the true ones."""
+    def __init__(self, scales: Floats, shapes: Floats | None = None) -> None:
+        """Terms with signed shapes may stand in for others."""
         means = scales if shapes is None else scales * shapes
         self.mean = float(means.sum())
         counted = abs(means) > 1e-16 * self.mean
         distinct, index = np.unique(scales[counted], return_inverse=True)
         self._scales = distinct / self.mean  # in units of the mean
         self._counts = np.bincount(index, None if shapes is None else shapes[counted]).astype(np.float64)
-        self._is_ordinary = (
-            len(distinct) > 0 and max(self._counts.min(), least_shape) >= 1 and self._counts.sum() <= 1e4
-        )
+        self._variance = float(self._counts @ self._scales**2)
 
     def cdf(self, value: float) -> float:
         if not self.mean or value <= 0:
@@ -44,36 +44,42 @@ class ExponentialSum:
     def quantile(self, probability: float) -> float:
         if not self.mean:
             return 0.0
-        if not self._is_ordinary:
-            return self._by_bisection(probability)
+        is_ordinary = self._counts.sum() >= 1 and self._variance >= ALL_BUT_CERTAIN
+        found = self._by_newton(probability) if is_ordinary else None
+        return self.mean * (found or self._by_bisection(probability))
+
+    def _by_newton(self, probability: float) -> float | None:
+        """On the log of either tail. If Z is log-concave, as it is without shapes under 1, this closes in from one
+        side. Otherwise it may fail, and returns None."""
         # Start from the gamma distribution with the same two moments (Wilson and Hilferty).
-        ninth = float(self._counts @ self._scales**2) / 9
+        ninth = self._variance / 9
         z = max(1 - ninth + NormalDist().inv_cdf(probability) * math.sqrt(ninth), 0.1) ** 3
-        for _ in range(100):
+        for _ in range(MOST_STEPS):
             cdf, density = self._cdf_and_density(z)
-            # Z is log-concave, so Newton's method on the log of either tail closes in from one side.
+            if not (0 < cdf < 1 and density > 0):
+                return None
             if probability < 0.5:
                 step = math.log(probability / cdf) * cdf / density
             else:
                 step = math.log((1 - cdf) / (1 - probability)) * (1 - cdf) / density
             z = max(z + step, z / 10)
             if abs(step) < 1e-7 * z or abs(cdf - probability) < 1e-13 * probability:
-                return z * self.mean
-        raise SolverError(f"the {probability} quantile of a sum of exponentials did not converge")
+                return z
+        return None
 
     def _by_bisection(self, probability: float) -> float:
-        """For shapes under 1, which are not log-concave, and for sums that are all but certain."""
         from scipy.special import gammaincinv
 
-        variance = float(self._counts @ self._scales**2)
-        if len(self._scales) == 1 or variance < 1e-8:
-            return self.mean * variance * float(gammaincinv(1 / variance, probability))
+        variance = self._variance
+        if len(self._scales) == 1 or variance < ALL_BUT_CERTAIN:  # a gamma, or as good as one
+            return variance * float(gammaincinv(1 / variance, probability))
         reach = math.sqrt(variance / min(probability, 1 - probability))  # Chebyshev's bound
         low, high = max(1 - reach, 1 - 9 * math.sqrt(variance), 1e-30), 1 + reach
-        for _ in range(45):
-            z = math.sqrt(low * high)
-            low, high = (z, high) if self._cdf_and_density(z)[0] < probability else (low, z)
-        return z * self.mean
+
+        def is_enough(z: float) -> bool:
+            return self._cdf_and_density(z)[0] >= probability
+
+        return narrowed(is_enough, low, high, BISECTIONS, halfway_in_ratio).tried
 
     def _cdf_and_density(self, z: float) -> tuple[float, float]:
         saddle, width = self._saddle(z)

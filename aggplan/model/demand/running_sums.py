@@ -41,7 +41,6 @@ def safety_stocks(exposure: Floats, scales: Floats, shapes: Floats, service_leve
     recent = len(np.trim_zeros(exposure[: len(scales)] - lasting, "b"))  # periods until the exposure settles
     nodes, weights = _stand_ins(scales)
     shapes_so_far = np.cumsum(weights * shapes[:, None], axis=0)
-    least_shape = np.minimum.accumulate(np.where(scales > 0, shapes, np.inf))
     stocks = np.empty(len(scales))
     for t, level in zip(range(len(scales)), service_level, strict=True):
         first = max(t + 1 - recent, 0)
@@ -49,7 +48,6 @@ def safety_stocks(exposure: Floats, scales: Floats, shapes: Floats, service_leve
         total = ExponentialSum(
             np.concatenate([lasting * nodes, exposure[: t + 1 - first][::-1] * scales[first : t + 1]]),
             np.concatenate([settled, shapes[first : t + 1]]),
-            float(least_shape[t]),
         )
         stocks[t] = total.quantile(level) - total.mean
     return stocks
