@@ -133,7 +133,7 @@ def plan(
 ) -> Result:
     """Plan from a sales history or a forecast. The arguments are the options of `aggplan plan`; `as_` is --as."""
     from aggplan.commands.plan import PlanOptions, plan
-    from aggplan.planning.reading import ReadingOptions
+    from aggplan.sales import ReadingOptions
 
     reading = ReadingOptions(column, period_column, sheet, encoding, decimal, date_order, missing, repeated, as_, sd)
     with _searching_for(time_limit):

@@ -6,7 +6,7 @@ from helpers import ROOT
 from statsmodels.tsa.exponential_smoothing.ets import ETSModel
 
 import aggplan
-from aggplan.planning.forecasting import forecast, screen, smoothing
+from aggplan.forecasting import forecast, screen, smoothing
 
 CASES, COSTS = ROOT / "tests" / "cases", ROOT / "tests" / "format_1_costs.yaml"
 

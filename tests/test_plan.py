@@ -12,7 +12,7 @@ from aggplan.model.demand.streams import Purpose
 from aggplan.planning.backtest import backtest
 from aggplan.planning.costs_file import CostsFile
 from aggplan.planning.outlook import Forecaster
-from aggplan.planning.reading import ReadingOptions, read_sales
+from aggplan.sales import ReadingOptions, read_sales
 
 SALES, COSTS = ROOT / "examples" / "synthetic_sales.csv", ROOT / "tests" / "format_1_costs.yaml"
 OWN_FORECAST = "period,mean,sd\n2027-01,1000,100\n2027-02,1400,120\n2027-03,900,150\n"

@@ -5,11 +5,11 @@ import yaml
 from helpers import ROOT, rows_of
 
 import aggplan
+from aggplan.forecasting import Forecast
 from aggplan.planning.backtest import backtest
 from aggplan.planning.costs_file import CostsFile
-from aggplan.planning.forecasting import Forecast
 from aggplan.planning.outlook import Forecaster
-from aggplan.planning.reading import ReadingOptions, read_sales
+from aggplan.sales import ReadingOptions, read_sales
 
 CASES = ROOT / "tests" / "cases"
 

@@ -11,7 +11,7 @@ import pytest
 import xlwt
 
 from aggplan import InputError
-from aggplan.planning.reading import ReadingOptions, read_sales
+from aggplan.sales import ReadingOptions, read_sales
 
 MONTHS = [datetime.date(2022 + n // 12, n % 12 + 1, 1) for n in range(24)]
 VALUES = [950.5 + 37 * n + 200 * (n % 5) for n in range(24)]

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import pytest
 
 from aggplan import InputError
-from aggplan.planning.reading import ReadingOptions, read_sales
+from aggplan.sales import ReadingOptions, read_sales
 
 DATES = ["%Y-%m-%d", "%d/%m/%Y", "%m/%d/%Y", "%d.%m.%y", "%d-%b-%y", "%Y%m%d", "%b %d %Y", "%Y-%m-%d 08:17", "serial"]
 MONTHS = ["%Y-%m", "%b-%y", "%B %Y", "%m/%Y", "%Y%m", "%YM%m", "%m.%Y"]

@@ -9,15 +9,15 @@ from aggplan.config.options import whole_option
 from aggplan.config.schema import MAX_NAME, MAX_PLAN_BEYOND
 from aggplan.errors import InputError
 from aggplan.experiments.experiment import Experiment
+from aggplan.forecasting import SHORTEST_HISTORY
 from aggplan.planning.backtest import Backtest, backtest
 from aggplan.planning.costs_file import CostsFile
-from aggplan.planning.forecasting import SHORTEST_HISTORY
 from aggplan.planning.outlook import Forecaster, Outlook, our_outlook, own_outlook, periods_named
 from aggplan.planning.output import PlanOutput
-from aggplan.planning.reading import HOW_TO_PLAN, STANDARD_INPUT, ReadingOptions, Sales, read_sales
-from aggplan.planning.reading.options import listed
 from aggplan.planning.recommendation import recommend
 from aggplan.results import Result
+from aggplan.sales import HOW_TO_PLAN, STANDARD_INPUT, ReadingOptions, Sales, read_sales
+from aggplan.sales.options import listed
 
 DEFAULT_HORIZON = 12
 MAX_HORIZON = 240

@@ -10,13 +10,13 @@ from aggplan.errors import InputError
 from aggplan.experiments.experiment import Experiment
 from aggplan.experiments.method import Method
 from aggplan.experiments.optimality import gap_warning
+from aggplan.forecasting import Forecast
 from aggplan.model.demand import Normal
 from aggplan.model.feasibility import check_limits
 from aggplan.model.paths import Policy, State
 from aggplan.model.problem import Problem
 from aggplan.model.simulation import Outcome, simulate
 from aggplan.planning.costs_file import CostsFile
-from aggplan.planning.forecasting import Forecast
 from aggplan.planning.outlook import Forecaster
 from aggplan.policies.catalogue import fixed_form
 from aggplan.policies.optimum import Optimum

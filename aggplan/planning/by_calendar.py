@@ -5,8 +5,8 @@ from functools import cached_property
 
 from aggplan.config.document import Entry
 from aggplan.config.fields import Field, shortened
-from aggplan.planning.calendars import MONTHS, Calendar
-from aggplan.planning.reading.labels import Stamp, any_stamp
+from aggplan.sales.calendars import MONTHS, Calendar
+from aggplan.sales.labels import Stamp, any_stamp
 
 DEFAULT = "default"
 YEARS = 15

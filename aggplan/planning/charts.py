@@ -9,9 +9,9 @@ from aggplan.experiments.schedule import activities
 from aggplan.model.paths import Trace
 from aggplan.model.problem import Problem
 from aggplan.planning.outlook import Outlook
-from aggplan.planning.reading import Sales
 from aggplan.planning.recommendation import Recommendation
 from aggplan.report.charts import COLOURS, chart, group_thousands
+from aggplan.sales import Sales
 from aggplan.support.arrays import Floats
 
 if TYPE_CHECKING:

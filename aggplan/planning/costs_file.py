@@ -10,9 +10,9 @@ from aggplan.config.factory import COST_KEYS, LIMIT_KEYS, LINEAR_COSTS, ONE_VALU
 from aggplan.config.fields import Field
 from aggplan.config.schema import DEFAULT_SERVICE_LEVEL, INITIAL_KEYS, KEYS, overridden, resolve
 from aggplan.errors import InputError
+from aggplan.forecasting import Forecast
 from aggplan.planning.by_calendar import CalendarKeys
-from aggplan.planning.forecasting import Forecast
-from aggplan.planning.reading import Sales
+from aggplan.sales import Sales
 
 POLICIES = (
     *("optimal", "optimal-service", "HMMS", "HMMS-service", "FBDRM", "FBDRM-1-rolling"),

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 from itertools import groupby
 
 from aggplan.errors import InputError
-from aggplan.planning.forecasting import SHORTEST_HISTORY, Forecast, Screened, forecast, screen
-from aggplan.planning.forecasting.screening import ASKED, BEFORE_LAUNCH, INCOMPLETE, ODD, SHIFT, UNFILLED, Suspect
-from aggplan.planning.reading import HOW_TO_PLAN, Sales
+from aggplan.forecasting import SHORTEST_HISTORY, Forecast, Screened, forecast, screen
+from aggplan.forecasting.screening import ASKED, BEFORE_LAUNCH, INCOMPLETE, ODD, SHIFT, UNFILLED, Suspect
+from aggplan.sales import HOW_TO_PLAN, Sales
 from aggplan.support.arrays import Floats
 from aggplan.support.digits import amount
 

@@ -11,7 +11,6 @@ from aggplan.experiments.experiment import Experiment
 from aggplan.planning import charts, wording
 from aggplan.planning.backtest import HINDSIGHT, Backtest
 from aggplan.planning.outlook import Outlook
-from aggplan.planning.reading import Sales
 from aggplan.planning.recommendation import Recommendation
 from aggplan.planning.savings import BASELINES
 from aggplan.policies.catalogue import fixed_form
@@ -21,6 +20,7 @@ from aggplan.report.plans import limits_summary, limits_table, plan_csv, plan_ta
 from aggplan.report.summary import Data, edition_summary, summary_of
 from aggplan.report.text_table import TextTable, wrapped
 from aggplan.results import Result
+from aggplan.sales import Sales
 from aggplan.support.digits import amount, percent, to_within
 from aggplan.support.folders import SUMMARY
 

@@ -5,9 +5,9 @@ from collections.abc import Mapping
 import numpy as np
 
 from aggplan.config import Config
+from aggplan.forecasting import Forecast
 from aggplan.model.simulation import Outcome
 from aggplan.planning.backtest import Backtest
-from aggplan.planning.forecasting import Forecast
 from aggplan.planning.recommendation import Recommendation
 from aggplan.policies.catalogue import fixed_form
 from aggplan.support.digits import about, amount, fixed, percent, to_within

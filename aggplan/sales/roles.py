@@ -10,12 +10,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from aggplan.errors import InputError
-from aggplan.planning.reading.cells import Cell
-from aggplan.planning.reading.marks import forecast_rows
-from aggplan.planning.reading.numbers import is_number, read_number, unit_of
-from aggplan.planning.reading.quantities import Quantities, Terms
-from aggplan.planning.reading.series import Assembly, Track
-from aggplan.planning.reading.words import HISTORY, OTHER_MEASURE, says_forecast, words
+from aggplan.sales.cells import Cell
+from aggplan.sales.marks import forecast_rows
+from aggplan.sales.numbers import is_number, read_number, unit_of
+from aggplan.sales.quantities import Quantities, Terms
+from aggplan.sales.series import Assembly, Track
+from aggplan.sales.words import HISTORY, OTHER_MEASURE, says_forecast, words
 from aggplan.support.arrays import Flags, Floats
 
 FEWEST_ERRORS = 6  # of past forecasts, to take a spread from them

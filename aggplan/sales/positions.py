@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 
-from aggplan.planning.calendars import Calendar
+from aggplan.sales.calendars import Calendar
 
 
 class StrayLabel(Exception):

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from itertools import accumulate, pairwise
 
 from aggplan.errors import InputError
-from aggplan.planning.calendars import MONTHS, Calendar, by_dates, by_months, by_numbers, period_name
-from aggplan.planning.reading.dates import place_months
-from aggplan.planning.reading.labels import MOST_IN_A_YEAR, Year
-from aggplan.planning.reading.positions import StrayLabel, Timeline, faults_of
+from aggplan.sales.calendars import MONTHS, Calendar, by_dates, by_months, by_numbers, period_name
+from aggplan.sales.dates import place_months
+from aggplan.sales.labels import MOST_IN_A_YEAR, Year
+from aggplan.sales.positions import StrayLabel, Timeline, faults_of
 
 CYCLES = (12, 4, 13, 52, 26, 24, 6, 2, 3)  # periods in a year, the likeliest first
 _LETTERS = {"half": "H{}", "quarter": "Q{}", "week": "W{:02}"}

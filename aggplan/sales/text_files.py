@@ -7,10 +7,10 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from aggplan.errors import InputError
-from aggplan.planning.reading.cells import Grid, rows_of
-from aggplan.planning.reading.labels import any_stamp
-from aggplan.planning.reading.numbers import looks_numeric
-from aggplan.planning.reading.options import ReadingOptions
+from aggplan.sales.cells import Grid, rows_of
+from aggplan.sales.labels import any_stamp
+from aggplan.sales.numbers import looks_numeric
+from aggplan.sales.options import ReadingOptions
 
 SAMPLED_LINES = 2000
 _MARKS = (

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from aggplan.planning.calendars import Calendar
-from aggplan.planning.reading.account import joined
+from aggplan.sales.account import joined
+from aggplan.sales.calendars import Calendar
 from aggplan.support.arrays import Floats
 
 

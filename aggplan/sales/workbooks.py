@@ -11,8 +11,8 @@ from functools import partial
 from typing import Any
 
 from aggplan.errors import AggplanError, InputError, import_extra
-from aggplan.planning.reading.cells import EPOCH, UNSAVED, Grid, check_size, rows_of
-from aggplan.planning.reading.numbers import is_number
+from aggplan.sales.cells import EPOCH, UNSAVED, Grid, check_size, rows_of
+from aggplan.sales.numbers import is_number
 
 MAX_UNPACKED_BYTES = 50_000_000
 FEW_NUMBERS = 5  # a sheet of notes may hold this many

@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from aggplan.forecasting.season import seasonal_indices
+from aggplan.forecasting.smoothing import Smoothed, smooth
 from aggplan.model.demand import DISTRIBUTIONS, Distribution, Normal
-from aggplan.planning.forecasting.season import seasonal_indices
-from aggplan.planning.forecasting.smoothing import Smoothed, smooth
 from aggplan.support.arrays import Floats
 
 SHORTEST_HISTORY = 6

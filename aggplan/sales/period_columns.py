@@ -8,14 +8,14 @@ from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from aggplan.errors import InputError
-from aggplan.planning.calendars import MONTHS
-from aggplan.planning.reading.account import Account
-from aggplan.planning.reading.cells import UNSAVED, Cell, filled_on
-from aggplan.planning.reading.labels import MOST_IN_A_YEAR, Stamp, Year, any_stamp, as_year, year_in, years_among
-from aggplan.planning.reading.numbers import is_number, rough_value
-from aggplan.planning.reading.options import listed, terms_of
-from aggplan.planning.reading.table import SECTION, Column, runs, the_one_named
-from aggplan.planning.reading.words import FISCAL, INDEX, OTHER_MEASURE, QUANTITY, TOTAL, period_unit, words
+from aggplan.sales.account import Account
+from aggplan.sales.calendars import MONTHS
+from aggplan.sales.cells import UNSAVED, Cell, filled_on
+from aggplan.sales.labels import MOST_IN_A_YEAR, Stamp, Year, any_stamp, as_year, year_in, years_among
+from aggplan.sales.numbers import is_number, rough_value
+from aggplan.sales.options import listed, terms_of
+from aggplan.sales.table import SECTION, Column, runs, the_one_named
+from aggplan.sales.words import FISCAL, INDEX, OTHER_MEASURE, QUANTITY, TOTAL, period_unit, words
 
 SERIAL_DAYS = (10_000, 80_000)  # a spreadsheet's dates that lost their format
 _PREFIXES = {"week": "W", "quarter": "Q", "half": "H", "month": "M"}

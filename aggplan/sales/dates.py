@@ -8,9 +8,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import accumulate, pairwise
 
-from aggplan.planning.calendars import DAYS_IN_A_YEAR, Calendar, by_dates, by_months, period_name
-from aggplan.planning.reading.cells import Cell
-from aggplan.planning.reading.positions import gaps_in
+from aggplan.sales.calendars import DAYS_IN_A_YEAR, Calendar, by_dates, by_months, period_name
+from aggplan.sales.cells import Cell
+from aggplan.sales.positions import gaps_in
 
 MONTH = DAYS_IN_A_YEAR / 12
 LEEWAY = 0.3  # of a period, by which a date may be early or late

@@ -9,24 +9,24 @@ from pathlib import Path
 import numpy as np
 
 from aggplan.errors import InputError
-from aggplan.planning.calendars import Calendar
-from aggplan.planning.reading.account import Account
-from aggplan.planning.reading.cells import Grid
-from aggplan.planning.reading.marks import forecast_rows, with_marks_apart
-from aggplan.planning.reading.numbers import decimal_mark
-from aggplan.planning.reading.options import ReadingOptions, listed
-from aggplan.planning.reading.period_columns import Periods, find_periods
-from aggplan.planning.reading.positions import Timeline
-from aggplan.planning.reading.quantities import Quantities, find_quantities
-from aggplan.planning.reading.records import Records, records_of
-from aggplan.planning.reading.roles import Roles
-from aggplan.planning.reading.sales import Sales, Source
-from aggplan.planning.reading.series import Assembly
-from aggplan.planning.reading.table import SECTION, Column, find_table
-from aggplan.planning.reading.text_files import read_text
-from aggplan.planning.reading.timeline import in_file_order, read_timeline
-from aggplan.planning.reading.words import FORECAST, words
-from aggplan.planning.reading.workbooks import is_workbook, read_workbook
+from aggplan.sales.account import Account
+from aggplan.sales.calendars import Calendar
+from aggplan.sales.cells import Grid
+from aggplan.sales.marks import forecast_rows, with_marks_apart
+from aggplan.sales.numbers import decimal_mark
+from aggplan.sales.options import ReadingOptions, listed
+from aggplan.sales.period_columns import Periods, find_periods
+from aggplan.sales.positions import Timeline
+from aggplan.sales.quantities import Quantities, find_quantities
+from aggplan.sales.records import Records, records_of
+from aggplan.sales.roles import Roles
+from aggplan.sales.sales import Sales, Source
+from aggplan.sales.series import Assembly
+from aggplan.sales.table import SECTION, Column, find_table
+from aggplan.sales.text_files import read_text
+from aggplan.sales.timeline import in_file_order, read_timeline
+from aggplan.sales.words import FORECAST, words
+from aggplan.sales.workbooks import is_workbook, read_workbook
 from aggplan.support.files import read_limited
 
 MAX_BYTES = 5_000_000

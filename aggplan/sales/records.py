@@ -6,14 +6,14 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from aggplan.planning.reading.account import Account
-from aggplan.planning.reading.cells import Cell, refuse_unsaved
-from aggplan.planning.reading.labels import Year, any_stamp, year_in, years_among
-from aggplan.planning.reading.marks import LETTERS
-from aggplan.planning.reading.numbers import is_number, rough_value
-from aggplan.planning.reading.period_columns import Periods
-from aggplan.planning.reading.table import SECTION, Column, is_total
-from aggplan.planning.reading.words import OTHER_MEASURE, TOTAL, says_forecast, words
+from aggplan.sales.account import Account
+from aggplan.sales.cells import Cell, refuse_unsaved
+from aggplan.sales.labels import Year, any_stamp, year_in, years_among
+from aggplan.sales.marks import LETTERS
+from aggplan.sales.numbers import is_number, rough_value
+from aggplan.sales.period_columns import Periods
+from aggplan.sales.table import SECTION, Column, is_total
+from aggplan.sales.words import OTHER_MEASURE, TOTAL, says_forecast, words
 
 NO_PERIOD = "not a period"
 _FINENESS = {"half": 1, "quarter": 2}  # a year is 0, and anything shorter than a quarter 3

@@ -5,10 +5,10 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from aggplan.planning.reading.cells import filled_on
-from aggplan.planning.reading.labels import any_stamp
-from aggplan.planning.reading.table import SECTION, Column
-from aggplan.planning.reading.words import ACTUAL, FORECAST, HISTORY, QUANTITY, UNITS, says_forecast, words
+from aggplan.sales.cells import filled_on
+from aggplan.sales.labels import any_stamp
+from aggplan.sales.table import SECTION, Column
+from aggplan.sales.words import ACTUAL, FORECAST, HISTORY, QUANTITY, UNITS, says_forecast, words
 
 LETTERS = {"a": "Actual", "f": "Forecast", "e": "Estimate", "b": "Budget", "p": "Plan"}  # as in 2026F
 _LAST_WORD = re.compile(r"(.+?)[ (*_-]*([^\W\d_]+)[.)]*")

@@ -7,13 +7,13 @@ from dataclasses import replace
 from itertools import groupby
 
 from aggplan.config.fields import shortened
-from aggplan.planning.calendars import by_labels
-from aggplan.planning.reading.cells import Cell, refuse_unsaved
-from aggplan.planning.reading.dates import in_local_time, place_dates
-from aggplan.planning.reading.labels import Stamp, as_year, read_stamp, year_in
-from aggplan.planning.reading.options import DATE_ORDERS
-from aggplan.planning.reading.positions import StrayLabel, Timeline, gaps_in
-from aggplan.planning.reading.years import whole_years, within_years, without_years
+from aggplan.sales.calendars import by_labels
+from aggplan.sales.cells import Cell, refuse_unsaved
+from aggplan.sales.dates import in_local_time, place_dates
+from aggplan.sales.labels import Stamp, as_year, read_stamp, year_in
+from aggplan.sales.options import DATE_ORDERS
+from aggplan.sales.positions import StrayLabel, Timeline, gaps_in
+from aggplan.sales.years import whole_years, within_years, without_years
 
 FEWEST_RUNS = 6
 

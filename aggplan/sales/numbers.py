@@ -6,7 +6,7 @@ from functools import lru_cache
 
 from aggplan.config.fields import LARGEST, shortened
 from aggplan.errors import InputError
-from aggplan.planning.reading.cells import UNSAVED, Cell, refuse_unsaved
+from aggplan.sales.cells import UNSAVED, Cell, refuse_unsaved
 
 _CURRENCY = (
     r"[A-Z]{0,2}[$€£¥₹₩₺₽₪฿]|EUR|USD|GBP|CHF|JPY|CNY|INR|CAD|AUD|NZD|SEK|NOK|DKK|PLN|CZK|HUF|RON|TRY|BRL|MXN|ZAR|"

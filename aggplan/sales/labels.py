@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from aggplan.planning.reading.options import DATE_ORDERS
-from aggplan.planning.reading.words import UNITS, folded
+from aggplan.sales.options import DATE_ORDERS
+from aggplan.sales.words import UNITS, folded
 
 # Those of western and northern Europe. Any unambiguous start of a name counts.
 _MONTH_NAMES = (

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from itertools import groupby
 
 from aggplan.config.fields import shortened
-from aggplan.planning.reading.cells import Cell
+from aggplan.sales.cells import Cell
 
 MOST_NAMED = 12  # in a note; summary.json has them all
 

@@ -5,14 +5,14 @@ from dataclasses import dataclass, field
 from statistics import median
 
 from aggplan.errors import InputError
-from aggplan.planning.reading.account import Account, joined
-from aggplan.planning.reading.cells import refuse_unsaved
-from aggplan.planning.reading.labels import year_in
-from aggplan.planning.reading.numbers import rough_value
-from aggplan.planning.reading.options import ReadingOptions, listed, terms_of
-from aggplan.planning.reading.records import Records
-from aggplan.planning.reading.table import Column, named, the_one_named
-from aggplan.planning.reading.words import (
+from aggplan.sales.account import Account, joined
+from aggplan.sales.cells import refuse_unsaved
+from aggplan.sales.labels import year_in
+from aggplan.sales.numbers import rough_value
+from aggplan.sales.options import ReadingOptions, listed, terms_of
+from aggplan.sales.records import Records
+from aggplan.sales.table import Column, named, the_one_named
+from aggplan.sales.words import (
     FORECAST,
     HISTORY,
     INDEX,

@@ -12,15 +12,15 @@ import numpy as np
 
 from aggplan.config.fields import shortened
 from aggplan.errors import InputError
-from aggplan.planning.reading.account import Account, joined
-from aggplan.planning.reading.cells import Cell
-from aggplan.planning.reading.dates import month_bounds, month_of
-from aggplan.planning.reading.labels import any_stamp, year_in
-from aggplan.planning.reading.options import ReadingOptions
-from aggplan.planning.reading.positions import Timeline
-from aggplan.planning.reading.records import NO_PERIOD, adds_up
-from aggplan.planning.reading.table import Column
-from aggplan.planning.reading.words import ACTUAL, FORECAST, NOT_SOLD, OTHER_MEASURE, TOTAL, UNITS, words
+from aggplan.sales.account import Account, joined
+from aggplan.sales.cells import Cell
+from aggplan.sales.dates import month_bounds, month_of
+from aggplan.sales.labels import any_stamp, year_in
+from aggplan.sales.options import ReadingOptions
+from aggplan.sales.positions import Timeline
+from aggplan.sales.records import NO_PERIOD, adds_up
+from aggplan.sales.table import Column
+from aggplan.sales.words import ACTUAL, FORECAST, NOT_SOLD, OTHER_MEASURE, TOTAL, UNITS, words
 from aggplan.support.arrays import Flags, Floats
 
 MAX_PERIODS = 3000

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aggplan.planning.forecasting.forecast import SHORTEST_HISTORY
-from aggplan.planning.forecasting.season import trend_of
+from aggplan.forecasting.forecast import SHORTEST_HISTORY
+from aggplan.forecasting.season import trend_of
 from aggplan.support.arrays import Flags, Floats
 
 IMPROBABLE = 0.05

@@ -9,11 +9,11 @@ from typing import Self
 
 from aggplan.config.fields import shortened
 from aggplan.errors import InputError
-from aggplan.planning.reading.account import Account
-from aggplan.planning.reading.cells import Cell, Rows, filled_on
-from aggplan.planning.reading.labels import any_stamp, as_year, year_in, years_among
-from aggplan.planning.reading.numbers import is_number, looks_numeric
-from aggplan.planning.reading.words import INDEX, QUANTITY, TOTAL, period_unit, words
+from aggplan.sales.account import Account
+from aggplan.sales.cells import Cell, Rows, filled_on
+from aggplan.sales.labels import any_stamp, as_year, year_in, years_among
+from aggplan.sales.numbers import is_number, looks_numeric
+from aggplan.sales.words import INDEX, QUANTITY, TOTAL, period_unit, words
 
 SCANNED = 150  # rows and columns looked at to tell the layout
 SECTION = 0  # the number of the column that we add for headings inside the table
