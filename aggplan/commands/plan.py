@@ -18,6 +18,7 @@ from aggplan.planning.recommendation import recommend
 from aggplan.results import Result
 from aggplan.sales import HOW_TO_PLAN, STANDARD_INPUT, ReadingOptions, Sales, read_sales
 from aggplan.sales.options import listed
+from aggplan.support.notes import NEGATIVE_DEMAND, Note
 
 DEFAULT_HORIZON = 12
 MAX_HORIZON = 240
@@ -84,11 +85,17 @@ def plan(
         )
 
     notes = [
-        *(sales.description(), *sales.notes, *_hints(sales, reading.as_, season), *costs_file.notes, *outlook.notes),
+        *(
+            Note(sales.description()),
+            *sales.notes,
+            *_hints(sales, reading.as_, season),
+            *costs_file.notes,
+            *outlook.notes,
+        ),
         *(
             note
             for note in config.notes
-            if note.startswith("Warning") and ("negative" not in note or len(sales.forecast))
+            if note.is_warning and (note.subject != NEGATIVE_DEMAND or len(sales.forecast))
         ),
         *(*experiment.warnings, *experiment.optimality_warnings(), *_backtest_warnings(tested, sales, outlook)),
         *choice.cautions(config.problem, sales.forecast if len(sales.forecast) else sales.history),
@@ -109,19 +116,19 @@ def _held_out(outlook: Outlook, asked: int | None) -> int:
     return min(DEFAULT_BACKTEST, count // 3, most) if asked is None else asked
 
 
-def _hints(sales: Sales, taken_as: str | None, season: int | None) -> list[str]:
+def _hints(sales: Sales, taken_as: str | None, season: int | None) -> list[Note]:
     if len(sales.forecast):
         return []
     hints, undated = [], sales.calendar.season == 1 and sales.calendar.period != "year"
     if taken_as is None and (len(sales.history) <= min(DEFAULT_HORIZON, sales.calendar.season) or undated):
         first, *_, last = sales.labels(0, len(sales.history))
-        hints.append(f"Took the numbers as history. To plan periods {first} to {last} themselves, {HOW_TO_PLAN}.")
+        hints.append(Note(f"Took the numbers as history. To plan periods {first} to {last} themselves, {HOW_TO_PLAN}."))
     if season is None and undated:
-        hints.append("The periods are not dates, so no season was tried; --season 12 tries one of 12 periods.")
+        hints.append(Note("The periods are not dates, so no season was tried; --season 12 tries one of 12 periods."))
     return hints
 
 
-def _backtest_warnings(tested: Backtest | None, sales: Sales, outlook: Outlook) -> list[str]:
+def _backtest_warnings(tested: Backtest | None, sales: Sales, outlook: Outlook) -> list[Note]:
     if tested is None:
         return []
     warnings = tested.warnings(sales.labels(outlook.first - len(tested.actual), len(tested.actual)))
@@ -136,7 +143,8 @@ def _backtest_warnings(tested: Backtest | None, sales: Sales, outlook: Outlook) 
             else "Expect less service than the plan states."
         )
         warnings.append(
-            f"Warning: in the backtest, forecast errors were {tested.error_ratio:.1f} times the predicted spread. "
-            + advice
+            Note.warning(
+                f"in the backtest, forecast errors were {tested.error_ratio:.1f} times the predicted spread. {advice}"
+            )
         )
     return warnings

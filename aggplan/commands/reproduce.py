@@ -16,6 +16,7 @@ from aggplan.errors import MissingExtraError
 from aggplan.report.text_table import wrapped
 from aggplan.results import Result
 from aggplan.support.folders import CELLS
+from aggplan.support.notes import Note
 from aggplan.support.progress import tracked
 
 CORRECTIONS_CHART = "figures/corrections.svg"
@@ -42,9 +43,9 @@ def reproduce() -> Result:
         picture = corrections_chart(corrections)
     except MissingExtraError as error:
         figures, picture = {}, None
-        notes.append(f"Skipped Figures 1-18 and the chart of corrections. {error}")
+        notes.append(Note(f"Skipped Figures 1-18 and the chart of corrections. {error}"))
     if not verification.ok:
-        notes.append("Warning: the results drift from our snapshot. See: aggplan verify")
+        notes.append(Note.warning("the results drift from our snapshot. See: aggplan verify"))
 
     files: dict[str, str | bytes] = {
         **{f"{name}/{file}": content for name, result in runs.items() for file, content in result.files.items()},

@@ -24,6 +24,7 @@ from aggplan.report.text_table import wrapped
 from aggplan.results import Result
 from aggplan.support.files import LazyFiles
 from aggplan.support.folders import SUMMARY
+from aggplan.support.notes import Note
 
 TABLE_FORMATS = {"txt": "text", "csv": "csv"}
 
@@ -149,12 +150,12 @@ def _add_limit_values(experiment: Experiment, sections: Sections) -> Data:
     return {"limits": limits_summary(values)}
 
 
-def _drawable(charts: Charts) -> tuple[Charts, list[str]]:
+def _drawable(charts: Charts) -> tuple[Charts, list[Note]]:
     """The charts, or none and a note that says why."""
     try:
         check_extra("matplotlib", "plot", "Drawing charts")
     except MissingExtraError as error:
-        return {}, [f"Skipped the report's charts. {error}"]
+        return {}, [Note(f"Skipped the report's charts. {error}")]
     return charts, []
 
 

@@ -136,12 +136,12 @@ class Sweep:
         return Result(sheet.text(), summary, files, tuple(notes), ok=not failed, command="sweep")
 
     def _config_notes(self) -> list[str]:
-        """Each kind of note once, with the first cell that it applies to."""
-        kinds: dict[str, str] = {}
+        """One note on each subject, with the first cell that it applies to."""
+        by_subject: dict[str, str] = {}
         for point in self.points:
             for note in point.config.notes:
-                kinds.setdefault(note.partition(":")[0], f"{note} (first at {point.label})")
-        return list(kinds.values())
+                by_subject.setdefault(note.subject or note, f"{note} (first at {point.label})")
+        return list(by_subject.values())
 
 
 def _axes(block: Entry, vary: Mapping[str, object], overrides: Mapping[str, object]) -> dict[str, list[Entry]]:

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 from aggplan.config.model import Config
 from aggplan.policies.catalogue import family_of
+from aggplan.support.notes import Note
 
 LONG = 600  # seconds
 # For one period of one path on one core, to within a factor of about three.
@@ -23,8 +24,10 @@ def seconds_for(config: Config) -> float:
     return each * config.horizon * config.simulation.replicates
 
 
-def long_run_warning(configs: Iterable[Config]) -> str | None:
+def long_run_warning(configs: Iterable[Config]) -> Note | None:
     if (seconds := sum(map(seconds_for, configs))) < LONG:
         return None
     length = f"{seconds / 3600:,.0f} hours" if seconds >= 5400 else f"{seconds / 60:.0f} minutes"
-    return f"Warning: this may take about {length} on one core. Fewer replicates, periods or policies would shorten it."
+    return Note.warning(
+        f"this may take about {length} on one core. Fewer replicates, periods or policies would shorten it."
+    )

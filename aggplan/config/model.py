@@ -17,6 +17,7 @@ from aggplan.model.demand.streams import Generator, Pcg64, Purpose
 from aggplan.model.problem import DERIVED, FORECASTS, Problem
 from aggplan.policies.own.parameters import Tunable
 from aggplan.support.arrays import continued
+from aggplan.support.notes import Note
 
 FORMAT = 1  # of configs and of summary.json
 
@@ -66,7 +67,7 @@ class Config:
     reliability_weight: float | None = None
     workforce_constant: str = DERIVED
     own: Mapping[str, Tunable] = field(default_factory=dict, hash=False)  # the caller's; never from a file
-    notes: tuple[str, ...] = field(default=(), compare=False)  # what the user should be told
+    notes: tuple[Note, ...] = field(default=(), compare=False)  # what the user should be told
     source: str | None = field(default=None, compare=False)  # its file, where that marks a default folder as its own
 
     @cached_property

@@ -6,25 +6,23 @@ from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
-
 from aggplan.config.document import Entry, from_python, read_file, with_override
 from aggplan.config.factory import read_costs, read_limits
 from aggplan.config.fields import LARGEST, Block, Field
 from aggplan.config.model import FORMAT, Config, DemandSpec, Simulation
+from aggplan.config.remarks import notes_on
 from aggplan.model.demand import DISTRIBUTIONS, randu
 from aggplan.model.demand.patterns import PATTERNS, Pattern
 from aggplan.model.problem import DERIVED, FORECASTS, PRINTED
-from aggplan.policies.catalogue import NAMES, knows_limits, models_of
-from aggplan.policies.open_loop import RELIABILITY
+from aggplan.policies.catalogue import NAMES, models_of
 from aggplan.policies.rules import FAMILIES
+from aggplan.support.notes import Note
 
 MAX_HORIZON = 2400
 MAX_PLAN_BEYOND = 240
 MAX_ALPHAS = 201
 MAX_REPLICATES = 20_000_000
 MAX_NAME = 200
-NEGATIVE_DEMAND_WARNING = 0.002  # a little above the share that the three-sigma bound of (1.29) allows
 
 KEYS = (
     *("format", "name", "horizon", "plan_beyond", "demand", "service_level", "relaxed_service_level"),
@@ -80,13 +78,7 @@ def resolve(document: Entry, always_fit: bool = False) -> Config:
     periods = horizon + top.get("plan_beyond", 0).integer(0, MAX_PLAN_BEYOND)
     demand = _demand(top, horizon, periods)
     costs, varying_costs, fitted = read_costs(top, demand.over(horizon), periods, always_fit)
-    (limits, whole_workers), notes = read_limits(top, {horizon, periods}), []
-    if (share := demand.over(horizon).negative_share()) > NEGATIVE_DEMAND_WARNING:
-        notes.append(f"Warning: {share:.1%} of demand draws are negative. They are kept and count as returns.")
-
-    if "vary" in top:
-        notes.append("The config's vary block is for `aggplan sweep`; this is its base case alone.")
-
+    limits, whole_workers = read_limits(top, {horizon, periods})
     alphas = _list(top, "alphas", DEFAULT_ALPHAS, MAX_ALPHAS)
     policies = [item.choice((*FAMILIES, *NAMES)) for item in _list(top, "policies", DEFAULT_POLICIES, 100)]
     models = [model for key in policies for model in (models_of(key) if key in FAMILIES else [key])]
@@ -112,7 +104,10 @@ def resolve(document: Entry, always_fit: bool = False) -> Config:
         reliability_weight=top.get("reliability_weight").number(low=0) if "reliability_weight" in top else None,
         workforce_constant=top.get("workforce_constant", DERIVED).choice((DERIVED, PRINTED)),
     )
-    return replace(config, notes=(*_factory_notes(config, fitted), *notes))
+    notes = notes_on(config, fitted)
+    if "vary" in top:
+        notes.append(Note("The config's vary block is for `aggplan sweep`; this is its base case alone.", "vary"))
+    return replace(config, notes=tuple(notes))
 
 
 def _list(top: Block, name: str, default: tuple[object, ...], most: int) -> list[Field]:
@@ -153,27 +148,6 @@ def _demand(top: Block, horizon: int, periods: int) -> DemandSpec:
     if (sd := spec.over(periods).sd).min() < 0:
         parameter.fail(f"is above the mean in period {(sd < 0).argmax() + 1}")
     return spec
-
-
-def _factory_notes(config: Config, fitted: list[str]) -> list[str]:
-    notes, problem = [], config.problem
-    unaware = [name for name in config.policies if not knows_limits(name)]
-    if fitted and unaware:
-        notes.append(f"Quadratic costs were fitted to your linear costs: {', '.join(fitted)}.")
-    if unaware and not problem.is_plain:
-        notes.append(
-            "The 1980 rules and HMMS know nothing of limits, subcontracting or lost sales: they plan on average costs, "
-            "and their decisions are cut back, or raised, to keep the limits."
-        )
-    if any(name.endswith(RELIABILITY) for name in config.policies):
-        notes.append("The reliability forms' penalty, a weight times -ln u_t, is aggplan's: the dissertation omits it.")
-    if "subcontract" in config.limits and config.costs.subcontract is None:
-        notes.append("Warning: nothing is bought in, since limits.subcontract is set but costs.subcontract is not.")
-    if config.varying_costs and any(
-        not one.costs.productivity and one.production_range(np.ones(1))[1] > 0 for one in problem.periods
-    ):
-        notes.append("Warning: overtime can be worked in a shutdown. To bar that, set limits.overtime_share.")
-    return notes
 
 
 def _simulation(top: Block, randu_draws_per_path: int) -> Simulation:

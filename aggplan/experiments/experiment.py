@@ -23,6 +23,7 @@ from aggplan.model.simulation import Outcome, simulate
 from aggplan.policies.catalogue import family_of, fixed_form, knows_limits, models_of
 from aggplan.policies.optimum import Optimum
 from aggplan.policies.own.policy import OwnPolicy
+from aggplan.support.notes import Note
 from aggplan.support.threads import run_all
 
 HMMS = "HMMS"
@@ -106,7 +107,7 @@ class Experiment:
         return self.config.alphas[0] if len(self.config.alphas) == 1 else cheapest(self.tunings[family].mean)
 
     @cached_property
-    def warnings(self) -> list[str]:
+    def warnings(self) -> list[Note]:
         """What no plan can do. Limits that contradict each other are refused."""
         problem = self.config.problem
         if not problem.is_limited:
@@ -116,7 +117,7 @@ class Experiment:
             found += service_warnings(problem, self._labels)
         return found
 
-    def breaches(self) -> list[str]:
+    def breaches(self) -> list[Note]:
         """A policy may be cheap only because a limit on stock gave way, or because it does not serve as named."""
         often = 0.01 / self.config.horizon  # of decisions, which is 1% of the paths in one period
         shares = [
@@ -124,11 +125,15 @@ class Experiment:
             for name, o in self.outcomes.items()
             if o.gave_way >= often and knows_limits(name)
         ]
-        found = [f"Warning: a limit on planned stock gave way in some decisions of {', '.join(shares)}."] * bool(shares)
+        found = [Note.warning(f"a limit on planned stock gave way in some decisions of {', '.join(shares)}.")] * bool(
+            shares
+        )
         if tuned := self.outcomes.get("HMMS-service"):
             level = float(self.config.problem.service_level[: self.config.horizon].mean())
             if tuned.service < level - 0.01 - 3 * (level * (1 - level) / len(tuned.cost)) ** 0.5:
-                found.append(f"Warning: under these limits HMMS-service serves only {tuned.service:.1%} of periods.")
+                found.append(
+                    Note.warning(f"under these limits HMMS-service serves only {tuned.service:.1%} of periods.")
+                )
         return found
 
     @cached_property
@@ -147,7 +152,7 @@ class Experiment:
     def optimal_names(self) -> list[str]:
         return [name for name, policy in self.policies.items() if isinstance(policy, Optimum)]
 
-    def optimality_warnings(self) -> list[str]:
+    def optimality_warnings(self) -> list[Note]:
         optima = {name: self.optimum(name) for name in self.optimal_names}
         return optimality_warnings(self.config.problem, optima, self.outcomes)
 

@@ -11,6 +11,7 @@ from aggplan.policies.optimum.certain import CertainOptimum
 from aggplan.policies.own.policy import OwnPolicy
 from aggplan.support.digits import to_within
 from aggplan.support.moments import Moments
+from aggplan.support.notes import Note
 
 CLEAR_LEAD = 5  # standard errors
 FEWEST_PATHS = 30  # for a standard error that means something
@@ -28,7 +29,7 @@ def check_exact_optima(problem: Problem, policies: Mapping[str, Policy], outcome
         policy.check(outcomes)
 
 
-def optimality_warnings(problem: Problem, optima: Mapping[str, Optimum], outcomes: Mapping[str, Outcome]) -> list[str]:
+def optimality_warnings(problem: Problem, optima: Mapping[str, Optimum], outcomes: Mapping[str, Outcome]) -> list[Note]:
     """Where a policy is not shown to be the optimum."""
     if problem.is_certain:
         return [gap_warning(name, policy) for name, policy in optima.items() if policy.search_gap]
@@ -36,24 +37,28 @@ def optimality_warnings(problem: Problem, optima: Mapping[str, Optimum], outcome
     huge = dict.fromkeys(name for policy in optima.values() for name in policy.problem.prohibitive)
     if huge:
         warnings.append(
-            f"Warning: beside the other costs, {' and '.join(f'costs.{name}' for name in huge)} is prohibitive. Under "
-            "uncertain demand the optimum then turns on events too rare for a grid or a sample, so the optimal "
-            "policies are not shown to be optimal. To forbid something, use a limit or a service level."
+            Note.warning(
+                f"beside the other costs, {' and '.join(f'costs.{name}' for name in huge)} is prohibitive. Under "
+                "uncertain demand the optimum then turns on events too rare for a grid or a sample, so the optimal "
+                "policies are not shown to be optimal. To forbid something, use a limit or a service level."
+            )
         )
     if "optimal" in optima and not problem.uncounted and (rival := _clearly_cheaper(optima["optimal"], outcomes)):
         warnings.append(
-            f"Warning: {rival} costs less than optimal on this sample, by more than sampling and the grid explain. "
-            "Do not take optimal for the optimum here."
+            Note.warning(
+                f"{rival} costs less than optimal on this sample, by more than sampling and the grid explain. "
+                "Do not take optimal for the optimum here."
+            )
         )
     return warnings
 
 
-def gap_warning(name: str, policy: Optimum) -> str:
+def gap_warning(name: str, policy: Optimum) -> Note:
     gap = to_within(policy.search_gap, policy.search_gap)
     cause = f"the costs are too far apart in size to prove {name} optimal"
     if policy.out_of_time:
         cause = f"the search for {name} ran out of time (see --time-limit)"
-    return f"Warning: {cause}. A plan that is cheaper by up to about {gap} may exist."
+    return Note.warning(f"{cause}. A plan that is cheaper by up to about {gap} may exist.")
 
 
 def _clearly_cheaper(optimum: Optimum, outcomes: Mapping[str, Outcome]) -> str | None:

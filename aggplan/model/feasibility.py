@@ -14,6 +14,7 @@ from aggplan.model.period import WHOLE
 from aggplan.model.problem import Problem
 from aggplan.model.service import Service, misses, service_of
 from aggplan.support.arrays import Flags, Floats
+from aggplan.support.notes import Note
 
 PATHS = 4000
 MOST_WARNINGS = 3
@@ -51,7 +52,7 @@ def flat_out(problem: Problem, demand: Floats) -> Trace:
     return replace(paths, net_stock=paths.net_stock - past_limit)  # what a limit forbids does not count as service
 
 
-def check_limits(problem: Problem, labels: list[str]) -> list[str]:
+def check_limits(problem: Problem, labels: list[str]) -> list[Note]:
     """Refuses limits that no plan can keep, even at mean demand. Returns a warning for an opening stock that is too
     high, which only time can mend."""
     _check_workforce(problem, labels)
@@ -81,8 +82,10 @@ def check_limits(problem: Problem, labels: list[str]) -> list[str]:
     if (t := _first(excess, problem)) is None:
         return []
     return [
-        f"Warning: no plan can keep to limits.inventory in {labels[t]}: the opening stock leaves {_units(excess[t])} "
-        "too many. That limit gives way."
+        Note.warning(
+            f"no plan can keep to limits.inventory in {labels[t]}: the opening stock leaves {_units(excess[t])} "
+            "too many. That limit gives way."
+        )
     ]
 
 
@@ -99,7 +102,7 @@ def _sample(problem: Problem) -> Floats:
     return calibration_paths(problem.demand, 1 if problem.is_certain else PATHS)
 
 
-def service_warnings(problem: Problem, labels: list[str]) -> list[str]:
+def service_warnings(problem: Problem, labels: list[str]) -> list[Note]:
     """For the periods that are out of reach."""
     sample = _sample(problem)
 
@@ -116,11 +119,13 @@ def service_warnings(problem: Problem, labels: list[str]) -> list[str]:
         best = "" if problem.is_certain else f" It can be at most {math.floor(1000 * chance[t]) / 1000:.1%}."
         goal = "demand" if problem.is_certain else f"{100 * levels[t]:g}% service"
         warnings.append(
-            f"Warning: no plan can meet {goal} in {labels[t]}: working flat out from the start leaves it "
-            f"{_units(max(short[t], problem.noise))} short.{best} {_blame(problem, t, units_short)}"
+            Note.warning(
+                f"no plan can meet {goal} in {labels[t]}: working flat out from the start leaves it "
+                f"{_units(max(short[t], problem.noise))} short.{best} {_blame(problem, t, units_short)}"
+            )
         )
     if later := missed[MOST_WARNINGS:]:
-        warnings.append(f"Warning: the same holds in {len(later)} later periods, up to {labels[later[-1]]}.")
+        warnings.append(Note.warning(f"the same holds in {len(later)} later periods, up to {labels[later[-1]]}."))
     return warnings
 
 

@@ -22,6 +22,7 @@ from aggplan.policies.catalogue import fixed_form
 from aggplan.policies.optimum import Optimum
 from aggplan.policies.optimum.certain import CertainOptimum
 from aggplan.support.arrays import Floats
+from aggplan.support.notes import Note
 from aggplan.support.progress import tracked
 
 HINDSIGHT = "hindsight"
@@ -57,12 +58,12 @@ class Backtest:
         best = self.net_cost(HINDSIGHT)
         return self.net_cost(name) / best - 1 if best > 0 else None
 
-    def warnings(self, labels: list[str]) -> list[str]:
+    def warnings(self, labels: list[str]) -> list[Note]:
         found = [gap_warning(f"the backtest's {name}", optimum) for name, optimum in self.unproved.items()]
         try:
             check_limits(self.problem, labels)
         except InputError as error:
-            found.append(f"Warning: in the backtest, which starts from today's stock and workforce, {error}")
+            found.append(Note.warning(f"in the backtest, which starts from today's stock and workforce, {error}"))
         return found
 
 

@@ -13,6 +13,7 @@ from aggplan.errors import InputError
 from aggplan.forecasting import Forecast
 from aggplan.planning.by_calendar import CalendarKeys
 from aggplan.sales import Sales
+from aggplan.support.notes import Note
 
 POLICIES = (
     *("optimal", "optimal-service", "HMMS", "HMMS-service", "FBDRM", "FBDRM-1-rolling"),
@@ -40,7 +41,7 @@ class CostsFile:
         self.service_level = level.probability()
         self._document = Entry({key: top.entries[key] for key in USED_KEYS if key in top}, document.where)
         unused = [key for key in top.entries if key not in USED_KEYS]
-        self.notes = [f"A plan does not use these keys of the costs file: {', '.join(unused)}."] if unused else []
+        self.notes = [Note(f"A plan does not use these keys of the costs file: {', '.join(unused)}.")] if unused else []
 
         blocks = (costs, top.block("limits", LIMIT_KEYS))
         self._sales, self._keys = sales, CalendarKeys(sales.calendar, sales.start + len(sales.history))

@@ -10,6 +10,7 @@ from aggplan.forecasting.screening import ASKED, BEFORE_LAUNCH, INCOMPLETE, ODD,
 from aggplan.sales import HOW_TO_PLAN, Sales
 from aggplan.support.arrays import Floats
 from aggplan.support.digits import amount
+from aggplan.support.notes import Note
 
 COMFORTABLE_HISTORY = 24
 FAR_OUTSIDE = 1.5  # times the highest sale, or as far below the lowest
@@ -46,7 +47,7 @@ class Outlook:
     forecast: Forecast
     first: int  # the next period, counted from the start of the sales
     screened: Screened | None  # the history, where the forecast is ours
-    notes: list[str]
+    notes: list[Note]
 
 
 def periods_named(texts: Sequence[str], sales: Sales, option: str) -> frozenset[int]:
@@ -80,7 +81,9 @@ def own_outlook(sales: Sales, periods: int, forecaster: Forecaster) -> Outlook:
     if sales.spread is not None:
         spread, notes = sales.spread[:periods], []
         if spread.any() and (spread < 0.002 * mean).all():
-            notes.append(f"Warning: the spread is only {spread.max():g} units. For a share of demand, write it as 10%.")
+            notes.append(
+                Note.warning(f"the spread is only {spread.max():g} units. For a share of demand, write it as 10%.")
+            )
         return Outlook(Forecast(mean, spread, "your own means and spreads, taken as independent"), first, None, notes)
     if first < SHORTEST_HISTORY:
         raise InputError(
@@ -89,7 +92,7 @@ def own_outlook(sales: Sales, periods: int, forecaster: Forecaster) -> Outlook:
     ours = replace(
         forecaster.after(sales.history, len(mean)), mean=mean, description="your own means, with the history's spread"
     )
-    note = "The forecast has no spread, so it has that of aggplan's own forecast from the history (see --sd)."
+    note = Note("The forecast has no spread, so it has that of aggplan's own forecast from the history (see --sd).")
     return Outlook(ours, first, None, [note])
 
 
@@ -105,7 +108,7 @@ def our_outlook(sales: Sales, periods: int, forecaster: Forecaster) -> Outlook:
     return Outlook(ours, screened.stop, screened, notes)
 
 
-def _suspect_notes(sales: Sales, suspects: list[Suspect]) -> list[str]:
+def _suspect_notes(sales: Sales, suspects: list[Suspect]) -> list[Note]:
     notes = []
 
     def run_of(numbered: tuple[int, Suspect]) -> tuple[str, bool, int, bool]:
@@ -118,39 +121,42 @@ def _suspect_notes(sales: Sales, suspects: list[Suspect]) -> list[str]:
         name, option = " to ".join(ends), RANGE.join(ends)
         option = f"'{option}'" if " " in option or "#" in option else option
         if why == ASKED:
+            asked = f"{name} (--leave-out)."
             notes.append(
-                f"{'Warning: too few periods would remain; kept' if kept else 'Left out'} {name} (--leave-out)."
+                Note.warning(f"too few periods would remain; kept {asked}") if kept else Note(f"Left out {asked}")
             )
             continue
         sold, usual = sales.history[[one.period for one in run]].mean(), sum(one.usual for one in run) / len(run)
         reason = _WHY[why].format(sold=amount(sold, 10 * max(usual, 1)), usual=amount(usual, 10 * max(usual, 1)))
         if kept:
-            notes.append(f"Warning: kept {name}: {reason}. To leave that out, say --leave-out {option}.")
+            notes.append(Note.warning(f"kept {name}: {reason}. To leave that out, say --leave-out {option}."))
         else:
             choice = f"--leave-out {option} confirms that, and --keep {option} undoes it"
-            notes.append(f"Warning: left out {name}: {reason}. {choice}.")
+            notes.append(Note.warning(f"left out {name}: {reason}. {choice}."))
     return notes
 
 
-def _cautions(history: Floats, ours: Forecast, cycle: int) -> list[str]:
+def _cautions(history: Floats, ours: Forecast, cycle: int) -> list[Note]:
     found, coming = [], ours.mean[: max(cycle, 12)]
     if len(history) < max(COMFORTABLE_HISTORY, 2 * cycle):
         season = " and too short to show a season" if len(history) < 2 * cycle and not ours.seasonal else ""
-        found.append(f"Warning: {len(history)} periods is a short history{season}; treat the forecast with care.")
+        found.append(Note.warning(f"{len(history)} periods is a short history{season}; treat the forecast with care."))
         if season:
-            found.append("If a peak or a lull comes back every year, give your own forecast.")
+            found.append(Note("If a peak or a lull comes back every year, give your own forecast."))
     if coming.max() > FAR_OUTSIDE * history.max() > 0:
         found.append(
-            f"Warning: the forecast reaches {amount(coming.max())}; the highest sale was {amount(history.max())}."
+            Note.warning(f"the forecast reaches {amount(coming.max())}; the highest sale was {amount(history.max())}.")
         )
     if FAR_OUTSIDE * coming.min() < history.min() > 0.05 * history.mean():
         found.append(
-            f"Warning: the forecast falls to {amount(coming.min())}; the lowest sale was {amount(history.min())}."
+            Note.warning(f"the forecast falls to {amount(coming.min())}; the lowest sale was {amount(history.min())}.")
         )
     last, next_year = history[-max(cycle, 12) :], float(coming.mean())
     if not last.mean() / 2 <= next_year <= 2 * last.mean() and last.mean() > 0:
         found.append(
-            f"Warning: the forecast averages {amount(next_year)}, against {amount(last.mean())} in the last "
-            f"{len(last)} periods."
+            Note.warning(
+                f"the forecast averages {amount(next_year)}, against {amount(last.mean())} in the last "
+                f"{len(last)} periods."
+            )
         )
     return found

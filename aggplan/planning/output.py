@@ -23,6 +23,7 @@ from aggplan.results import Result
 from aggplan.sales import Sales
 from aggplan.support.digits import amount, percent, to_within
 from aggplan.support.folders import SUMMARY
+from aggplan.support.notes import Note
 
 _COMPONENTS = {"overtime and idle time": "production, overtime and idle time", "inventory": "holding and shortage"}
 
@@ -34,14 +35,14 @@ class PlanOutput:
     experiment: Experiment
     choice: Recommendation
     backtest: Backtest | None
-    notes: list[str]  # what stands above the decision
+    notes: list[Note]  # what stands above the decision
 
     def result(self) -> Result:
         config, notes = self.experiment.config, self.notes
         try:
             images = charts.plan_charts(self.sales, self.outlook, config, self.choice, self._labels)
         except MissingExtraError as error:
-            images, notes = {}, [*notes, f"Skipped the report's charts. {error}"]
+            images, notes = {}, [*notes, Note(f"Skipped the report's charts. {error}")]
         summary = summary_of(config, self._data()) | {"notes": [*notes, *self._technical_notes]}
         files = {
             "plan.csv": plan_csv(self._labels, self.choice.expected),
@@ -78,7 +79,7 @@ class PlanOutput:
         return edition_summary(self.experiment)
 
     @property
-    def _technical_notes(self) -> list[str]:
+    def _technical_notes(self) -> list[Note]:
         return [note for note in self.experiment.config.notes if note not in self.notes]
 
     @cached_property
@@ -231,7 +232,7 @@ class PlanOutput:
 
         heading, paragraph, config = html_page.heading, html_page.paragraph, self.experiment.config
         (read, *notes), reasons, forecast = self.notes, self._reasons, self._forecast
-        warnings, remarks = ([note for note in notes if note.startswith("Warning") == side] for side in (True, False))
+        warnings, remarks = ([note for note in notes if note.is_warning == side] for side in (True, False))
         legend = wording.POLICY_NOTE + f" {comparison.LIMIT_NOTE}" * config.problem.is_limited
         parts = [
             *(

@@ -18,6 +18,7 @@ from aggplan.model.simulation import Outcome, simulate
 from aggplan.planning.savings import Saving, savings
 from aggplan.support.arrays import Floats
 from aggplan.support.digits import amount
+from aggplan.support.notes import Note
 
 SERVING = "optimal-service"
 RANKING_PATHS = 2000
@@ -39,7 +40,7 @@ class Recommendation:
     valued_by: str  # the policy whose limits are valued
     limit_values: list[LimitValue]
 
-    def cautions(self, problem: Problem, experience: Floats) -> list[str]:
+    def cautions(self, problem: Problem, experience: Floats) -> list[Note]:
         """`experience` is the demand that the planner has seen, or has forecast."""
         plan, found = self.expected, []
         overtime, production, capacity = (
@@ -48,20 +49,24 @@ class Recommendation:
             problem.workforce * problem.costs.productivity,
         )
         if production[0] + plan.get("bought", [0])[0] > 2 * experience.max() > 0:
-            found.append(f"Warning: the decision is over twice the highest demand, {amount(experience.max())}.")
+            found.append(Note.warning(f"the decision is over twice the highest demand, {amount(experience.max())}."))
         demands = dict.fromkeys(amount(end(plan["demand"]), 10 * plan["demand"].max()) for end in (np.min, np.max))
         for verb, moved in (("hires", plan["hires"][0]), ("lays off", plan["layoffs"][0])):
             if moved > max(UPHEAVAL * problem.workforce, 2):
                 found.append(
-                    f"Warning: the decision {verb} {moved:,.0f} people, against a workforce of {problem.workforce:,g}. "
-                    f"They make {amount(capacity)} a period, for a demand of {' to '.join(demands)}. "
-                    "If that is a surprise, check the forecast, and the unit and period of the costs file."
+                    Note.warning(
+                        f"the decision {verb} {moved:,.0f} people, against a workforce of {problem.workforce:,g}. "
+                        f"They make {amount(capacity)} a period, for a demand of {' to '.join(demands)}. "
+                        "If that is a surprise, check the forecast, and the unit and period of the costs file."
+                    )
                 )
         if not problem.caps_overtime and (heavy := overtime > HEAVY_OVERTIME * production).any():
             period = int(heavy.argmax())
             found.append(
-                f"Warning: {overtime[period] / production[period]:.0%} of the plan's period {period + 1} is made on "
-                "overtime. If your factory cannot do that, set limits.overtime_share."
+                Note.warning(
+                    f"{overtime[period] / production[period]:.0%} of the plan's period {period + 1} is made on "
+                    "overtime. If your factory cannot do that, set limits.overtime_share."
+                )
             )
         return found
 

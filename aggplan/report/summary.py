@@ -18,6 +18,7 @@ from aggplan.policies.optimum import Optimum
 from aggplan.policies.own.policy import OwnPolicy
 from aggplan.report.numbers import rounded
 from aggplan.support.moments import Moments
+from aggplan.support.notes import Note
 from aggplan.support.threads import run_all
 from aggplan.version import __version__
 
@@ -72,7 +73,7 @@ def edition_summary(experiment: Experiment) -> Data:
     return summary
 
 
-def _negative_decisions(experiment: Experiment, policies: Data) -> list[str]:
+def _negative_decisions(experiment: Experiment, policies: Data) -> list[Note]:
     config, warnings = experiment.config, []
     decisions = config.horizon * config.simulation.replicates
     for name in config.own:
@@ -80,8 +81,10 @@ def _negative_decisions(experiment: Experiment, policies: Data) -> list[str]:
         parts = [f"{part} {count:,} times ({count / decisions:.1%})" for part, count in counts.items() if count]
         if parts:
             warnings.append(
-                f"Warning: in {decisions:,} decisions, {name} asked for a negative {' and '.join(parts)}. "
-                "Each was raised to 0."
+                Note.warning(
+                    f"in {decisions:,} decisions, {name} asked for a negative {' and '.join(parts)}. "
+                    "Each was raised to 0."
+                )
             )
     return warnings
 

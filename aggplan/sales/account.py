@@ -7,6 +7,7 @@ from itertools import groupby
 
 from aggplan.config.fields import shortened
 from aggplan.sales.cells import Cell
+from aggplan.support.notes import Note
 
 MOST_NAMED = 12  # in a note; summary.json has them all
 
@@ -26,7 +27,7 @@ class Account:
     """Tables are read with their periods running down. `across` says that this one was turned to get there."""
 
     across: bool = False
-    notes: list[str] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
     _left_out: dict[tuple[str, str], dict[int, str]] = field(default_factory=lambda: defaultdict(dict))
 
     @property
@@ -52,7 +53,7 @@ class Account:
     def left_out(self) -> list[dict[str, object]]:
         return [{f"{axis}s": sorted(lines), "why": why} for (axis, why), lines in self._left_out.items()]
 
-    def left_out_notes(self) -> list[str]:
+    def left_out_notes(self) -> list[Note]:
         notes = []
         for (axis, why), lines in self._left_out.items():
             if len(lines) <= 3 or axis == self.column:
@@ -61,5 +62,5 @@ class Account:
                 ]
             else:
                 items = ranges(lines)
-            notes.append(f"Left out {axis}{'s' * (len(lines) > 1)} {joined(items)}: {why}.")
+            notes.append(Note(f"Left out {axis}{'s' * (len(lines) > 1)} {joined(items)}: {why}."))
         return notes

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import NoReturn
 
 from aggplan.errors import InputError
+from aggplan.support.notes import Note
 
 MAX_ROWS = 100_000
 MAX_CELLS = 1_000_000
@@ -41,7 +42,7 @@ class Grid:
     sheet: str = ""
     delimiter: str | None = None
     epoch: datetime.date = EPOCH
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
 
 
 def filled_on(texts: Iterable[str]) -> list[str]:

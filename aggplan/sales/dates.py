@@ -11,6 +11,7 @@ from itertools import accumulate, pairwise
 from aggplan.sales.calendars import DAYS_IN_A_YEAR, Calendar, by_dates, by_months, period_name
 from aggplan.sales.cells import Cell
 from aggplan.sales.positions import gaps_in
+from aggplan.support.notes import Note
 
 MONTH = DAYS_IN_A_YEAR / 12
 LEEWAY = 0.3  # of a period, by which a date may be early or late
@@ -85,7 +86,7 @@ def month_bounds(month: int) -> tuple[int, int]:
     return first, following - 1
 
 
-def in_local_time(cells: Sequence[Cell]) -> tuple[list[Cell], list[str]]:
+def in_local_time(cells: Sequence[Cell]) -> tuple[list[Cell], list[Note]]:
     """East of Greenwich, a midnight that is written in UTC falls on the day before. Such times are all alike
     but for summer time."""
     clocks = [_CLOCK.search(cell.text) for cell in cells]
@@ -102,8 +103,8 @@ def in_local_time(cells: Sequence[Cell]) -> tuple[list[Cell], list[str]]:
     except ValueError:
         return list(cells), []
     days = [str((moment + datetime.timedelta(hours=14)).date()) for moment in moments]
-    note = (
-        f"Warning: took times such as {cells[0].text!r} for local midnights written in UTC, and so that one for "
+    note = Note.warning(
+        f"took times such as {cells[0].text!r} for local midnights written in UTC, and so that one for "
         f"{days[0]}. If that is wrong, save the dates without their times."
     )
     return [replace(cell, text=day) for cell, day in zip(cells, days, strict=True)], [note]

@@ -7,6 +7,7 @@ from functools import lru_cache
 from aggplan.config.fields import LARGEST, shortened
 from aggplan.errors import InputError
 from aggplan.sales.cells import UNSAVED, Cell, refuse_unsaved
+from aggplan.support.notes import Note
 
 _CURRENCY = (
     r"[A-Z]{0,2}[$€£¥₹₩₺₽₪฿]|EUR|USD|GBP|CHF|JPY|CNY|INR|CAD|AUD|NZD|SEK|NOK|DKK|PLN|CZK|HUF|RON|TRY|BRL|MXN|ZAR|"
@@ -71,7 +72,7 @@ def unit_of(cells: Sequence[Cell]) -> str:
     return first[1] if first else ""
 
 
-def decimal_mark(cells: Sequence[Cell], delimiter: str | None) -> tuple[str, list[str]]:
+def decimal_mark(cells: Sequence[Cell], delimiter: str | None) -> tuple[str, list[Note]]:
     """The one mark under which all the numbers can be read, with a note where convention decided it."""
     readings = [(cell, value_of(cell, "point"), value_of(cell, "comma")) for cell in cells]
     only_point = next((cell for cell, point, comma in readings if point is not None and comma is None), None)
@@ -96,7 +97,8 @@ def decimal_mark(cells: Sequence[Cell], delimiter: str | None) -> tuple[str, lis
             f"is {doubtful.text!r} {value_of(doubtful, 'point'):g} or {value_of(doubtful, 'comma'):g}? "
             "Say --decimal point or --decimal comma."
         )
-    return mark, [f"Read {doubtful.text!r} ({doubtful.place}) as {value_of(doubtful, mark):g}; --decimal changes that."]
+    read = f"Read {doubtful.text!r} ({doubtful.place}) as {value_of(doubtful, mark):g}"
+    return mark, [Note(f"{read}; --decimal changes that.")]
 
 
 def read_number(cell: Cell, decimal: str, may_be_missing: bool) -> float | None:

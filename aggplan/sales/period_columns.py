@@ -16,6 +16,7 @@ from aggplan.sales.numbers import is_number, rough_value
 from aggplan.sales.options import listed, terms_of
 from aggplan.sales.table import SECTION, Column, runs, the_one_named
 from aggplan.sales.words import FISCAL, INDEX, OTHER_MEASURE, QUANTITY, TOTAL, period_unit, words
+from aggplan.support.notes import Note
 
 SERIAL_DAYS = (10_000, 80_000)  # a spreadsheet's dates that lost their format
 _PREFIXES = {"week": "W", "quarter": "Q", "half": "H", "month": "M"}
@@ -229,8 +230,10 @@ def _mention_rivals(used: _Part, spare: list[_Part], account: Account) -> None:
             and "date" in (period_unit(used.column.name), period_unit(rival.column.name))
         ):
             account.notes.append(
-                f"Warning: took the periods from {account.column} {used.column}. For those of {account.column} "
-                f"{rival.column}, say --period-column {rival.column.number}."
+                Note.warning(
+                    f"took the periods from {account.column} {used.column}. For those of {account.column} "
+                    f"{rival.column}, say --period-column {rival.column.number}."
+                )
             )
 
 

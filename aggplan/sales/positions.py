@@ -6,6 +6,7 @@ from functools import cached_property
 from itertools import pairwise
 
 from aggplan.sales.calendars import Calendar
+from aggplan.support.notes import Note
 
 
 class StrayLabel(Exception):
@@ -18,7 +19,7 @@ class Timeline:
     positions: Sequence[int]  # one for each label
     days: Sequence[int] = ()  # their ordinals, where they are full dates
     restarts: bool = False  # labels without a year came round again, and were taken for the next year's
-    notes: Sequence[str] = ()
+    notes: Sequence[Note] = ()
 
     @cached_property
     def faults(self) -> int:

@@ -28,6 +28,7 @@ from aggplan.sales.timeline import in_file_order, read_timeline
 from aggplan.sales.words import FORECAST, words
 from aggplan.sales.workbooks import is_workbook, read_workbook
 from aggplan.support.files import read_limited
+from aggplan.support.notes import Note
 
 MAX_BYTES = 5_000_000
 STANDARD_INPUT = Path("-")
@@ -73,7 +74,9 @@ def _read(grid: Grid, options: ReadingOptions) -> Sales:
         account.notes += remarks
     for column in texts:
         if words(column.name) & {"uom", "einheit"} and len({cell.text.casefold() for cell in column.filled}) > 1:
-            account.notes.append(f"Warning: {account.column} {column} has several units, which were not converted.")
+            account.notes.append(
+                Note.warning(f"{account.column} {column} has several units, which were not converted.")
+            )
     products = quantities.products
     weights = [quantities.weights[cell.text.casefold()] for cell in products.cells] if products else 1.0
     assembly = Assembly(timeline, records.labels, texts, options, account, products)
@@ -98,7 +101,7 @@ def _timeline(records: Records, periods: Periods, texts: list[Column], options: 
     if not records.labels:
         raise InputError("found no periods with numbers")
     if not periods.labels:
-        note = "The file has no period labels; took its values as oldest first."
+        note = Note("The file has no period labels; took its values as oldest first.")
         return Timeline(Calendar("period", 1, str), range(1, len(records.labels) + 1), notes=[note])
     timeline = read_timeline(records.labels, options.date_order) if periods.known else in_file_order(records.labels)
     if not timeline.restarts:
@@ -113,7 +116,7 @@ def _timeline(records: Records, periods: Periods, texts: list[Column], options: 
             shifts = [(positions[block[0]] // season - positions[0] // season) * season for block in blocks]
             moved = [positions[row] - shift for block, shift in zip(blocks, shifts, strict=True) for row in block]
             return replace(timeline, positions=moved)
-    return replace(timeline, notes=["The labels have no years; took each round of them for the next year."])
+    return replace(timeline, notes=[Note("The labels have no years; took each round of them for the next year.")])
 
 
 def _source(grid: Grid, periods: Periods, quantities: Quantities, with_forecast: bool, account: Account) -> Source:

@@ -17,6 +17,7 @@ from aggplan.sales.quantities import Quantities, Terms
 from aggplan.sales.series import Assembly, Track
 from aggplan.sales.words import HISTORY, OTHER_MEASURE, says_forecast, words
 from aggplan.support.arrays import Flags, Floats
+from aggplan.support.notes import Note
 
 FEWEST_ERRORS = 6  # of past forecasts, to take a spread from them
 HOW_TO_PLAN = "say --as forecast with a spread such as --sd 10% (--sd 0 is certain demand)"
@@ -128,13 +129,15 @@ class Roles:
                 raise InputError(f"{self.assembly.account.column} {column} holds percentages, not demand")
             if words(column.name) & OTHER_MEASURE:
                 self.assembly.account.notes.append(
-                    f"Warning: took {column.name!r} for the units demanded in each period."
+                    Note.warning(f"took {column.name!r} for the units demanded in each period.")
                 )
             if re.search(r"\b000s?\b|thousand|million|\btsd\b", column.name, re.IGNORECASE):
                 unit = f"of {column.name!r}"
-                self.assembly.account.notes.append(f"Warning: the costs file must count in the unit {unit} too.")
+                self.assembly.account.notes.append(Note.warning(f"the costs file must count in the unit {unit} too."))
             elif unit:
-                self.assembly.account.notes.append(f"The demand is in {unit}, so a unit of the costs file is 1 {unit}.")
+                self.assembly.account.notes.append(
+                    Note(f"The demand is in {unit}, so a unit of the costs file is 1 {unit}.")
+                )
         return [Track(self._numbers(c.cells) * weight * self.row_weights, c.cells) for c, weight in terms]
 
     def _has(self, tracks: Sequence[Track]) -> Flags:
@@ -153,7 +156,7 @@ class Roles:
         start, series = self.assembly.series(tracks, np.flatnonzero(rows).tolist())
         negative = [track.cells[row] for track in tracks for row in np.flatnonzero(rows & (track.values < 0)).tolist()]
         if negative:
-            note = f"Warning: negative sales, first at {negative[0].place}, were kept as returns."
+            note = Note.warning(f"negative sales, first at {negative[0].place}, were kept as returns.")
             self.assembly.account.notes.append(note)
         return start, series.sum(axis=0)
 
@@ -184,7 +187,9 @@ class Roles:
         calendar = self.assembly.timeline.calendar
         # A date may be its period's last day, so only whole months are known to be running.
         if calendar.day and calendar.day(position + (calendar.period == "month")) > datetime.date.today():
-            note = f"Warning: took {calendar.label(position)} for a whole period's sales, though it is not over yet."
+            note = Note.warning(
+                f"took {calendar.label(position)} for a whole period's sales, though it is not over yet."
+            )
             self.assembly.account.notes.append(note)
 
     def _is_forecast(self, has_spread: bool, marked: bool) -> bool:
@@ -205,7 +210,9 @@ class Roles:
             doubt = f"{hint!r} looks like a forecast"
         else:
             if hint:
-                account.notes.append(f"Warning: took {hint!r} for past sales. To plan those periods, {HOW_TO_PLAN}.")
+                account.notes.append(
+                    Note.warning(f"took {hint!r} for past sales. To plan those periods, {HOW_TO_PLAN}.")
+                )
             return False
         how = "say --as forecast" if has_spread else HOW_TO_PLAN
         raise InputError(
@@ -226,7 +233,7 @@ class Roles:
         size = float(np.sqrt(np.mean(np.square(list(errors.values()))))) if len(errors) >= FEWEST_ERRORS else 0.0
         if not size:  # forecasts that equal the sales were written over afterwards
             return None
-        note = (
+        note = Note(
             f"The forecast has no spread, so it has that of its own last {len(errors)} errors: {size:,.4g} (see --sd)."
         )
         self.assembly.account.notes.append(note)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from aggplan.sales.account import joined
 from aggplan.sales.calendars import Calendar
 from aggplan.support.arrays import Floats
+from aggplan.support.notes import Note
 
 
 @dataclass(frozen=True)
@@ -27,7 +28,7 @@ class Sales:
     calendar: Calendar
     start: int  # position of the first number
     source: Source
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
 
     @property
     def kind(self) -> str:

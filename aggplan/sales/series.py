@@ -22,6 +22,7 @@ from aggplan.sales.records import NO_PERIOD, adds_up
 from aggplan.sales.table import Column
 from aggplan.sales.words import ACTUAL, FORECAST, NOT_SOLD, OTHER_MEASURE, TOTAL, UNITS, words
 from aggplan.support.arrays import Flags, Floats
+from aggplan.support.notes import Note
 
 MAX_PERIODS = 3000
 _NOT_ADDED = ACTUAL | FORECAST | NOT_SOLD | OTHER_MEASURE | {"year"}
@@ -64,7 +65,7 @@ class Assembly:
             count = sum(map(len, groups.values()))
             verb = "Added up" if how == "sum" else "Took the last in each period of"
             self.account.notes.append(
-                f"{verb} {count:,} {self.account.row}s, for {self.timeline.calendar.counted(len(groups))}."
+                Note(f"{verb} {count:,} {self.account.row}s, for {self.timeline.calendar.counted(len(groups))}.")
             )
         start, stop = min(groups), max(groups) + 1
         series = np.full((len(tracks), stop - start), np.nan)
@@ -193,7 +194,9 @@ class Assembly:
         usual, count = Counter(map(len, groups.values())).most_common(1)[0]
         odd = [self._name(position) for position, members in groups.items() if len(members) != usual]
         if odd and how == "sum" and not by_date and count >= 0.8 * len(groups):
-            self.account.notes.append(f"Warning: most periods have {usual} {self.account.row}s, but not {joined(odd)}.")
+            self.account.notes.append(
+                Note.warning(f"most periods have {usual} {self.account.row}s, but not {joined(odd)}.")
+            )
 
     def _too_few_days(self, groups: dict[int, list[int]], edge: int, inner: list[int]) -> str | None:
         """More of the month is without rows than is usual between two dates, or at that end of other months."""
@@ -241,7 +244,8 @@ class Assembly:
         known = np.flatnonzero(~gaps)
         values[gaps] = 0.0 if missing == "zero" else np.interp(np.flatnonzero(gaps), known, values[known])
         names = joined([self._name(start + int(gap)) for gap in np.flatnonzero(gaps)])
-        self.account.notes.append(f"{'Warning: f' if gaps.mean() > 0.25 else 'F'}illed {names} (--missing {missing}).")
+        filled = f"{names} (--missing {missing})."
+        self.account.notes.append(Note.warning(f"filled {filled}") if gaps.mean() > 0.25 else Note(f"Filled {filled}"))
 
     def _refuse_gap(
         self, gaps: Flags, start: int, track: Track, groups: dict[int, list[int]], by_date: bool

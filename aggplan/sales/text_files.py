@@ -11,6 +11,7 @@ from aggplan.sales.cells import Grid, rows_of
 from aggplan.sales.labels import any_stamp
 from aggplan.sales.numbers import looks_numeric
 from aggplan.sales.options import ReadingOptions
+from aggplan.support.notes import Note
 
 SAMPLED_LINES = 2000
 _MARKS = (
@@ -40,7 +41,7 @@ def read_text(data: bytes, options: ReadingOptions) -> Grid:
     return Grid(rows_of(records), delimiter=delimiter, notes=notes)
 
 
-def _decode(data: bytes, encoding: str | None) -> tuple[str, tuple[str, ...]]:
+def _decode(data: bytes, encoding: str | None) -> tuple[str, tuple[Note, ...]]:
     encoding = encoding or next((name for mark, name in _MARKS if data.startswith(mark)), None)
     if encoding is None and data[:200].count(0) > len(data[:200]) // 4:  # UTF-16 without its mark
         encoding = "utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"
@@ -52,7 +53,7 @@ def _decode(data: bytes, encoding: str | None) -> tuple[str, tuple[str, ...]]:
         if encoding:
             raise InputError(f"not valid {encoding} text. Name its encoding with --encoding.") from error
     # Digits and separators are the same in every Windows code page, so at worst a heading looks odd.
-    return data.decode("cp1252", "replace"), ("The file is not UTF-8; read it as Windows-1252 (see --encoding).",)
+    return data.decode("cp1252", "replace"), (Note("The file is not UTF-8; read it as Windows-1252 (see --encoding)."),)
 
 
 def _delimiter(lines: list[str], options: ReadingOptions) -> str:

@@ -14,6 +14,7 @@ from aggplan.sales.labels import Stamp, as_year, read_stamp, year_in
 from aggplan.sales.options import DATE_ORDERS
 from aggplan.sales.positions import StrayLabel, Timeline, gaps_in
 from aggplan.sales.years import whole_years, within_years, without_years
+from aggplan.support.notes import Note
 
 FEWEST_RUNS = 6
 
@@ -87,8 +88,8 @@ def in_file_order(cells: Sequence[Cell]) -> Timeline:
         counts = Counter(labels)
         cell = next(cell for cell in cells if counts[cell.text] > 1 or not cell.text)
         cell.fail(f"cannot read {shortened(cell.text)} as a period. Use dates such as 2024-01, or the numbers 1, 2, 3.")
-    note = (
-        f"Warning: labels such as {shortened(labels[0])} are not dates that aggplan knows. Took each for one period, "
+    note = Note.warning(
+        f"labels such as {shortened(labels[0])} are not dates that aggplan knows. Took each for one period, "
         "oldest first, with none missing."
     )
     positions = [position for position, run in enumerate(runs) for _ in run]

@@ -13,6 +13,7 @@ from typing import Any
 from aggplan.errors import AggplanError, InputError, import_extra
 from aggplan.sales.cells import EPOCH, UNSAVED, Grid, check_size, rows_of
 from aggplan.sales.numbers import is_number
+from aggplan.support.notes import Note
 
 MAX_UNPACKED_BYTES = 50_000_000
 FEW_NUMBERS = 5  # a sheet of notes may hold this many
@@ -70,7 +71,7 @@ def _chosen(sheets: list[_Sheet], wanted: str | None) -> Grid:
         raise InputError(f"no visible sheet holds numbers. It has: {listed}")
     [grid], empty = rivals, [grid.sheet for grid in grids if not grid.rows]
     others = [str(sheet) for sheet in sheets if sheet.name not in (grid.sheet, *empty)]
-    notes = (f"Left out the other sheets: {', '.join(others)}.",) if others else ()
+    notes = (Note(f"Left out the other sheets: {', '.join(others)}."),) if others else ()
     return replace(grid, notes=notes)
 
 

@@ -9,6 +9,7 @@ from aggplan.sales.calendars import MONTHS, Calendar, by_dates, by_months, by_nu
 from aggplan.sales.dates import place_months
 from aggplan.sales.labels import MOST_IN_A_YEAR, Year
 from aggplan.sales.positions import StrayLabel, Timeline, faults_of
+from aggplan.support.notes import Note
 
 CYCLES = (12, 4, 13, 52, 26, 24, 6, 2, 3)  # periods in a year, the likeliest first
 _LETTERS = {"half": "H{}", "quarter": "Q{}", "week": "W{:02}"}
@@ -92,7 +93,7 @@ def _numbered(years: list[int], numbers: list[int], style: str, cycle: int, spel
 
     positions = [starts[year] + number - first[year] for year, number in zip(years, numbers, strict=True)]
     uneven = cycle == 52 and max(lengths) > cycle and not style
-    notes = ["Warning: the weeks are not those of ISO 8601, so some at the turn of a year may be short."] * uneven
+    notes = [Note.warning("the weeks are not those of ISO 8601, so some at the turn of a year may be short.")] * uneven
     return Timeline(by_numbers(period_name(cycle), cycle, lengths, name), positions, notes=notes)
 
 
@@ -106,7 +107,7 @@ def _months(years: list[int], months: list[int], first: int, style: str) -> Time
         return f"FY{(position - first + 1) // 12} {MONTHS[position % 12]}"
 
     return Timeline(
-        Calendar("month", 12, label), counted, notes=[f"Took the years as fiscal, from {MONTHS[first - 1]}."]
+        Calendar("month", 12, label), counted, notes=[Note(f"Took the years as fiscal, from {MONTHS[first - 1]}.")]
     )
 
 

@@ -8,6 +8,7 @@ from itertools import product
 
 from aggplan.errors import InputError
 from aggplan.setting import PolicyMaker
+from aggplan.support.notes import Note
 
 MAX_CANDIDATES = 1000
 Parameters = dict[str, object]
@@ -18,7 +19,7 @@ class Tunable:
     name: str
     maker: PolicyMaker
     grid: Mapping[str, tuple[object, ...]] = field(default_factory=dict)
-    warning: str | None = None
+    warning: Note | None = None
 
     @classmethod
     def of(cls, name: str, maker: PolicyMaker) -> "Tunable":
@@ -29,9 +30,11 @@ class Tunable:
             for parameter, values in grid.items():
                 tunable = tunable.trying(parameter, values)
         elif is_mapping:
-            return replace(tunable, warning=f"Warning: {name} is not tuned: it has a grid, but takes no keywords.")
+            return replace(tunable, warning=Note.warning(f"{name} is not tuned: it has a grid, but takes no keywords."))
         elif grid is not None and has_parameters:
-            return replace(tunable, warning=f"Warning: {name} is not tuned: its grid is not like {{'beta': [1, 2]}}.")
+            return replace(
+                tunable, warning=Note.warning(f"{name} is not tuned: its grid is not like {{'beta': [1, 2]}}.")
+            )
         return tunable
 
     @property
