@@ -10,7 +10,7 @@ from helpers import ROOT, hide, rows_of
 import aggplan
 from aggplan.model.demand.streams import Purpose
 from aggplan.planning.backtest import backtest
-from aggplan.planning.costs_file import CostsFile
+from aggplan.planning.costs_file import read_costs_file
 from aggplan.planning.outlook import Forecaster
 from aggplan.sales import ReadingOptions, read_sales
 
@@ -35,7 +35,7 @@ def seasonal(periods, noise, seed=0):
 
 
 def backtested(history, held_out):
-    costs_file = CostsFile(COSTS, None, read_sales(SALES, ReadingOptions()))
+    costs_file = read_costs_file(COSTS, read_sales(SALES, ReadingOptions()), None, {1})
     return backtest(history, held_out, 3, 4, Forecaster(1, keep=frozenset(range(99))), costs_file)
 
 

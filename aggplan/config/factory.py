@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import asdict, fields, replace
+from dataclasses import asdict, dataclass, fields, replace
 
 import numpy as np
 
@@ -17,71 +17,100 @@ LINEAR_COSTS = tuple(field.name for field in fields(Costs) if field.name not in 
 COST_KEYS = (*LINEAR_COSTS, *OPTIONAL_COSTS, "quadratic")
 QUADRATIC_COSTS = tuple(field.name for field in fields(Quadratic))
 LIMIT_KEYS = (*NO_LIMIT, "whole_workers")
-ONE_VALUE = ("closing_inventory", "whole_workers", "quadratic")
+UNSET = ("none", "unlimited", ".inf")
 Schedules = dict[str, tuple[float, ...]]  # one value, or one a period
 
 
-def _schedule(
-    field: Field, lengths: Collection[int], read: Callable[[Field], float], absent: float | None
-) -> tuple[float, ...]:
-    """`absent` is what a period without a value gets, if it may lack one."""
-    if isinstance(field.entry.value, dict):
-        field.fail("takes one value, or a list with one a period. Only the costs file of `plan` can name months.")
+@dataclass(frozen=True)
+class Item:
+    """One cost or limit, as a file gives it."""
 
-    if field.entry.value is None and ", line " in field.entry.where:  # in a file, more likely a slip than a choice
-        field.fail("has no value" + ". Write `none` if there is none." * (absent is not None))
+    name: str
+    field: Field
+    number: Callable[[Field], float]
+    absent: float | None  # what a period without a value gets, if it may lack one
 
-    def one(item: Field) -> float:
-        unset = item.entry.value is None or str(item.entry.value).lower() in ("none", ".inf")
-        return absent if unset and absent is not None else read(item)
+    def value(self, field: Field) -> float:
+        """One period's."""
+        is_unset = field.entry.value is None or str(field.entry.value).lower() in UNSET
+        return self.absent if is_unset and self.absent is not None else self.number(field)
 
-    return field.per_period(lengths, one)
+    def schedule(self, lengths: Collection[int]) -> tuple[float, ...]:
+        entry = self.field.entry
+        if isinstance(entry.value, dict):
+            self.field.fail(
+                "takes one value, or a list with one a period. Only the costs file of `plan` can name months."
+            )
+        if entry.value is None and ", line " in entry.where:  # in a file, more likely a slip than a choice
+            self.field.fail("has no value" if self.absent is None else "has no value. Give one, or remove the line.")
+        return self.field.per_period(lengths, self.value)
 
 
-def read_costs(top: Block, demand: Distribution, periods: int, always_fit: bool) -> tuple[Costs, Schedules, list[str]]:
-    """The costs, as averages where they vary; those that vary; and the quadratic costs that were fitted."""
-    block, paint, lengths = top.block("costs", COST_KEYS), Costs(), {len(demand.mean), periods}
-    given = {name: block.get(name, getattr(paint, name)) for name in LINEAR_COSTS}
-    given |= {
-        name: block.get(name) for name in OPTIONAL_COSTS if name in block and block.entries[name].value is not None
-    }
-    schedules = {
-        name: _schedule(field, lengths, lambda item: item.number(low=0), math.inf if name == "subcontract" else None)
-        for name, field in given.items()
-    }
-    if not any(schedules["productivity"]):
-        block.get("productivity").fail(
-            "must be more than 0" + " in some period" * isinstance(given["productivity"].entry.value, list)
+def cost_items(top: Block) -> list[Item]:
+    """The paint factory's stand in for missing linear costs."""
+    block, paint = top.block("costs", COST_KEYS), Costs()
+    items = [Item(name, block.get(name, getattr(paint, name)), _amount, None) for name in LINEAR_COSTS]
+    for name, absent in (("subcontract", math.inf), ("lost_sale", None)):
+        if name in block and block.entries[name].value is not None:
+            items.append(Item(name, block.get(name), _amount, absent))
+    return items
+
+
+def limit_items(top: Block) -> list[Item]:
+    block = top.block("limits", LIMIT_KEYS)
+    if "closing_inventory" in block and isinstance(block.entries["closing_inventory"].value, list):
+        block.get("closing_inventory").fail("takes one value")
+    return [
+        Item(name, block.get(name), _share if name == "overtime_share" else _amount, absent)
+        for name, absent in NO_LIMIT.items()
+        if name in block
+    ]
+
+
+def read_quadratic(top: Block) -> dict[str, float]:
+    """Those that are given."""
+    block = top.block("costs", COST_KEYS).block("quadratic", QUADRATIC_COSTS)
+    return {name: block.get(name).number(-LARGEST if name.startswith("target") else 0) for name in block.entries}
+
+
+def read_whole_workers(top: Block) -> bool:
+    return top.block("limits", LIMIT_KEYS).get("whole_workers", False).flag()
+
+
+def check_productivity(field: Field, values: tuple[float, ...]) -> None:
+    if not any(values):
+        field.fail(
+            "must be more than 0" if isinstance(field.entry.value, str) else "must be more than 0 in some period"
         )
-    offered = {
-        name: [cost for cost in continued(values, periods).tolist() if cost < math.inf]
-        for name, values in schedules.items()
-    }
-    averages = {
-        name: costs[0] if len(set(costs)) == 1 else float(np.mean(costs)) for name, costs in offered.items() if costs
-    }
-    costs = Costs(**averages, quadratic=paint.quadratic)
-
-    quadratic = block.block("quadratic", QUADRATIC_COSTS)
-    fitted = [name for name in QUADRATIC_COSTS if name not in quadratic and (always_fit or costs.plain != paint)]
-    values = asdict(fit_quadratic(costs.plain, demand) if fitted else paint.quadratic)
-    for name in quadratic.entries:
-        values[name] = quadratic.get(name).number(-LARGEST if name.startswith("target") else 0)
-    listed = [f"{name} {values[name]:.4g}" for name in fitted if name != "target_per_demand"]
-    varying = {name: schedule for name, schedule in schedules.items() if len(schedule) > 1}
-    return replace(costs, quadratic=Quadratic(**values)), varying, listed
 
 
-def read_limits(top: Block, lengths: Collection[int]) -> tuple[Schedules, bool]:
-    """The limits that are set, and whether workers are whole."""
-    block, limits = top.block("limits", LIMIT_KEYS), {}
-    for name in (name for name in NO_LIMIT if name in block):
-        if name in ONE_VALUE and isinstance(block.entries[name].value, list):
-            block.get(name).fail("takes one value")
-        schedule = _schedule(block.get(name), lengths, _share if name == "overtime_share" else _amount, NO_LIMIT[name])
-        if schedule != (NO_LIMIT[name],):
-            limits[name] = schedule
-    return limits, block.get("whole_workers", False).flag()
+def average_costs(schedules: Schedules, periods: int) -> Costs:
+    """Each over the periods in which it is on offer. The quadratic costs are still the paint factory's."""
+    averages = {}
+    for name, values in schedules.items():
+        offered = [cost for cost in continued(values, periods).tolist() if cost < math.inf]
+        if offered:
+            averages[name] = offered[0] if len(set(offered)) == 1 else float(np.mean(offered))
+    return Costs(**averages, quadratic=Quadratic())
+
+
+def with_quadratic(costs: Costs, given: Mapping[str, float], fit_to: Distribution | None) -> tuple[Costs, list[str]]:
+    """The quadratic costs that are not given are fitted, if there is a demand to fit them to. Those are returned too,
+    in words."""
+    missing = [name for name in QUADRATIC_COSTS if name not in given]
+    if fit_to is None or not missing:
+        return replace(costs, quadratic=replace(costs.quadratic, **given)), []
+    values = asdict(fit_quadratic(costs.plain, fit_to)) | dict(given)
+    fitted = [f"{name} {values[name]:.4g}" for name in missing if name != "target_per_demand"]
+    return replace(costs, quadratic=Quadratic(**values)), fitted
+
+
+def varying(costs: Schedules) -> Schedules:
+    return {name: values for name, values in costs.items() if len(values) > 1}
+
+
+def in_force(limits: Schedules) -> Schedules:
+    return {name: values for name, values in limits.items() if values != (NO_LIMIT[name],)}
 
 
 def _amount(field: Field) -> float:
@@ -99,9 +128,9 @@ def written(schedules: Mapping[str, tuple[float, ...]]) -> dict[str, object]:
     """As a config has them: one value or a list, with null where there is none."""
 
     def one(name: str, value: float) -> object:
-        return (
-            None if math.isinf(value) else f"{100 * value:.15g}%" if name == "overtime_share" and value > 3 else value
-        )
+        if math.isinf(value):
+            return None
+        return f"{100 * value:.15g}%" if name == "overtime_share" and value > 3 else value
 
     lists = {name: [one(name, value) for value in values] for name, values in schedules.items()}
     return {name: values[0] if len(values) == 1 else values for name, values in lists.items()}

@@ -3,7 +3,7 @@
 import difflib
 import math
 import re
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import NoReturn
@@ -19,6 +19,12 @@ _FLAGS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "o
 
 def shortened(text: str) -> str:
     return repr(text if len(text) <= 40 else text[:37] + "...")
+
+
+def collapsed(values: Iterable[float]) -> tuple[float, ...]:
+    """Equal values become one, so that equal configs compare equal."""
+    every = tuple(values)
+    return every[:1] if len(set(every)) == 1 else every
 
 
 def suggestion(word: str, valid: Collection[str]) -> str:
@@ -81,12 +87,11 @@ class Field:
         return [Field(self.key, item) for item in self.entry.value]
 
     def per_period(self, lengths: Collection[int], read: Callable[["Field"], float]) -> tuple[float, ...]:
-        """One value, or one for each period. Equal values collapse to one, so equal configs compare equal."""
+        """One value, or one for each period."""
         if isinstance(self.entry.value, list) and len(self.entry.value) not in lengths:
             expected = " or ".join(map(str, sorted(lengths)))
             self.fail(f"has {len(self.entry.value)} values; give one number, or a list of {expected}")
-        values = tuple(read(item) for item in self.items(max(lengths)))
-        return values[:1] if len(set(values)) == 1 else values
+        return collapsed(read(item) for item in self.items(max(lengths)))
 
     def block(self, valid: Collection[str]) -> "Block":
         if not isinstance(self.entry.value, dict | None):

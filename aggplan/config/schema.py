@@ -6,15 +6,16 @@ from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
+from aggplan.config import factory
 from aggplan.config.document import Entry, from_python, read_file, with_override
-from aggplan.config.factory import read_costs, read_limits
 from aggplan.config.fields import LARGEST, Block, Field
 from aggplan.config.model import FORMAT, Config, DemandSpec, Simulation
 from aggplan.config.remarks import notes_on
+from aggplan.model.costs import Costs
 from aggplan.model.demand import DISTRIBUTIONS, randu
 from aggplan.model.demand.patterns import PATTERNS, Pattern
 from aggplan.model.problem import DERIVED, FORECASTS, PRINTED
-from aggplan.policies.catalogue import NAMES, models_of
+from aggplan.policies.catalogue import NAMES, models_in
 from aggplan.policies.rules import FAMILIES
 from aggplan.support.notes import Note
 
@@ -66,22 +67,35 @@ def overridden(document: Entry, overrides: Mapping[str, object], layer: int = 1)
     return document
 
 
-def resolve(document: Entry, always_fit: bool = False) -> Config:
-    """Check a document and fill in its defaults. `always_fit` bars the paint factory's quadratic costs."""
+def top_block(document: Entry) -> Block:
     top = Field("", document).block(KEYS)
     if top.get("format", FORMAT).integer(1, 10**6) > FORMAT:
         top.get("format").fail(f"is newer than this aggplan reads ({FORMAT}). Upgrade aggplan.")
+    return top
+
+
+def read_workforce_constant(top: Block) -> str:
+    return top.get("workforce_constant", DERIVED).choice((DERIVED, PRINTED))
+
+
+def resolve(document: Entry) -> Config:
+    """Check a document and fill in its defaults."""
+    top = top_block(document)
     name = top.get("name", "experiment").text()
     if not 1 <= len(name) <= MAX_NAME or re.search(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]", name):
         top.get("name", name).fail(f"must be one line of 1 to {MAX_NAME} characters")
     horizon = top.get("horizon").integer(1, MAX_HORIZON)
     periods = horizon + top.get("plan_beyond", 0).integer(0, MAX_PLAN_BEYOND)
     demand = _demand(top, horizon, periods)
-    costs, varying_costs, fitted = read_costs(top, demand.over(horizon), periods, always_fit)
-    limits, whole_workers = read_limits(top, {horizon, periods})
+    schedules = {item.name: item.schedule({horizon, periods}) for item in factory.cost_items(top)}
+    factory.check_productivity(top.block("costs", factory.COST_KEYS).get("productivity", 1), schedules["productivity"])
+    linear = factory.average_costs(schedules, periods)
+    is_paint_factory = linear.plain == Costs()
+    fit_to = None if is_paint_factory else demand.over(horizon)
+    costs, fitted = factory.with_quadratic(linear, factory.read_quadratic(top), fit_to)
+    limits = {item.name: item.schedule({horizon, periods}) for item in factory.limit_items(top)}
     alphas = _list(top, "alphas", DEFAULT_ALPHAS, MAX_ALPHAS)
     policies = [item.choice((*FAMILIES, *NAMES)) for item in _list(top, "policies", DEFAULT_POLICIES, 100)]
-    models = [model for key in policies for model in (models_of(key) if key in FAMILIES else [key])]
     service_level = top.get("service_level", DEFAULT_SERVICE_LEVEL)
     initial = top.block("initial", INITIAL_KEYS)
     uniforms_per_demand = randu.UNIFORMS_PER_NORMAL if demand.distribution == "normal" else 1
@@ -93,16 +107,16 @@ def resolve(document: Entry, always_fit: bool = False) -> Config:
         service_level=service_level.per_period({horizon, periods}, Field.probability),
         relaxed_service_level=_relaxed_service_level(top),
         alphas=tuple(sorted({item.number(0, 1) for item in alphas})),
-        policies=tuple(dict.fromkeys(models)),
+        policies=models_in(policies),
         inventory=initial.get("inventory", 200).number(),
         workforce=initial.get("workforce", 80).number(low=0),
         simulation=_simulation(top, horizon * uniforms_per_demand),
         costs=costs,
-        varying_costs=varying_costs,
-        limits=limits,
-        whole_workers=whole_workers,
+        varying_costs=factory.varying(schedules),
+        limits=factory.in_force(limits),
+        whole_workers=factory.read_whole_workers(top),
         reliability_weight=top.get("reliability_weight").number(low=0) if "reliability_weight" in top else None,
-        workforce_constant=top.get("workforce_constant", DERIVED).choice((DERIVED, PRINTED)),
+        workforce_constant=read_workforce_constant(top),
     )
     notes = notes_on(config, fitted)
     if "vary" in top:

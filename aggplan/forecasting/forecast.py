@@ -25,10 +25,6 @@ class Forecast:
     distribution: str = "normal"
     seasonal: bool = False
 
-    @classmethod
-    def flat(cls, periods: int) -> "Forecast":
-        return cls(np.ones(periods), np.ones(periods), "a stand-in")
-
     @property
     def demand(self) -> Distribution:
         return DISTRIBUTIONS[self.distribution](self.mean, self.surprise, self.persistence)

@@ -1,10 +1,11 @@
 """A value by period in a costs file, keyed by the calendar: `{default: 40, Aug: 20, 2026-12: 32}`."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import cached_property
 
-from aggplan.config.document import Entry
-from aggplan.config.fields import Field, shortened
+from aggplan.config.factory import Item
+from aggplan.config.fields import Field, collapsed, shortened
 from aggplan.sales.calendars import MONTHS, Calendar
 from aggplan.sales.labels import Stamp, any_stamp
 
@@ -13,34 +14,47 @@ YEARS = 15
 SHORT_PERIODS = 24  # in a year; each of so many lies in one month, or nearly
 
 
+@dataclass(frozen=True)
+class Keyed:
+    item: Item
+    calendar: Calendar
+    values: dict[str, float]  # by the name of a period
+
+    def over(self, positions: Sequence[int]) -> tuple[float, ...]:
+        return collapsed(map(self._at, positions))
+
+    def _at(self, position: int) -> float:
+        """Of the keys that fit a period, the narrowest counts."""
+        for name in _names(self.calendar, position):
+            if name in self.values:
+                return self.values[name]
+        if self.item.absent is None:
+            self.item.field.fail(f"has no value for {self.calendar.label(position)}. Add a `{DEFAULT}`.")
+        return self.item.absent
+
+
 class CalendarKeys:
     def __init__(self, calendar: Calendar, now: int) -> None:
         self._calendar, self._now = calendar, now
 
-    def by_period(self, field: Field, positions: Sequence[int], optional: bool) -> Entry:
-        """The list that a config would have. Of the keys that fit a period, the narrowest counts."""
-        assert isinstance(field.entry.value, dict)
-        given: dict[str, Entry] = {}
-        for key, entry in field.entry.value.items():
-            stamp = any_stamp(key.strip())
-            name = self._known.get(key.strip().casefold()) or self._known.get(
-                _spelled(stamp).casefold() if stamp else ""
-            )
+    def read(self, item: Item) -> Keyed:
+        assert isinstance(item.field.entry.value, dict)
+        values: dict[str, float] = {}
+        for key, entry in item.field.entry.value.items():
+            field, name = Field(item.field.key, entry), self._name_of(key.strip())
             if name is None:
                 examples = ", ".join(_names(self._calendar, self._now))
-                Field(field.key, entry).fail(
-                    f"has {shortened(key)}, which fits no period. These fit the next: {examples}."
-                )
-            if name in given:
-                Field(field.key, entry).fail(f"gives {name} twice")
-            given[name] = entry
-        values = []
-        for position in positions:
-            fitting = next((given[name] for name in _names(self._calendar, position) if name in given), None)
-            if fitting is None and not optional:
-                field.fail(f"has no value for {self._calendar.label(position)}. Add a `{DEFAULT}`.")
-            values.append(fitting or Entry(None, field.entry.where))
-        return Entry(values, field.entry.where)
+                field.fail(f"has {shortened(key)}, which fits no period. These fit the next: {examples}.")
+            if name in values:
+                field.fail(f"gives {name} twice")
+            values[name] = item.value(field)
+        return Keyed(item, self._calendar, values)
+
+    def _name_of(self, key: str) -> str | None:
+        if key.casefold() in self._known:
+            return self._known[key.casefold()]
+        stamp = any_stamp(key)
+        return self._known.get(_spelled(stamp).casefold()) if stamp else None
 
     @cached_property
     def _known(self) -> dict[str, str]:

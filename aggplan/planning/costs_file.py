@@ -1,18 +1,30 @@
-"""The user's costs file, and the config that it makes together with a forecast."""
+"""The user's costs file, read once, and the config that it makes together with a forecast."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 
-from aggplan.config import Config
-from aggplan.config.document import Entry, from_python, read_file
-from aggplan.config.factory import COST_KEYS, LIMIT_KEYS, LINEAR_COSTS, ONE_VALUE
-from aggplan.config.fields import Field
-from aggplan.config.schema import DEFAULT_SERVICE_LEVEL, INITIAL_KEYS, KEYS, overridden, resolve
+from aggplan.config import Config, factory
+from aggplan.config.document import from_python, read_file
+from aggplan.config.factory import Item, Schedules
+from aggplan.config.fields import SMALLEST, Block, Field, collapsed
+from aggplan.config.model import DemandSpec, Simulation
+from aggplan.config.remarks import notes_on
+from aggplan.config.schema import (
+    DEFAULT_ALPHAS,
+    DEFAULT_SERVICE_LEVEL,
+    INITIAL_KEYS,
+    read_workforce_constant,
+    top_block,
+)
 from aggplan.errors import InputError
 from aggplan.forecasting import Forecast
-from aggplan.planning.by_calendar import CalendarKeys
+from aggplan.model.demand.patterns import Pattern
+from aggplan.planning.by_calendar import CalendarKeys, Keyed
+from aggplan.policies.catalogue import models_in
 from aggplan.sales import Sales
+from aggplan.support.arrays import Floats
 from aggplan.support.notes import Note
 
 POLICIES = (
@@ -21,63 +33,112 @@ POLICIES = (
 )
 REPLICATES = 10_000
 USED_KEYS = ("format", "initial", "costs", "limits", "service_level", "workforce_constant")
+Source = str | os.PathLike[str] | Mapping[str, object]
 
 
+@dataclass(frozen=True)
+class Listed:
+    """One value, or one for each period of the user's own forecast."""
+
+    values: tuple[float, ...]
+
+    def over(self, positions: Sequence[int]) -> tuple[float, ...]:
+        return collapsed(self.values[: len(positions)])
+
+
+@dataclass(frozen=True)
 class CostsFile:
-    def __init__(
-        self, source: str | os.PathLike[str] | Mapping[str, object], service_level: float | str | None, sales: Sales
-    ) -> None:
-        document = from_python(source, "costs") if isinstance(source, Mapping) else read_file(Path(source))
-        top = Field("", document).block(KEYS)
-        initial, costs = top.block("initial", INITIAL_KEYS), top.block("costs", COST_KEYS)
-        needed = [key for key in LINEAR_COSTS if key != "shortage" or "lost_sale" not in costs]
-        required = [(initial, INITIAL_KEYS), (costs, needed)]
-        if missing := [block.dotted(key) for block, keys in required for key in keys if key not in block]:
-            raise InputError(f"{document.where}: missing {', '.join(missing)}. A plan takes no default costs.")
-
-        level = top.get("service_level", DEFAULT_SERVICE_LEVEL)
-        if service_level is not None:
-            level = Field("the service level", from_python(service_level, "--service-level"))
-        self.service_level = level.probability()
-        self._document = Entry({key: top.entries[key] for key in USED_KEYS if key in top}, document.where)
-        unused = [key for key in top.entries if key not in USED_KEYS]
-        self.notes = [Note(f"A plan does not use these keys of the costs file: {', '.join(unused)}.")] if unused else []
-
-        blocks = (costs, top.block("limits", LIMIT_KEYS))
-        self._sales, self._keys = sales, CalendarKeys(sales.calendar, sales.start + len(sales.history))
-        self._by_period = [
-            block.get(key)
-            for block in blocks
-            for key, entry in block.entries.items()
-            if key not in ONE_VALUE and isinstance(entry.value, list | dict)
-        ]
-        for field in self._by_period:
-            if isinstance(field.entry.value, list) and not len(sales.forecast):
-                field.fail("is a list, which would shift as the months pass. Name them: {default: 40, Aug: 20}.")
-        # So that a bad value is refused before the slow work.
-        if not len(sales.forecast):
-            self.config_for("check", Forecast.flat(sales.calendar.season), 1, len(sales.history))
+    inventory: float
+    workforce: float
+    costs: dict[str, Listed | Keyed]
+    quadratic: dict[str, float]  # those that are given
+    limits: dict[str, Listed | Keyed]
+    whole_workers: bool
+    workforce_constant: str
+    service_level: float
+    start: int  # the position of the first sale in the calendar
+    productivity: Field  # to blame, if it is 0 in every period of a plan
+    notes: list[Note]
 
     def config_for(self, name: str, forecast: Forecast, horizon: int, first: int) -> Config:
         """For the periods from `first` on, counted from the start of the sales. Forecast periods past the horizon are
         planned for, so that the plan does not wind the factory down."""
-        mean, sd = ([float(f"{value:.6g}") for value in values] for values in (forecast.mean, forecast.surprise))
-        shape = {"distribution": forecast.distribution, "persistence": round(forecast.persistence, 6)}
-        settings: dict[str, object] = {
-            "name": name,
-            "horizon": horizon,
-            "plan_beyond": len(mean) - horizon,
-            "demand": {"pattern": "custom", "mean": mean, "sd": sd} | shape,
-            "service_level": self.service_level,
-            "policies": POLICIES,
-            "simulation": {"replicates": REPLICATES},
-        }
-        positions = range(self._sales.start + first, self._sales.start + first + len(mean))
-        for field in self._by_period:
-            if isinstance(field.entry.value, list):  # one for each period of the user's own forecast
-                whole = len(field.entry.value) == len(self._sales.forecast)
-                settings[field.key] = Entry(field.entry.value[: len(mean)], field.entry.where) if whole else field.entry
-            else:
-                optional = field.key.startswith("limits") or field.key == "costs.subcontract"
-                settings[field.key] = self._keys.by_period(field, positions, optional)
-        return resolve(overridden(self._document, settings), always_fit=True)
+        periods, demand = len(forecast.mean), _demand_of(forecast)
+        positions = range(self.start + first, self.start + first + periods)
+        schedules: Schedules = {key: cost.over(positions) for key, cost in self.costs.items()}
+        factory.check_productivity(self.productivity, schedules["productivity"])
+        linear = factory.average_costs(schedules, periods)
+        costs, fitted = factory.with_quadratic(linear, self.quadratic, fit_to=demand.over(horizon))
+        config = Config(
+            name=name,
+            horizon=horizon,
+            plan_beyond=periods - horizon,
+            demand=demand,
+            service_level=(self.service_level,),
+            relaxed_service_level=None,
+            alphas=DEFAULT_ALPHAS,
+            policies=models_in(POLICIES),
+            inventory=self.inventory,
+            workforce=self.workforce,
+            simulation=Simulation(REPLICATES, "pcg64", seeds=(0,)),
+            costs=costs,
+            varying_costs=factory.varying(schedules),
+            limits=factory.in_force({key: limit.over(positions) for key, limit in self.limits.items()}),
+            whole_workers=self.whole_workers,
+            workforce_constant=self.workforce_constant,
+        )
+        return replace(config, notes=tuple(notes_on(config, fitted)))
+
+
+def read_costs_file(source: Source, sales: Sales, service_level: float | str | None, lengths: set[int]) -> CostsFile:
+    """`service_level` overrides the file's. A list of values must have one of the `lengths`."""
+    top = top_block(from_python(source, "costs") if isinstance(source, Mapping) else read_file(Path(source)))
+    _check_complete(top)
+    keys = CalendarKeys(sales.calendar, now=sales.start + len(sales.history))
+
+    def read(item: Item) -> Listed | Keyed:
+        given = item.field.entry.value
+        if isinstance(given, dict) and item.name != "closing_inventory":
+            return keys.read(item)
+        if isinstance(given, list) and not len(sales.forecast):
+            item.field.fail("is a list, which would shift as the months pass. Name them: {default: 40, Aug: 20}.")
+        return Listed(item.schedule(lengths))
+
+    level = top.get("service_level", DEFAULT_SERVICE_LEVEL)
+    if service_level is not None:
+        level = Field("the service level", from_python(service_level, "--service-level"))
+    initial, unused = top.block("initial", INITIAL_KEYS), [key for key in top.entries if key not in USED_KEYS]
+    notes = [Note(f"A plan does not use these keys of the costs file: {', '.join(unused)}.")] if unused else []
+    return CostsFile(
+        inventory=initial.get("inventory").number(),
+        workforce=initial.get("workforce").number(low=0),
+        costs={item.name: read(item) for item in factory.cost_items(top)},
+        quadratic=factory.read_quadratic(top),
+        limits={item.name: read(item) for item in factory.limit_items(top)},
+        whole_workers=factory.read_whole_workers(top),
+        workforce_constant=read_workforce_constant(top),
+        service_level=level.probability(),
+        start=sales.start,
+        productivity=top.block("costs", factory.COST_KEYS).get("productivity"),
+        notes=notes,
+    )
+
+
+def _check_complete(top: Block) -> None:
+    initial, costs = top.block("initial", INITIAL_KEYS), top.block("costs", factory.COST_KEYS)
+    needed = [key for key in factory.LINEAR_COSTS if key != "shortage" or "lost_sale" not in costs]
+    missing = [initial.dotted(key) for key in INITIAL_KEYS if key not in initial]
+    missing += [costs.dotted(key) for key in needed if key not in costs]
+    if missing:
+        raise InputError(f"{top.field.entry.where}: missing {', '.join(missing)}. A plan takes no default costs.")
+
+
+def _demand_of(forecast: Forecast) -> DemandSpec:
+    pattern = Pattern("custom", _as_written(forecast.mean))
+    spread = collapsed(_as_written(forecast.surprise))
+    return DemandSpec(forecast.distribution, pattern, spread, round(forecast.persistence, 6))
+
+
+def _as_written(values: Floats) -> tuple[float, ...]:
+    """As problem.yaml will have them, so that running it gives the same plan."""
+    return tuple(float(f"{value:.6g}") if value >= SMALLEST else 0.0 for value in values.tolist())

@@ -3,8 +3,6 @@
 import math
 from dataclasses import dataclass
 
-import numpy as np
-
 from aggplan.experiments.experiment import Experiment
 from aggplan.experiments.limit_values import LimitValue, limit_values
 from aggplan.experiments.method import cheapest
@@ -12,21 +10,16 @@ from aggplan.experiments.schedule import schedule
 from aggplan.model.demand.sample import calibration_paths
 from aggplan.model.demand.streams import Purpose
 from aggplan.model.paths import Trace, trace
-from aggplan.model.problem import Problem
 from aggplan.model.service import misses, sampling_error
 from aggplan.model.simulation import Outcome, simulate
 from aggplan.planning.savings import Saving, savings
 from aggplan.support.arrays import Floats
-from aggplan.support.digits import amount
-from aggplan.support.notes import Note
 
 SERVING = "optimal-service"
 RANKING_PATHS = 2000
 STANDARD_ERRORS = 3.5  # by which a policy's simulated service may fall short of the level
 LASTING_LEEWAY = 0.005  # the same over all planned periods, on the smaller sample
 GAVE_WAY_LEEWAY = 0.002  # of decisions
-HEAVY_OVERTIME = 1 / 3  # of production, which is half as much again as regular hours
-UPHEAVAL = 1 / 3  # of the workforce, hired or laid off at once
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,36 +32,6 @@ class Recommendation:
     savings: dict[str, Saving]  # by baseline
     valued_by: str  # the policy whose limits are valued
     limit_values: list[LimitValue]
-
-    def cautions(self, problem: Problem, experience: Floats) -> list[Note]:
-        """`experience` is the demand that the planner has seen, or has forecast."""
-        plan, found = self.expected, []
-        overtime, production, capacity = (
-            plan["overtime"],
-            plan["production"],
-            problem.workforce * problem.costs.productivity,
-        )
-        if production[0] + plan.get("bought", [0])[0] > 2 * experience.max() > 0:
-            found.append(Note.warning(f"the decision is over twice the highest demand, {amount(experience.max())}."))
-        demands = dict.fromkeys(amount(end(plan["demand"]), 10 * plan["demand"].max()) for end in (np.min, np.max))
-        for verb, moved in (("hires", plan["hires"][0]), ("lays off", plan["layoffs"][0])):
-            if moved > max(UPHEAVAL * problem.workforce, 2):
-                found.append(
-                    Note.warning(
-                        f"the decision {verb} {moved:,.0f} people, against a workforce of {problem.workforce:,g}. "
-                        f"They make {amount(capacity)} a period, for a demand of {' to '.join(demands)}. "
-                        "If that is a surprise, check the forecast, and the unit and period of the costs file."
-                    )
-                )
-        if not problem.caps_overtime and (heavy := overtime > HEAVY_OVERTIME * production).any():
-            period = int(heavy.argmax())
-            found.append(
-                Note.warning(
-                    f"{overtime[period] / production[period]:.0%} of the plan's period {period + 1} is made on "
-                    "overtime. If your factory cannot do that, set limits.overtime_share."
-                )
-            )
-        return found
 
 
 def recommend(experiment: Experiment) -> Recommendation:

@@ -1,6 +1,6 @@
 """Every policy by name."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 
 from aggplan.model.bans import with_bans
@@ -62,3 +62,9 @@ def fixed_form(name: str) -> str:
 
 def models_of(family: str) -> list[str]:
     return [f"{family}-{kind}" for kind in TYPES]
+
+
+def models_in(line_up: Iterable[str]) -> tuple[str, ...]:
+    """A family stands for its three types."""
+    names = [model for name in line_up for model in (models_of(name) if name in FAMILIES else [name])]
+    return tuple(dict.fromkeys(names))
