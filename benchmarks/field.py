@@ -6,6 +6,8 @@ Run it with `make field`. `python benchmarks/field.py 4` takes every fourth seri
 import sys
 import tempfile
 import warnings
+from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -20,15 +22,19 @@ from aggplan.model.paths import State
 from aggplan.model.problem import Problem
 from aggplan.model.simulation import simulate
 from aggplan.optimisation.linear_program import solve_exactly
-from aggplan.planning.backtest import HINDSIGHT
+from aggplan.planning.backtest import HINDSIGHT, backtest
+from aggplan.planning.costs_file import read_costs_file
+from aggplan.planning.outlook import Forecaster
 from aggplan.policies.catalogue import fixed_form
 from aggplan.report.text_table import TextTable
+from aggplan.sales import ReadingOptions, read_sales
 from aggplan.support.arrays import Floats
 from aggplan.support.digits import fixed, percent
 
 SERIES = range(1403, 2210, 2)  # M3's monthly micro and industry series; the even ones are kept for checking
 YEAR, OPENING_STOCK = 12, 0.3
 COSTS = yaml.safe_load((Path(__file__).parent.parent / "tests" / "format_1_costs.yaml").read_text("utf-8"))["costs"]
+LIMITS = {"whole_workers": True, "overtime_share": "20%"}  # those of examples/costs.yaml
 RECOMMENDED, PEER = "as recommended", "peer"
 
 
@@ -54,73 +60,110 @@ class Peer:
 
 @dataclass(frozen=True)
 class Trial:
+    recommended: str
     excess: dict[str, float]  # over hindsight, by policy
     service: dict[str, float]
     above_p95: bool
-    demand_side: int  # -1 below the stated range, 0 inside, 1 above
-    saving_inside: bool
+    demand_inside: bool  # its stated range
+    stated_saving: dict[str, float]  # by baseline, as a share of the cost in hindsight
+    real_saving: dict[str, float]
+    saving_inside: dict[str, bool]
 
 
-def trial(sales: Floats) -> Trial:
-    """The promises are those of a plan made a year before the end. What happened is the whole series' backtest."""
+def trial(sales: Floats, limited: bool) -> Trial:
+    """The promises are those of a plan made a year before the end. What happened is that year's backtest."""
     history, actual = sales[:-YEAR], sales[-YEAR:]
     usual = float(history[-YEAR:].mean())
+    workforce = usual / COSTS["productivity"]
     costs = {
-        "initial": {"inventory": OPENING_STOCK * usual, "workforce": usual / COSTS["productivity"]},
+        "initial": {"inventory": OPENING_STOCK * usual, "workforce": round(workforce) if limited else workforce},
         "costs": COSTS,
+        "limits": LIMITS if limited else {},
     }
     with tempfile.TemporaryDirectory() as folder:
-        summaries = []
-        for values, held_out in ((history, 0), (sales, YEAR)):
-            path = Path(folder, "sales.csv")
-            path.write_text("Period,Sales\n" + "".join(f"{n + 1},{v}\n" for n, v in enumerate(values)), "utf-8")
-            # The last month is known to be complete, however low it is.
-            summaries.append(aggplan.plan(path, costs, season=YEAR, backtest=held_out, keep=str(len(values))).summary)
-    stated, tested = summaries[0], summaries[1]["backtest"]
-    results, chosen = tested["policies"], stated["recommended"]
-    results = {RECOMMENDED: results[fixed_form(chosen)], **results}
+        path = Path(folder, "sales.csv")
+        path.write_text("Period,Sales\n" + "".join(f"{n + 1},{v}\n" for n, v in enumerate(history)), "utf-8")
+        # The last month is known to be complete, however low it is.
+        stated = aggplan.plan(path, costs, season=YEAR, backtest=0, keep=str(len(history))).summary
+        costs_file = read_costs_file(costs, read_sales(path, ReadingOptions()), None, {YEAR})
+    tested = backtest(sales, YEAR, YEAR, YEAR, Forecaster(YEAR, keep=frozenset([len(sales) - 1])), costs_file)
 
-    problem = aggplan.load_config({"horizon": YEAR, "demand": {"mean": usual, "sd": 1}, **costs}).problem
-    [peer] = simulate([(Peer(problem, history), problem)], actual[:, None])
-    results[PEER] = {"net_cost": peer.mean - tested["stock_value"] * peer.closing_inventory, "service": peer.service}
-    total, (low, high) = stated["forecast"]["total"], stated["savings"]["chase"]["range"]
+    chosen, best = stated["recommended"], tested.net_cost(HINDSIGHT)
+    outcomes = {name: outcome for name, outcome in tested.outcomes.items() if name != HINDSIGHT}
+    outcomes[RECOMMENDED] = outcomes[fixed_form(chosen)]
+    if not limited:
+        problem = aggplan.load_config({"horizon": YEAR, "demand": {"mean": usual, "sd": 1}, **costs}).problem
+        [outcomes[PEER]] = simulate([(Peer(problem, history), problem)], actual[:, None])
+    total, savings = stated["forecast"]["total"], stated["savings"]
+    real = {name: tested.saving(fixed_form(chosen), name) for name in savings}
     return Trial(
-        {name: result["net_cost"] / tested[HINDSIGHT]["net_cost"] - 1 for name, result in results.items()},
-        {name: result["service"] for name, result in results.items()},
-        results[RECOMMENDED]["cost"] > stated["editions"]["corrected"]["policies"][chosen]["p95"],
-        int(actual.sum() > total["high"]) - int(actual.sum() < total["low"]),
-        low <= results["chase"]["cost"] - results[RECOMMENDED]["cost"] <= high,
+        recommended=chosen,
+        excess={name: outcome.net_cost(tested.stock_value) / best - 1 for name, outcome in outcomes.items()},
+        service={name: outcome.service for name, outcome in outcomes.items()},
+        above_p95=outcomes[RECOMMENDED].mean > stated["editions"]["corrected"]["policies"][chosen]["p95"],
+        demand_inside=total["low"] <= actual.sum() <= total["high"],
+        stated_saving={name: saving["mean"] / best for name, saving in savings.items()},
+        real_saving={name: saving / best for name, saving in real.items()},
+        saving_inside={name: one["range"][0] <= real[name] <= one["range"][1] for name, one in savings.items()},
     )
 
 
-def tables(trials: list[Trial]) -> dict[str, TextTable]:
-    def mean(values: list[float]) -> float:
-        return float(np.mean(values))
+def mean(values: Iterable[float]) -> float:
+    return float(np.mean(list(values)))
 
-    excess = {name: [one.excess[name] for one in trials] for name in trials[0].excess}
-    service = {name: mean([one.service[name] for one in trials]) for name in excess}
-    above, inside = mean([one.above_p95 for one in trials]), mean([one.demand_side == 0 for one in trials])
-    ratio = mean(excess[RECOMMENDED]) / mean(excess[PEER])
-    promises = [
-        ('Cost above the "one time in 20" figure', "5%", percent(above), "at most 10%", above <= 0.1),
-        ("The year's demand inside its range", "90%", percent(inside), "85 to 95%", 0.85 <= inside <= 0.95),
-        ("Service", "95%", percent(service[RECOMMENDED]), "at least 95%", service[RECOMMENDED] >= 0.95),
-        ("Cost above hindsight, over the peer's", "", f"{ratio:.2f}x", "at most 0.9x", ratio <= 0.9),
-    ]
-    rows = [[*row, "met" if met else "MISSED"] for *row, met in promises]
-    rows.append(
-        ["Saving over chase inside its range", "90%", percent(mean([one.saving_inside for one in trials])), "none", ""]
-    )
-    policies = [
-        [name, *(f"{fixed(100 * float(of(excess[name])), 2)}%" for of in (np.mean, np.median)), percent(service[name])]
-        for name in sorted(excess, key=lambda name: mean(excess[name]))
-    ]
-    return {
-        "promises": TextTable(
-            "", [f"On {len(trials)} series", "Stated", "Real", "Goal", ""], rows, text_columns=(0, 3, 4)
-        ),
-        "policies": TextTable("", ["Policy", "Above hindsight, mean", "median", "Service"], policies),
-    }
+
+def verdict(met: bool) -> str:
+    return "met" if met else "MISSED"
+
+
+def promises_table(free: list[Trial], limited: list[Trial]) -> TextTable:
+    rows = []
+    for factory, trials in (("no limits", free), ("limits", limited)):
+        above, inside = mean(one.above_p95 for one in trials), mean(one.demand_inside for one in trials)
+        service = mean(one.service[RECOMMENDED] for one in trials)
+        promises = [
+            ('Cost above the "one time in 20" figure', "5%", percent(above), "at most 10%", above <= 0.1),
+            ("Service", "95%", percent(service), "at least 95%", service >= 0.95),
+        ]
+        if trials is free:
+            ratio = mean(one.excess[RECOMMENDED] for one in trials) / mean(one.excess[PEER] for one in trials)
+            promises += [
+                ("The year's demand inside its range", "90%", percent(inside), "85 to 95%", 0.85 <= inside <= 0.95),
+                ("Cost above hindsight, over the peer's", "", f"{ratio:.2f}x", "at most 0.9x", ratio <= 0.9),
+            ]
+        rows += [[promise, factory, *figures, verdict(met)] for promise, *figures, met in promises]
+    header = [f"On {len(free)} series", "Factory", "Stated", "Real", "Goal", ""]
+    return TextTable("", header, rows, text_columns=(0, 1, 4, 5))
+
+
+def savings_table(free: list[Trial], limited: list[Trial]) -> TextTable:
+    rows = []
+    for factory, trials in (("no limits", free), ("limits", limited)):
+        for name in trials[0].stated_saving:
+            stated, real = (
+                mean(one.stated_saving[name] for one in trials),
+                mean(one.real_saving[name] for one in trials),
+            )
+            figures = [percent(stated), percent(real), f"{stated / real:.2f}x", verdict(0.75 <= stated / real <= 1.33)]
+            rows.append([name, factory, *figures, percent(mean(one.saving_inside[name] for one in trials))])
+    header = ["Saving over", "Factory", "Stated", "Real", "Ratio", "Goal: 0.75 to 1.33x", "Inside the 90% range"]
+    return TextTable("", header, rows, text_columns=(0, 1, 5))
+
+
+def policies_table(free: list[Trial], limited: list[Trial]) -> TextTable:
+    def figures(trials: list[Trial], name: str) -> list[str]:
+        if name not in trials[0].excess:
+            return ["", "", ""]
+        excess = [100 * one.excess[name] for one in trials]
+        service = mean(one.service[name] for one in trials)
+        return [f"{fixed(mean(excess), 2)}%", f"{fixed(float(np.median(excess)), 2)}%", percent(service)]
+
+    names = sorted(free[0].excess, key=lambda name: mean(one.excess[name] for one in free))
+    rows = [[name, *figures(free, name), *figures(limited, name)] for name in names]
+    header = ["Policy", "Above hindsight, mean", "median", "Service", "With limits, mean", "median", "Service"]
+    chosen = Counter(one.recommended for one in (*free, *limited))
+    note = f"Recommended: {', '.join(f'{name} {count} times' for name, count in chosen.most_common())}."
+    return TextTable("", header, rows, [note])
 
 
 if __name__ == "__main__":
@@ -128,7 +171,12 @@ if __name__ == "__main__":
 
     every = int(sys.argv[1]) if sys.argv[1:] else 1
     series = [np.append(M3[number].x, M3[number].xx).astype(np.float64) for number in SERIES[::every]]
-    for name, table in tables(joblib.Parallel(n_jobs=-1)(map(joblib.delayed(trial), series))).items():
-        print(table.markdown())
+    both = [
+        joblib.Parallel(n_jobs=-1)(joblib.delayed(trial)(sales, limited) for sales in series)
+        for limited in (False, True)
+    ]
+    for name, table_of in (("promises", promises_table), ("savings", savings_table), ("policies", policies_table)):
+        table = table_of(*both).markdown()
+        print(table)
         if every == 1:
-            write_table("field.md", name, table.markdown())
+            write_table("field.md", name, table)

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from aggplan.config.options import whole_option
 from aggplan.config.schema import MAX_NAME, MAX_PLAN_BEYOND
+from aggplan.config.slips import slips_in
 from aggplan.errors import InputError
 from aggplan.experiments.experiment import Experiment
 from aggplan.forecasting import SHORTEST_HISTORY
@@ -15,6 +16,7 @@ from aggplan.planning.backtest import backtest
 from aggplan.planning.costs_file import Source, read_costs_file
 from aggplan.planning.outlook import Forecaster, Outlook, our_outlook, own_outlook, periods_named
 from aggplan.planning.output import PlanOutput
+from aggplan.planning.read_back import misfits, read_back
 from aggplan.planning.recommendation import recommend
 from aggplan.results import Result
 from aggplan.sales import STANDARD_INPUT, ReadingOptions, Sales, read_sales
@@ -80,6 +82,9 @@ def plan(file: str | os.PathLike[str], costs: Source, options: PlanOptions, read
         *sales.notes,
         *cautions.on_reading(sales, reading.as_, options.season),
         *costs_file.notes,
+        *read_back(config.problem, sales.calendar),
+        *slips_in(costs_file.as_written, config.problem),
+        *misfits(config.problem, sales.calendar),
         *outlook.notes,
         *cautions.on_config(config, sales),
         *experiment.warnings,

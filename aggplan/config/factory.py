@@ -77,8 +77,9 @@ def read_whole_workers(top: Block) -> bool:
     return top.block("limits", LIMIT_KEYS).get("whole_workers", False).flag()
 
 
-def check_productivity(field: Field, values: tuple[float, ...]) -> None:
+def check_productivity(top: Block, values: tuple[float, ...]) -> None:
     if not any(values):
+        field = top.block("costs", COST_KEYS).get("productivity")
         field.fail(
             "must be more than 0" if isinstance(field.entry.value, str) else "must be more than 0 in some period"
         )

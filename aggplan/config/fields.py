@@ -14,6 +14,17 @@ from aggplan.errors import InputError
 LARGEST = 1e15  # beyond this, floats no longer hold whole units
 SMALLEST = 1e-30
 _NUMBER = re.compile(r"[+-]?(\d+(_\d+)*\.?\d*|\.\d+)([eE][+-]?\d{1,3})?", re.ASCII)
+LIKE_A_TYPO = 0.75  # of two words' letters in common
+_OTHER_WORDS = {  # that planners use for our keys
+    "payroll": "wage wages salary pay labour labor",
+    "holding": "storage carrying",
+    "layoff": "firing fire severance",
+    "layoffs": "firing fires",
+    "shortage": "backlog backorder stockout",
+    "unit": "material materials",
+    "inventory": "stock",
+    "workforce": "workers employees staff people",
+}
 _FLAGS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 
 
@@ -28,8 +39,10 @@ def collapsed(values: Iterable[float]) -> tuple[float, ...]:
 
 
 def suggestion(word: str, valid: Collection[str]) -> str:
-    by_lower = {name.lower(): name for name in valid}
-    nearest = difflib.get_close_matches(word.lower()[:100], by_lower, n=1, cutoff=0.5)
+    """A word that only looks like a name, as 'wage' does like 'shortage', would mislead, so it gets the whole list."""
+    by_lower, typed = {name.lower(): name for name in valid}, word.lower()[:100]
+    meant = [name for name in by_lower if typed in _OTHER_WORDS.get(name, "").split()]
+    nearest = meant or difflib.get_close_matches(typed, by_lower, n=1, cutoff=LIKE_A_TYPO)
     return f"Did you mean '{by_lower[nearest[0]]}'?" if nearest else f"Choose from: {', '.join(valid)}."
 
 

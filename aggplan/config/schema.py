@@ -11,6 +11,7 @@ from aggplan.config.document import Entry, from_python, read_file, with_override
 from aggplan.config.fields import LARGEST, Block, Field
 from aggplan.config.model import FORMAT, Config, DemandSpec, Simulation
 from aggplan.config.remarks import notes_on
+from aggplan.config.slips import slips_in
 from aggplan.model.costs import Costs
 from aggplan.model.demand import DISTRIBUTIONS, randu
 from aggplan.model.demand.patterns import PATTERNS, Pattern
@@ -88,7 +89,7 @@ def resolve(document: Entry) -> Config:
     periods = horizon + top.get("plan_beyond", 0).integer(0, MAX_PLAN_BEYOND)
     demand = _demand(top, horizon, periods)
     schedules = {item.name: item.schedule({horizon, periods}) for item in factory.cost_items(top)}
-    factory.check_productivity(top.block("costs", factory.COST_KEYS).get("productivity", 1), schedules["productivity"])
+    factory.check_productivity(top, schedules["productivity"])
     linear = factory.average_costs(schedules, periods)
     is_paint_factory = linear.plain == Costs()
     fit_to = None if is_paint_factory else demand.over(horizon)
@@ -118,7 +119,7 @@ def resolve(document: Entry) -> Config:
         reliability_weight=top.get("reliability_weight").number(low=0) if "reliability_weight" in top else None,
         workforce_constant=read_workforce_constant(top),
     )
-    notes = notes_on(config, fitted)
+    notes = [*notes_on(config, fitted), *slips_in(top, config.problem)]
     if "vary" in top:
         notes.append(Note("The config's vary block is for `aggplan sweep`; this is its base case alone.", "vary"))
     return replace(config, notes=tuple(notes))

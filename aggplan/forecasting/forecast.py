@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from aggplan.forecasting.season import seasonal_indices
+from aggplan.forecasting.season import season_of
 from aggplan.forecasting.smoothing import Smoothed, smooth
 from aggplan.model.demand import DISTRIBUTIONS, Distribution, Normal
 from aggplan.support.arrays import Floats
@@ -48,13 +48,13 @@ def forecast(history: Floats, periods: int, cycle: int) -> Forecast:
     if np.ptp(history) == 0 or history.max() <= 0:
         return Forecast(np.full(periods, max(history[0], 0.0)), np.zeros(periods), "a constant, as sales never varied")
     count, span = len(history), max(SPAN, cycle)
-    found = seasonal_indices(history, cycle)
-    indices = np.resize(np.ones(1) if found is None else found, count + max(periods, span))
+    found = season_of(history, cycle)
+    indices = np.resize(np.ones(1) if found is None else found.indices, count + max(periods, span))
     smoothed = smooth(history, indices[:count], max(periods, span))
     mean, expected = smoothed.ahead * indices[count:], smoothed.levels * indices[:count]
 
     # Errors on the history itself are too small by what was fitted to it.
-    fitted = 2 + (0 if found is None else 0.75 * (cycle - 1))
+    fitted = 2 + (0 if found is None else found.numbers_fitted)
     surprise = _surprise(history - expected, expected, mean) * np.sqrt(
         (count + fitted) / max(count - fitted, count / 2)
     )
@@ -63,7 +63,7 @@ def forecast(history: Floats, periods: int, cycle: int) -> Forecast:
     doubt = float(abs(recent).min()) * (recent.prod() > 0)
     surprise = np.maximum(surprise, doubt * (doubt > 3 * surprise[0]))
     total = _variance_of_total(history, indices[:count], smoothed, mean[:span], surprise[:span])
-    season = "no season" if found is None else f"a season of {cycle} periods"
+    season = "no season" if found is None else found.words
     words = f"the mean of exponential smoothing (ETS) and the Theta method, with {season}"
     if found is None and smoothed.alpha < 0.5 and surprise[0] > LUMPY * mean[0] > 0:
         # Single orders say little about the level, so the history's own mean counts as much as the smoothing.

@@ -1,11 +1,15 @@
 """Seasonal indices, shrunk as far as the history leaves them in doubt."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
+from aggplan.forecasting.peaks import recurring_peaks
 from aggplan.support.arrays import Floats
 
 MEMORY = 0.85  # a cycle's weight against the next one's
 SIGNIFICANCE = 0.02
+KEPT_ON_AVERAGE = 0.75  # of the indices' freedom, after shrinking
 OWN_SHARE = 0.2  # of a harmonic's weight that rests on its own strength, and not on that of all together
 
 
@@ -15,6 +19,25 @@ def trend_of(values: Floats, cycle: int) -> Floats:
     if len(values) < len(weights):
         return np.full(len(values), values.mean())
     return np.pad(np.convolve(values, weights / cycle, "valid"), len(weights) // 2, mode="edge")
+
+
+@dataclass(frozen=True, eq=False)
+class Season:
+    indices: Floats  # one for each period of the cycle, counted from the first value, with a mean of 1
+    numbers_fitted: float
+    words: str
+
+
+def season_of(values: Floats, cycle: int) -> Season | None:
+    indices = seasonal_indices(values, cycle)
+    if indices is not None:
+        return Season(indices, KEPT_ON_AVERAGE * (cycle - 1), f"a season of {cycle} periods")
+    peaks = recurring_peaks(values, cycle)
+    if not peaks:
+        return None
+    indices = np.array([peaks.get(place, 1.0) for place in range(cycle)])
+    words = f"a season of {cycle} periods that has only the peaks or lulls which came in every year"
+    return Season(indices / indices.mean(), len(peaks), words)
 
 
 def seasonal_indices(values: Floats, cycle: int) -> Floats | None:

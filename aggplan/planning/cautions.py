@@ -46,6 +46,8 @@ def on_backtest(tested: Backtest, sales: Sales, outlook: Outlook) -> list[Note]:
     advice = "Expect less service than the plan states."
     if any(one.period in held_out and not one.kept for one in suspects):
         advice = "That counts the periods left out, which the plan does not allow for."
+    elif outlook.forecast.seasonal and not any(one.seasonal for one in tested.forecasts):
+        advice = "With less history it did not find the season, which the plan does allow for."
     errors = f"in the backtest, forecast errors were {tested.error_ratio:.1f} times the predicted spread"
     return [*warnings, Note.warning(f"{errors}. {advice}")]
 

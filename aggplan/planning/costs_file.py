@@ -57,7 +57,7 @@ class CostsFile:
     workforce_constant: str
     service_level: float
     start: int  # the position of the first sale in the calendar
-    productivity: Field  # to blame, if it is 0 in every period of a plan
+    as_written: Block  # for messages that quote it
     notes: list[Note]
 
     def config_for(self, name: str, forecast: Forecast, horizon: int, first: int) -> Config:
@@ -66,7 +66,7 @@ class CostsFile:
         periods, demand = len(forecast.mean), _demand_of(forecast)
         positions = range(self.start + first, self.start + first + periods)
         schedules: Schedules = {key: cost.over(positions) for key, cost in self.costs.items()}
-        factory.check_productivity(self.productivity, schedules["productivity"])
+        factory.check_productivity(self.as_written, schedules["productivity"])
         linear = factory.average_costs(schedules, periods)
         costs, fitted = factory.with_quadratic(linear, self.quadratic, fit_to=demand.over(horizon))
         config = Config(
@@ -119,7 +119,7 @@ def read_costs_file(source: Source, sales: Sales, service_level: float | str | N
         workforce_constant=read_workforce_constant(top),
         service_level=level.probability(),
         start=sales.start,
-        productivity=top.block("costs", factory.COST_KEYS).get("productivity"),
+        as_written=Block(top.field, {key: top.entries[key] for key in USED_KEYS if key in top}),
         notes=notes,
     )
 

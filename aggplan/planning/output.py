@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import yaml
 
-from aggplan.errors import MissingExtraError
+from aggplan.errors import MissingExtraError, check_extra
 from aggplan.experiments.experiment import Experiment
 from aggplan.planning import charts, wording
 from aggplan.planning.backtest import HINDSIGHT, Backtest
@@ -22,6 +22,7 @@ from aggplan.report.text_table import TextTable, wrapped
 from aggplan.results import Result
 from aggplan.sales import Sales
 from aggplan.support.digits import amount, percent, to_within
+from aggplan.support.files import LazyFiles
 from aggplan.support.folders import SUMMARY
 from aggplan.support.notes import Note
 
@@ -38,18 +39,20 @@ class PlanOutput:
     notes: list[Note]  # what stands above the decision
 
     def result(self) -> Result:
-        config, notes = self.experiment.config, self.notes
+        config, notes = self.experiment.config, list(self.notes)
         try:
-            images = charts.plan_charts(self.sales, self.outlook, config, self.choice, self._labels)
+            check_extra("matplotlib", "plot", "Drawing charts")
         except MissingExtraError as error:
-            images, notes = {}, [*notes, Note(f"Skipped the report's charts. {error}")]
+            notes.append(Note(f"Skipped the report's charts. {error}"))
         summary = summary_of(config, self._data()) | {"notes": [*notes, *self._technical_notes]}
-        files = {
-            "plan.csv": plan_csv(self._labels, self.choice.expected),
-            "problem.yaml": yaml.safe_dump(config.to_dict(), sort_keys=False, default_flow_style=None, width=100),
-            "report.html": self._page(images),
-            SUMMARY: to_json(summary),
-        }
+        files = LazyFiles(
+            {
+                "plan.csv": plan_csv(self._labels, self.choice.expected),
+                "problem.yaml": yaml.safe_dump(config.to_dict(), sort_keys=False, default_flow_style=None, width=100),
+                "report.html": self._page,
+                SUMMARY: to_json(summary),
+            }
+        )
         few = list(dict.fromkeys([self.choice.policy, "optimal", *BASELINES.values()]))
         parts = [self._decision, "", self._plan_table.text(), *map(wrapped, [*self._reasons, self._forecast]), ""]
         parts += [table.text() for table in (*self._limit_tables, self._policy_table(few, in_full=False))]
@@ -226,7 +229,12 @@ class PlanOutput:
             "", ["expected cost", *names], [[part, *map(self._cost, costs)] for part, costs in parts.items()]
         )
 
-    def _page(self, images: dict[str, bytes]) -> str:
+    def _page(self) -> str:
+        try:
+            images = charts.plan_charts(self.sales, self.outlook, self.experiment.config, self.choice, self._labels)
+        except MissingExtraError:
+            images = {}
+
         def image(name: str) -> str:
             return html_page.image(images[name], name) if images else ""
 

@@ -15,6 +15,11 @@ def amount(value: float, like: float | None = None) -> str:
     return fixed(value, 0 if size >= 1000 or not size else 1 if size >= 100 else 2 if size >= 1 else 4)
 
 
+def brief(value: float) -> str:
+    """A user's own number, or one that follows from it: to four digits, and with no zeros after the point."""
+    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
+
+
 def to_within(value: float, error: float) -> str:
     """An estimate without the digits that mean nothing. Its last is worth a thirtieth to a third of the error."""
     if error <= KNOWN_EXACTLY * abs(value) or not error:

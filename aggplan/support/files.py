@@ -29,6 +29,10 @@ class LazyFiles(UserDict[str, Any]):
         content: str | bytes = self.data[name]
         return content
 
+    def __reduce__(self) -> tuple[type, tuple[Files]]:
+        """A copy holds the finished files, since the functions may not survive pickling."""
+        return dict, (dict(self),)
+
 
 def read_limited(path: Path, limit: int, stream: BinaryIO | None = None) -> bytes:
     """The file's bytes, or those of a stream that stands for it."""
