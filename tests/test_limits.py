@@ -18,7 +18,7 @@ from aggplan.model.simulation import simulate
 from aggplan.model.tally import Block, tally
 from aggplan.optimisation.minima import Axis, cheapest_moves
 from aggplan.policies.optimum import optimum
-from aggplan.policies.optimum.general import GeneralOptimum
+from aggplan.policies.optimum.general import general_optimum
 
 COSTS = {"productivity": 40, "payroll": 3200, "unit": 45, "hiring": 2500, "layoff": 6000, "overtime": 120, "idle": 0}
 COSTS |= {"holding": 6, "shortage": 60}
@@ -186,7 +186,7 @@ def test_whole_workers_equal_a_search_of_every_workforce():
 @pytest.mark.parametrize("meet_service", [False, True])
 def test_the_general_forms_equal_the_quick_ones_on_a_plain_factory(meet_service):
     source = factory({})
-    quick, general = optimum(source.problem, meet_service), GeneralOptimum(source.problem, meet_service, 1)
+    quick, general = optimum(source.problem, meet_service), general_optimum(source.problem, meet_service, 1)
     assert general.expected_cost == pytest.approx(quick.expected_cost, rel=2e-4)
     cost = np.empty(50)
     tally(quick, source.problem, cost, Block(source.sample(Purpose.TESTING).paths(), 0))

@@ -13,7 +13,6 @@ from aggplan.cli.terminal import (
     Commands,
     assignments,
     deliver,
-    load_libraries,
     own_policies,
     say,
     warn_if_long,
@@ -65,7 +64,6 @@ def run(
     time_limit: float | None,
 ) -> None:
     """Run the experiment in a YAML config."""
-    load_libraries()
     from aggplan.cli.folders import Home, announce, checked_folder, home_of
     from aggplan.commands.run import run_files
     from aggplan.config.own import OwnPolicies
@@ -93,7 +91,6 @@ def table(number: int | None, edition: str | None, format: str) -> None:
 
         say(listing(format))
     else:
-        load_libraries()
         say(api.table(number, edition).render(format))
 
 
@@ -123,7 +120,6 @@ def figure(number: int | None, edition: str | None, format: str | None, out: Pat
 @out_option("results")
 def reproduce(out: Path | None) -> None:
     """Write all experiments, tables, figures and the report."""
-    load_libraries()
     from aggplan.cli.folders import RESULTS, checked_folder
     from aggplan.commands.reproduce import reproduce_files
 
@@ -137,7 +133,6 @@ def reproduce(out: Path | None) -> None:
 @click.option("--table", "tables", type=click.IntRange(2, 49), multiple=True, help="List every cell of this table.")
 def verify(format: str, detail: bool, tables: tuple[int, ...]) -> None:
     """Account for every printed cell; exit 1 on drift."""
-    load_libraries()
     verification = api.verify()
     say(verification.render(format, detail, tables))
     sys.exit(0 if verification.ok else 1)
@@ -147,7 +142,6 @@ def verify(format: str, detail: bool, tables: tuple[int, ...]) -> None:
 @click.option("--format", type=click.Choice(["text", "csv", "json"]), default="text")
 def corrections(format: str) -> None:
     """Show which correction changes which conclusion."""
-    load_libraries()
     say(api.corrections().render(format))
 
 
@@ -174,7 +168,6 @@ def sweep(
 
     If it is stopped, the same command goes on from the cells that were finished.
     """
-    load_libraries()
     from aggplan.cli.folders import Home, announce, checked_folder, home_of
     from aggplan.commands.sweep import Sweep
 
@@ -227,7 +220,6 @@ def plan(sales: Path, costs: Path, out: Path | None, **options: Any) -> None:
 
     FILE is CSV, xlsx, xls or ods; - is standard input.
     """
-    load_libraries()
     from aggplan.cli.folders import checked_folder, default_folder
     from aggplan.commands.plan import name_of
 

@@ -87,7 +87,15 @@ def _stopping_cleanly() -> Iterator[None]:
             signal.signal(number, signal.SIG_DFL)
 
 
+class _Command(click.Command):
+    def invoke(self, ctx: click.Context) -> Any:
+        _load_libraries()  # only now, so that --help and a mistyped option are answered at once
+        return super().invoke(ctx)
+
+
 class Commands(click.Group):
+    command_class = _Command
+
     def invoke(self, ctx: click.Context) -> Any:
         # Our matrices are small, so more threads of linear algebra only spin. This must come before numpy is imported.
         for library in ("OPENBLAS", "MKL", "OMP"):
@@ -111,7 +119,7 @@ class Commands(click.Group):
 
 
 @functools.cache
-def load_libraries() -> None:
+def _load_libraries() -> None:
     """What they make lasts to the end. Hiding it from the garbage collector saves a fifth of a short command's time."""
     gc.disable()
     try:

@@ -19,6 +19,7 @@ from aggplan.model.demand.streams import Purpose
 from aggplan.model.feasibility import check_limits, service_warnings
 from aggplan.model.paths import Policy, Trace, trace
 from aggplan.model.problem import Problem
+from aggplan.model.service import misses, sampling_error
 from aggplan.model.simulation import Outcome, simulate
 from aggplan.policies.catalogue import family_of, fixed_form, knows_limits, models_of
 from aggplan.policies.optimum import Optimum
@@ -119,21 +120,17 @@ class Experiment:
 
     def breaches(self) -> list[Note]:
         """A policy may be cheap only because a limit on stock gave way, or because it does not serve as named."""
+        found = []
         often = 0.01 / self.config.horizon  # of decisions, which is 1% of the paths in one period
-        shares = [
-            f"{name} ({o.gave_way:.1%})"
-            for name, o in self.outcomes.items()
-            if o.gave_way >= often and knows_limits(name)
-        ]
-        found = [Note.warning(f"a limit on planned stock gave way in some decisions of {', '.join(shares)}.")] * bool(
-            shares
-        )
+        breaking = [name for name, one in self.outcomes.items() if one.gave_way >= often and knows_limits(name)]
+        if breaking:
+            shares = ", ".join(f"{name} ({self.outcomes[name].gave_way:.1%})" for name in breaking)
+            found.append(Note.warning(f"a limit on planned stock gave way in some decisions of {shares}."))
         if tuned := self.outcomes.get("HMMS-service"):
             level = float(self.config.problem.service_level[: self.config.horizon].mean())
-            if tuned.service < level - 0.01 - 3 * (level * (1 - level) / len(tuned.cost)) ** 0.5:
-                found.append(
-                    Note.warning(f"under these limits HMMS-service serves only {tuned.service:.1%} of periods.")
-                )
+            if misses(tuned.service, level, leeway=0.01 + 3 * sampling_error(level, len(tuned.cost))):
+                text = f"under these limits HMMS-service serves only {tuned.service:.1%} of periods."
+                found.append(Note.warning(text))
         return found
 
     @cached_property

@@ -21,48 +21,9 @@ import numpy as np
 from aggplan.model.period import Decision, Period
 from aggplan.model.problem import Problem
 from aggplan.optimisation.expectation import expectation
-from aggplan.optimisation.minima import Axis, Moves, cheapest_moves
+from aggplan.optimisation.minima import COLUMNS, ROWS, Axis, Indices, Moves, cheapest_moves
 from aggplan.support.arrays import NOTHING, Floats, clipped
 from aggplan.support.progress import tracked
-
-STEPS_PER_SD = 8
-MOST_POINTS = 800
-
-
-@dataclass(frozen=True)
-class Box:
-    """The states covered."""
-
-    lowest: float  # inventory and supply
-    highest: float
-    fewest: float  # workers
-    most: float
-
-    def __or__(self, other: "Box") -> "Box":
-        return Box(
-            min(self.lowest, other.lowest),
-            max(self.highest, other.highest),
-            min(self.fewest, other.fewest),
-            max(self.most, other.most),
-        )
-
-    def axes(self, problem: Problem, states: int, coarseness: float = 1) -> tuple[Axis, Axis]:
-        """At most about that many states, with a step in workers that makes as much as the step in stock."""
-        span, people = self.highest - self.lowest, self.most - self.fewest
-        productivity = max(period.costs.productivity for period in problem.periods)
-        step = max(float(np.median(problem.demand.sd)) / STEPS_PER_SD, span / MOST_POINTS)
-        stride = max(step, math.sqrt(span * people * productivity / states)) / productivity
-        stride = max(stride, people / MOST_POINTS)
-        if problem.whole_workers:
-            stride = max(math.floor(coarseness * stride / 2), 1)  # skipping a count costs more than a wider step
-        else:
-            stride *= 0.8 * coarseness  # limits put kinks along this axis, and are usually whole numbers
-            stride = 1 / round(1 / stride) if stride < 1 else stride
-        opening = round(problem.workforce) if problem.whole_workers else problem.workforce
-        first = opening - stride * math.ceil((opening - self.fewest) / stride - 1e-9)
-        workers = Axis(first, stride, max(math.ceil((self.most - first) / stride - 1e-9), 1) + 1)
-        step = max(coarseness * step, span * workers.count * coarseness / states)
-        return Axis(self.lowest, step, math.ceil(span / step) + 3), workers
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,13 +47,17 @@ class Stage:
 
     def decide(self, inventory: Floats, previous: Floats, drift: Floats) -> Decision:
         """The grids count supply from the drift, and workers from those who would make it. The limits stay real."""
-        period, workers, extra = self.period.drifted(drift), self.workers, drift / self.productivity
-        rows = self.stocks.nearest(inventory) * workers.count
-        edges = _workforce_edges(period, workers, inventory, previous, extra)
-        moved = self.staffing.taken(rows + workers.nearest(previous - extra), workers, edges, extra)
-        workforce = period.rounded(moved)
-        edges = _supply_edges(period, self.supplies, inventory, workforce)[0]
-        supply = self.supplying.taken(rows + workers.nearest(workforce - extra), self.supplies, edges, drift)
+        period, workers = self.period.drifted(drift), self.workers
+        for_drift = drift / self.productivity
+        row = self.stocks.nearest(inventory) * workers.count
+
+        edges = _workforce_edges(period, workers, inventory, previous, for_drift)
+        state = row + workers.nearest(previous - for_drift)
+        workforce = period.rounded(self.staffing.taken(state, workers, edges, for_drift))
+
+        edges, _ = _supply_edges(period, self.supplies, inventory, workforce)
+        state = row + workers.nearest(workforce - for_drift)
+        supply = self.supplying.taken(state, self.supplies, edges, drift)
         return period.cheapest(workforce, supply - inventory)
 
 
@@ -102,11 +67,14 @@ class Solution(NamedTuple):
     stages: list[Stage]
 
 
-def _workforce_edges(period: Period, workers: Axis, inventory: Floats, previous: Floats, extra: Floats) -> list[Floats]:
+def _workforce_edges(
+    period: Period, workers: Axis, inventory: Floats, previous: Floats, for_drift: Floats
+) -> list[Floats]:
     """The fewest, as many as now, and the most: on the grid, unless the limits lie off it."""
-    low, high = period.workforce_range(inventory, previous)
-    low, high = clipped(workers.first + extra, low, high), clipped(workers.last + extra, low, high)
-    return [low, clipped(period.rounded(previous), low, high), high]
+    fewest_allowed, most_allowed = period.workforce_range(inventory, previous)
+    fewest = clipped(workers.first + for_drift, fewest_allowed, most_allowed)
+    most = clipped(workers.last + for_drift, fewest_allowed, most_allowed)
+    return [fewest, clipped(period.rounded(previous), fewest, most), most]
 
 
 def _supply_edges(
@@ -129,59 +97,98 @@ def _through(axis: Axis, point: float) -> Axis:
 
 
 def solve(problem: Problem, periods: Sequence[Period], axes: tuple[Axis, Axis], prices: Prices) -> Solution:
-    """Backward induction."""
-    (quantities, workers), demand = axes, problem.demand
-    staff = workers.points[None, :]
+    """Backward induction. A table has a row for each stock or supply, and a column for each workforce.
+
+    The policy is chosen on the cost with the charges. If there are any, a second table follows its cost without them.
+    """
+    quantities, workers = axes
+    has_charges = prices.shortfall or "inventory" in problem.limits or "closing_inventory" in problem.limits
+    values = [np.zeros((quantities.count, workers.count))] * (2 if has_charges else 1)  # V, from the next period on
     stocks, stages = quantities, []
-    charged = bool(prices.shortfall or {"inventory", "closing_inventory"} & problem.limits.keys())
-    value = np.zeros((stocks.count, (1 + charged) * workers.count))  # with the charges, and beside it without
 
     for t in tracked(reversed(range(problem.horizon)), "Solving for the optimum", problem.horizon):
-        period, costs = periods[t], periods[t].costs
+        period = periods[t]
         # The grids shift so that their sharpest kinks are among their points.
         supplies = _through(quantities, period.mean if period.wanted_supply == -math.inf else period.floor)
-        unmet = demand.expected_shortage(t, supplies.points)
-        capacity_step = workers.step * problem.costs.productivity
-        halves = np.hsplit(value, 1 + charged) if demand.persistence else [value]
-        future = np.hstack(
-            [expectation(demand, t, supplies.points, stocks.points, half, capacity_step) for half in halves]
-        )
-        future += np.add(*period.stock_costs(supplies.points - period.mean + unmet, unmet))[:, None]
-        if prices.backlog is not None:
-            future += prices.backlog[t] * demand.chance_above(t, supplies.points + problem.noise)[:, None]
-
+        futures = [  # G
+            _expected_future(problem, t, period, (supplies, stocks, workers), value, prices) for value in values
+        ]
         stocks = _through(quantities, 0.0 if t else problem.inventory)
         inventory = (period.carried(stocks.points) if t else stocks.points)[:, None]
-        edges, slopes = _supply_edges(period, supplies, inventory, staff)
-        best, supplying = cheapest_moves(np.ascontiguousarray(future[:, : workers.count]), 0, supplies, edges, slopes)
-        payroll, _, making, buying = period.decision_costs(staff, period.cheapest(staff, edges[0] - inventory))
-        best += payroll + making + buying
-        edges = _workforce_edges(period, workers, inventory, staff, NOTHING)
-        _, staffing = cheapest_moves(best, 1, workers, edges, [-costs.layoff, costs.hiring])
-
-        stages.append(Stage(period, stocks, supplies, workers, staffing, supplying, problem.costs.productivity))
-        if t == 0:
-            inventory, staff = np.array([[problem.inventory]]), np.array([[problem.workforce]])
-        value = _value_of(stages[-1], inventory, staff, future, prices)
-    return Solution(float(value[0, 0]), float(value[0, -1]), stages[::-1])
+        staffing, supplying = _best_moves(period, supplies, workers, inventory, futures[0])
+        stage = Stage(period, stocks, supplies, workers, staffing, supplying, problem.costs.productivity)
+        stages.append(stage)
+        if t:
+            values = _values_of(stage, inventory, workers.points[None, :], futures, prices)
+        else:  # only the opening state is left
+            values = _values_of(
+                stage, np.array([[problem.inventory]]), np.array([[problem.workforce]]), futures, prices
+            )
+    return Solution(values[0].item(), values[-1].item(), stages[::-1])
 
 
-def _value_of(stage: Stage, inventory: Floats, previous: Floats, future: Floats, prices: Prices) -> Floats:
+def _expected_future(
+    problem: Problem, t: int, period: Period, axes: tuple[Axis, Axis, Axis], value: Floats, prices: Prices
+) -> Floats:
+    """G: what follows a supply, before this period's demand is known. `value` is on the next period's stocks."""
+    (supplies, stocks, workers), demand = axes, problem.demand
+    capacity_step = workers.step * problem.costs.productivity
+    future = expectation(demand, t, supplies.points, stocks.points, value, capacity_step)
+    unmet = demand.expected_shortage(t, supplies.points)
+    holding, shortage = period.stock_costs(supplies.points - period.mean + unmet, unmet)
+    future += (holding + shortage)[:, None]
+    if prices.backlog is not None:
+        future += prices.backlog[t] * demand.chance_above(t, supplies.points + problem.noise)[:, None]
+    return future
+
+
+def _best_moves(
+    period: Period, supplies: Axis, workers: Axis, inventory: Floats, future: Floats
+) -> tuple[Moves, Moves]:
+    """The best supply for each stock and new workforce, which gives H; then the best workforce for each old one."""
+    staff = workers.points[None, :]
+    edges, unit_prices = _supply_edges(period, supplies, inventory, staff)
+    best, supplying = cheapest_moves(future, ROWS, supplies, edges, unit_prices)
+    least_supply = period.cheapest(staff, edges[0] - inventory)  # the moves are costed from there
+    payroll, _, making, buying = period.decision_costs(staff, least_supply)
+    best += payroll + making + buying
+
+    edges = _workforce_edges(period, workers, inventory, staff, NOTHING)
+    _, staffing = cheapest_moves(best, COLUMNS, workers, edges, [-period.costs.layoff, period.costs.hiring])
+    return staffing, supplying
+
+
+def _values_of(
+    stage: Stage, inventory: Floats, previous: Floats, futures: list[Floats], prices: Prices
+) -> list[Floats]:
     """What the stage's own decisions cost from these states on. So the value is that of the policy as it is run."""
     period, decision = stage.period, stage.decide(inventory, previous, NOTHING)
-    supply, now = inventory + decision.production + decision.bought, sum(period.decision_costs(previous, decision))
-    (row, up), (column, right) = stage.supplies.between(supply), stage.workers.between(decision.workforce)
-    width, count = future.shape[1], stage.workers.count
+    supply = inventory + decision.production + decision.bought
+    now = sum(period.decision_costs(previous, decision))
+    row, up = stage.supplies.between(supply)
+    column, right = stage.workers.between(decision.workforce)
+    corner = row * stage.workers.count + column
     values = []
-    for corner in (row * width + column + offset for offset in range(0, width, count)):
-        low, high = future.take(corner), future.take(corner + width)
-        low += right * (future.take(corner + 1) - low)
-        high += right * (future.take(corner + width + 1) - high)
-        values.append(now + low + up * (high - low))
+    for future in futures:  # interpolated between the four points around the decision
+        below = _along_a_row(future, corner, right)
+        above = _along_a_row(future, corner + stage.workers.count, right)
+        values.append(now + below + up * (above - below))
     if len(values) > 1:
-        planned, limits = supply - period.mean, period.limits
-        past = np.maximum(planned - limits.inventory, limits.closing_inventory - planned)
-        lump = period.costs.productivity * period.whole_workers  # or breaking a limit a little could save a person
-        values[0] += prices.past_limit * np.where(past > 1e-6 * stage.stocks.step, past + lump, 0.0)
+        values[0] += prices.past_limit * _past_limits(stage, supply)
         values[0] += prices.shortfall * np.maximum(period.floor - supply, 0)
-    return np.hstack(values)
+    return values
+
+
+def _along_a_row(table: Floats, cell: Indices, share: Floats) -> Floats:
+    """So far from a cell towards the next one."""
+    left: Floats = table.take(cell)
+    return left + share * (table.take(cell + 1) - left)
+
+
+def _past_limits(stage: Stage, supply: Floats) -> Floats:
+    """The units of planned stock that are charged for."""
+    period = stage.period
+    planned, limits = supply - period.mean, period.limits
+    past = np.maximum(planned - limits.inventory, limits.closing_inventory - planned)
+    lump = period.costs.productivity if period.whole_workers else 0.0  # or a small breach could save a whole person
+    return np.where(past > 1e-6 * stage.stocks.step, past + lump, 0.0)

@@ -11,6 +11,8 @@ from aggplan.support.arrays import Floats, clipped
 
 _INDEX_BITS = np.int64(2**12 - 1)  # an axis has fewer points than this
 Indices = NDArray[np.intp]
+ROWS, COLUMNS = 0, 1  # what a move goes through
+AT_THE_START = -1
 
 
 @dataclass(frozen=True)
@@ -45,15 +47,65 @@ class Moves:
     edges of its own, so "work regular hours" or "keep the workforce" stays exact there."""
 
     stretch: NDArray[np.int8]
-    aim: NDArray[np.int16]  # a point of the axis, or -1 for the stretch's start
+    aim: NDArray[np.int16]  # a point of the axis, or AT_THE_START of the stretch
 
     def taken(self, states: Indices, axis: Axis, edges: Sequence[Floats], shift: Floats | float = 0.0) -> Floats:
+        """Where the moves of these states end, given their own edges."""
         stretch, aim = self.stretch.take(states), self.aim.take(states)
-        target = np.where(aim < 0, -np.inf, (axis.first + shift) + float(axis.step) * aim)
-        taken = edges[0]
-        for index, edge in enumerate(edges[1:]):
-            taken = np.where(stretch == index, clipped(target, taken, edge), np.where(stretch > index, edge, taken))
-        return taken
+        target = np.where(aim == AT_THE_START, -np.inf, (axis.first + shift) + float(axis.step) * aim)
+        position = edges[0]
+        for index, end in enumerate(edges[1:]):
+            passed_through = np.where(stretch > index, end, position)
+            position = np.where(stretch == index, clipped(target, position, end), passed_through)
+        return position
+
+
+class _Lines:
+    """A table as the lines that moves go along. Cells are found by their place in the flattened table."""
+
+    def __init__(self, values: Floats, along: int, axis: Axis) -> None:
+        rows, columns = values.shape
+        self._values, self._axis = values, axis
+        self._stride = columns if along == ROWS else 1  # from a point of a line to the next
+        self._starts = np.arange(columns)[None, :] if along == ROWS else columns * np.arange(rows)[:, None]
+        self._shape = (-1, 1) if along == ROWS else (1, -1)  # of something that changes only along a line
+
+    def at(self, positions: Floats, plus: Floats) -> Floats:
+        """For each cell, its line's value at a position between the points, plus something."""
+        below, share = self._axis.between(positions)
+        cell = self._starts + self._stride * below
+        here: Floats = self._values.take(cell)
+        return plus + here + share * (self._values.take(cell + self._stride) - here)
+
+    def least_between(self, first: Indices, last: Indices, price: float) -> tuple[Floats, Indices]:
+        """For each cell, the least of value + price x position from one point to another, and at which point it is.
+
+        Any range is covered by two whose length is a power of two, and the minima of all those are tabled first.
+        """
+        values = self._values + price * self._axis.points.reshape(self._shape)
+        lowest = float(values.min())
+        lengths = np.maximum(last - first + 1, 1)
+        power = np.frexp(lengths)[1] - 1  # of the longest such range that fits
+        minima = self._tabled_minima(values - lowest, int(power.max()))
+        front = self._starts + values.size * power + self._stride * np.minimum(first, self._axis.count - 1)
+        back = front + self._stride * (lengths - (1 << power))
+        least = np.minimum(minima.take(front), minima.take(back))
+        return np.where(last >= first, least + lowest, np.inf), least.view(np.int64) & _INDEX_BITS
+
+    def _tabled_minima(self, values: Floats, highest_power: int) -> Floats:
+        """Row p has the minimum of the 2^p points from each cell on. The values must not be negative.
+
+        A point's index replaces the last bits of its value, so that taking minima carries both.
+        """
+        bits = (values + 1e-300).view(np.int64)
+        indices = np.arange(self._axis.count).reshape(self._shape)
+        minima = np.empty((highest_power + 1, values.size))
+        minima[0] = ((bits & ~_INDEX_BITS) | indices).view(np.float64).ravel()
+        for power in range(1, highest_power + 1):
+            half = self._stride << (power - 1)  # what runs past the end of a line is never asked for
+            np.minimum(minima[power - 1, :-half], minima[power - 1, half:], out=minima[power, :-half])
+            minima[power, -half:] = np.inf
+        return minima
 
 
 def cheapest_moves(
@@ -64,56 +116,25 @@ def cheapest_moves(
     The cost is 0 at edges[0], and rises by prices[k] a unit between edges k and k + 1. Between its points the table is
     linear, so the least lies at an edge or at a point. No convexity is assumed.
     """
-    rows, columns = values.shape
-    stride = columns if along == 0 else 1
-    line = np.arange(columns)[None, :] if along == 0 else columns * np.arange(rows)[:, None]
-    points = axis.points[:, None] if along == 0 else axis.points[None, :]
+    lines = _Lines(values, along, axis)
     noise = 1e-11 * float(abs(values).max())  # a move that gains no more than rounding error is not made
-    best, paid = np.full(values.shape, np.inf), np.zeros(1)
-    stretches, aims = np.zeros(values.shape, np.int8), np.zeros(values.shape, np.int16)
+    best = np.full(values.shape, np.inf)
+    moves = Moves(np.zeros(values.shape, np.int8), np.zeros(values.shape, np.int16))
 
-    def offer(cost: Floats, stretch: int, aim: Indices | int, bias: float) -> None:
-        better = cost < best - bias
-        np.copyto(best, cost, where=better)
-        np.copyto(stretches, stretch, where=better)
-        np.copyto(aims, aim, where=better, casting="unsafe")
+    def offer(cost: Floats, stretch: int, aim: Indices | int, wins_a_tie: bool) -> None:
+        is_better = cost < (best + noise if wins_a_tie else best - noise)
+        np.copyto(best, cost, where=is_better)
+        np.copyto(moves.stretch, stretch, where=is_better)
+        np.copyto(moves.aim, aim, where=is_better, casting="unsafe")
 
-    for stretch, edge in enumerate(edges):
-        below, share = axis.between(edge)
-        at = line + stride * below
-        here = values.take(at)
-        # An inner edge, such as keeping the workforce, wins a tie.
-        offer(
-            paid + here + share * (values.take(at + stride) - here),
-            stretch,
-            -1,
-            noise if stretch == len(prices) else -noise,
-        )
-        if stretch < len(prices):
-            price, end = prices[stretch], edges[stretch + 1]
-            first = np.maximum(np.ceil((edge - axis.first) / axis.step), 0).astype(np.intp)
-            last = np.minimum(np.floor((end - axis.first) / axis.step), axis.count - 1).astype(np.intp)
-            if (last >= first).any():
-                least, aim = _least_between(values + price * points, along, line, first, last)
-                offer(least + (paid - price * edge), stretch, aim, noise)
-            paid = paid + price * (end - edge)
-    return best, Moves(stretches, aims)
-
-
-def _least_between(values: Floats, along: int, line: Indices, first: Indices, last: Indices) -> tuple[Floats, Indices]:
-    """Each range's minimum and its index, from a table of the minima of all ranges whose length is a power of two.
-    The index rides in the last bits of the value, so that one pass carries both."""
-    count, stride = values.shape[along], values.shape[1] if along == 0 else 1
-    lengths = np.maximum(last - first + 1, 1)
-    level = np.frexp(lengths)[1] - 1
-    tables = np.empty((int(level.max()) + 1, values.size))
-    lowest = float(values.min())
-    indices = np.arange(count)[:, None] if along == 0 else np.arange(count)
-    tables[0] = (((values - lowest + 1e-300).view(np.int64) & ~_INDEX_BITS) | indices).view(np.float64).ravel()
-    for power in range(1, len(tables)):
-        shift = stride << (power - 1)  # what runs past the end of a line is never asked for
-        np.minimum(tables[power - 1, :-shift], tables[power - 1, shift:], out=tables[power, :-shift])
-        tables[power, -shift:] = np.inf
-    start = line + values.size * level + stride * np.minimum(first, count - 1)
-    least = np.minimum(tables.take(start), tables.take(start + stride * (lengths - (1 << level))))
-    return np.where(last >= first, least + lowest, np.inf), least.view(np.int64) & _INDEX_BITS
+    paid = np.zeros(1)  # to get to the start of the stretch
+    for stretch, (start, end, price) in enumerate(zip(edges, edges[1:], prices, strict=False)):
+        offer(lines.at(start, plus=paid), stretch, AT_THE_START, wins_a_tie=True)  # such as keeping the workforce
+        first = np.maximum(np.ceil((start - axis.first) / axis.step), 0).astype(np.intp)
+        last = np.minimum(np.floor((end - axis.first) / axis.step), axis.count - 1).astype(np.intp)
+        if (last >= first).any():
+            least, aim = lines.least_between(first, last, price)
+            offer(least + (paid - price * start), stretch, aim, wins_a_tie=False)
+        paid = paid + price * (end - start)
+    offer(lines.at(edges[-1], plus=paid), len(prices), AT_THE_START, wins_a_tie=False)
+    return best, moves

@@ -9,6 +9,7 @@ from aggplan.model.demand.sample import calibration_paths
 from aggplan.model.feasibility import best_service, flat_out
 from aggplan.model.paths import State, trace
 from aggplan.model.problem import Problem
+from aggplan.model.service import misses
 from aggplan.support.arrays import NOTHING, Flags, Floats
 from aggplan.support.search import narrowed
 
@@ -107,7 +108,7 @@ def _level_workforce(problem: Problem) -> Floats:
         return least
     plenty = max(least.item(), problem.scale / problem.costs.productivity) * 2 * problem.horizon
     best = best_service(problem, calibration_paths(problem.demand, PATHS))
-    within_reach = has_its_stock(plenty) & (best.chance >= problem.service_level)
+    within_reach = has_its_stock(plenty) & ~misses(best.chance, problem.service_level, leeway=0.0)
 
     def is_enough(workforce: float) -> bool:
         return bool(has_its_stock(workforce)[within_reach].all())

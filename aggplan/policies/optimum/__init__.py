@@ -5,9 +5,9 @@ from aggplan.model.feasibility import out_of_reach
 from aggplan.model.problem import Problem
 from aggplan.policies.optimum.base import Optimum
 from aggplan.policies.optimum.certain import CertainOptimum
-from aggplan.policies.optimum.chance import ChanceOptimum
-from aggplan.policies.optimum.general import GeneralOptimum
-from aggplan.policies.optimum.plain import PlainOptimum
+from aggplan.policies.optimum.chance import priced_optimum
+from aggplan.policies.optimum.general import GeneralOptimum, general_optimum
+from aggplan.policies.optimum.plain import plain_optimum
 
 __all__ = ["QUICK", "Optimum", "chance_optimum", "optimum"]
 QUICK = 3  # a grid of three times the step moves the cost very little
@@ -17,7 +17,7 @@ CLEARLY_CHEAPER = 0.1  # a smaller gain is the grid's error, magnified by a proh
 def optimum(problem: Problem, meet_service: bool = False, coarseness: int = 1, earlier: object = None) -> Optimum:
     """With `meet_service`, each period's supply must reach its demand quantile, as far as the limits allow.
 
-    An `earlier` optimum of a problem much like this one spares the search for a grid and a price.
+    An `earlier` optimum of a problem much like this one spares the search for a grid.
     """
     if problem.is_certain:
         return CertainOptimum(problem, meet_service)
@@ -33,14 +33,14 @@ def optimum(problem: Problem, meet_service: bool = False, coarseness: int = 1, e
 def chance_optimum(problem: Problem) -> Optimum:
     """Each period's service level must hold as seen from the start, and need not in every state."""
     cautious = optimum(problem, meet_service=True)
-    return cautious if problem.is_certain else ChanceOptimum(cautious.problem, cautious)
+    return cautious if problem.is_certain else priced_optimum(cautious.problem, cautious)
 
 
 def _on_a_grid(problem: Problem, meet_service: bool, coarseness: int, earlier: object) -> Optimum:
     is_convex = problem.is_plain and not problem.demand.persistence
     if is_convex:
-        return PlainOptimum(problem, meet_service, coarseness)
-    return GeneralOptimum(problem, meet_service, coarseness, earlier if isinstance(earlier, GeneralOptimum) else None)
+        return plain_optimum(problem, meet_service, coarseness)
+    return general_optimum(problem, meet_service, coarseness, earlier if isinstance(earlier, GeneralOptimum) else None)
 
 
 def _serves_less(limited: Problem, problem: Problem) -> bool:

@@ -14,9 +14,6 @@ from aggplan.model.simulation import simulate
 from aggplan.optimisation.linear_program import solve_exactly
 from aggplan.support.arrays import Floats
 
-STRAY_SHARE = 0.001  # of probed periods may reach an edge of the grid before it is widened
-MOST_WIDENINGS = 40
-UNBOUNDED = "optimal: stock or workforce grows without bound. Check for costs of zero."
 CHECK_PATHS = 4000
 QUICK_HORIZON = 24  # for a mixed-integer program
 

@@ -9,121 +9,133 @@ Where a small change of price turns serving into giving up, no prices meet the l
 
 import math
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from aggplan.model.demand.sample import calibration_paths
-from aggplan.model.feasibility import flat_out
+from aggplan.model.feasibility import best_service
 from aggplan.model.paths import Policy, State, trace
-from aggplan.model.period import Decision
 from aggplan.model.problem import Problem
 from aggplan.model.service import service_of
 from aggplan.model.simulation import simulate
 from aggplan.policies.optimum.base import GridOptimum
 from aggplan.policies.optimum.gridded import PROBE_COARSENESS, Gridded
+from aggplan.policies.optimum.trimmed import SLIGHT_MISS, Trimmed
 from aggplan.support.arrays import Floats
 from aggplan.support.progress import listening, tracked
 
-# Rounds of moving the prices: how many, on how coarse a grid, and on how many demand draws.
-ROUNDS = ((12, PROBE_COARSENESS, 30_000), (6, 1, 100_000), (5, 0.5, 200_000))
+
+class Round(NamedTuple):
+    """Of moving the prices."""
+
+    moves: int
+    coarseness: float
+    draws: int  # of demand, in the sample that shows the service
+    first_gain: float  # the share of a miss that the first move tries to make good
+
+
+ROUNDS = (Round(12, PROBE_COARSENESS, 30_000, 1.0), Round(6, 1, 100_000, 0.5), Round(5, 0.5, 200_000, 0.5))
 TRIMMING_DRAWS, FEWEST_PATHS = 1_000_000, 2000
-NEAR_THE_BEST = 0.005  # where no plan can meet a level
-SLIGHT_MISS = 0.001  # of a level, on the policy's own sample
+BARELY_REACHABLE = 1e-4  # a level that working flat out beats by less counts as out of reach
+NEAR_THE_BEST = 0.005  # the service that is then asked for, below the best possible
+HIGHEST_GAIN, GAIN_GROWTH = 2, 1.2
+
+
+class Merit(NamedTuple):
+    """Less is better, and the miss counts first."""
+
+    worst_miss: float  # of a level; all slight ones count alike
+    cost: float
 
 
 class ChanceOptimum(GridOptimum):
     meet_service = True
-    lower_bound: float
 
-    def __init__(self, problem: Problem, cautious: Policy) -> None:
-        self.problem = problem
-        self._grid = grid = Gridded(problem, self._paths(ROUNDS[0][2]))
-        self._allowed = 1 - problem.service_level
-        if problem.limits:
-            least = 1 - service_of(problem, flat_out(problem, grid.sample)).chance
-            self._allowed = np.where(least > self._allowed - 1e-4, np.minimum(least + NEAR_THE_BEST, 1), self._allowed)
-        # Shortage already costs about this much for a chance of 1, so a price works on top of it.
-        self._base = (problem.costs.unmet + grid.dearest / 10) * np.maximum(problem.demand.sd, 0.01 * problem.scale)
-        grid.prices = replace(grid.prices, backlog=self._base)
-        serving = grid.spanning(trace(cautious, problem, grid.sample))  # or the grid could shut out every way to serve
-        grid.box |= serving
-        for count, coarseness, draws in ROUNDS:
-            grid.sample = self._paths(draws)
-            self._move_the_prices(count, coarseness)
-            grid.box = grid.visited(problem) | serving if coarseness > 1 else grid.box
-        self.step = grid.step
-        self._trims: dict[int, float] = {}
-        self._instead: Policy | None = None
-        sample = self._paths(TRIMMING_DRAWS)
-        own, other = self._merit(self, sample), self._merit(cautious, sample)
-        self._instead, self.expected_cost = (cautious, other[1]) if other < own else (None, own[1])
+    def __init__(self, grid: Gridded, policy: Policy, expected_cost: float, lower_bound: float) -> None:
+        self.problem, self._grid, self.step = grid.problem, grid, grid.step
+        self._policy = policy
+        self.expected_cost, self.lower_bound = expected_cost, lower_bound
 
     def decide(self, state: State) -> tuple[Floats, ...]:
-        """On a grid a period's service moves in small jumps. So the policy takes its stock for a few units less or
-        more than it is, as set on the first sample that it meets, which is its own."""
-        if self._instead:
-            return self._instead.decide(state)
-        if state.period not in self._trims:
-            self._trims[state.period] = self._trim(state)
-        return self._trimmed(state, self._trims[state.period])
+        return self._policy.decide(state)
 
     def change_at_twice_the_step(self) -> float:
-        return self._grid.solved_at(2 * ROUNDS[-1][1]).charged_cost - self._grid.solution.charged_cost
+        return self._grid.solved_at(2 * ROUNDS[-1].coarseness).charged_cost - self._grid.solution.charged_cost
 
-    def _merit(self, policy: Policy, sample: Floats) -> tuple[float, float]:
-        """Less is better: first the worst miss of a level, then the cost."""
-        miss = 1 - service_of(self.problem, trace(policy, self.problem, sample)).chance - self._allowed
-        cost = simulate([(policy, self.problem)], sample)[0].mean
-        return max(float(miss.max()), SLIGHT_MISS), cost
 
-    def _paths(self, draws: int) -> Floats:
-        return calibration_paths(self.problem.demand, max(draws // self.problem.horizon, FEWEST_PATHS))
+def priced_optimum(problem: Problem, cautious: Policy) -> ChanceOptimum:
+    grid = Gridded(problem, _paths(problem, ROUNDS[0].draws))
+    allowed = _allowed_chances(problem, grid.sample)
+    # Shortage already costs about this much for a chance of 1, so a price works on top of it.
+    base = (problem.costs.unmet + grid.dearest / 10) * np.maximum(problem.demand.sd, 0.01 * problem.scale)
+    grid.prices = replace(grid.prices, backlog=base)
+    serving = grid.spanning(trace(cautious, problem, grid.sample))  # or the grid could shut out every way to serve
+    grid.box |= serving
+    for one in ROUNDS:
+        grid.sample = _paths(problem, one.draws)
+        lower_bound = _move_the_prices(grid, one, allowed, base)
+        if one.coarseness > 1:
+            grid.box = grid.visited(problem) | serving
 
-    def _move_the_prices(self, count: int, coarseness: float) -> None:
-        """A chance falls about in proportion as its price rises. A price that overshoots takes smaller steps."""
-        grid, best, last = self._grid, math.inf, np.zeros(self.problem.horizon)
-        gain, self.lower_bound = np.full(self.problem.horizon, 1.0 if coarseness > 1 else 0.5), -math.inf
-        kept = None
-        for _ in tracked(range(count), "Pricing the chance of a backlog", count):
-            with listening(None):
-                grid.solve(coarseness)
-            prices = np.asarray(grid.prices.backlog)
-            self.lower_bound = max(self.lower_bound, grid.solution.charged_cost - float(prices @ self._allowed))
-            miss = np.log(np.maximum(1 - service_of(self.problem, grid.paths).chance, 1e-9) / self._allowed).clip(-1, 1)
-            miss[(prices == 0) & (miss < 0)] = 0
-            if miss @ miss < best:
-                best, kept = float(miss @ miss), (grid.prices, grid.solution, grid.paths)
-            gain *= np.where(miss * last < 0, 0.5, np.where(gain < 2, 1.2, 1))
-            last, prices = miss, ((prices + self._base) * np.exp(gain * miss) - self._base).clip(0)
-            grid.prices = replace(grid.prices, backlog=prices)
-        assert kept
-        grid.prices, grid.solution, grid.paths = kept
+    trimmed, sample = Trimmed(grid, allowed), _paths(problem, TRIMMING_DRAWS)
+    own = _merit(trimmed, problem, allowed, sample)
+    other = _merit(cautious, problem, allowed, sample)
+    if other < own:
+        return ChanceOptimum(grid, cautious, other.cost, lower_bound)
+    return ChanceOptimum(grid, trimmed, own.cost, lower_bound)
 
-    def _trimmed(self, state: State, units: float) -> Decision:
-        """Past the reach of that, which a kink in the costs can stop, the units are simply added."""
-        reach, period = self._reach(state.period), self.problem.periods[state.period].drifted(state.drift)
-        decision = self._grid.decide(state._replace(inventory=state.inventory - min(units, reach)))
-        if units > reach:
-            supply = state.inventory + decision.production + decision.bought + units - reach
-            decision = period.aiming_at(state.inventory, state.workforce, decision.workforce, supply)
-        return period.enforced(state.inventory, state.workforce, decision)
 
-    def _reach(self, period: int) -> float:
-        return 2 * self.step + float(self.problem.demand.sd[period]) / 4
+def _paths(problem: Problem, draws: int) -> Floats:
+    return calibration_paths(problem.demand, max(draws // problem.horizon, FEWEST_PATHS))
 
-    def _trim(self, state: State) -> float:
-        def excess(units: float) -> float:
-            made, _, bought = self._trimmed(state, units)
-            supply = state.inventory + made + bought - state.drift + self.problem.noise
-            return float(self.problem.demand.chance_above(state.period, supply).mean() - self._allowed[state.period])
 
-        reach = self._reach(state.period)
-        low, high = -reach * bool(np.asarray(self._grid.prices.backlog)[state.period]), reach
-        if excess(low) <= 0:
-            return 0.0
-        if excess(high) > SLIGHT_MISS:
-            low, high = high, 5 * reach
-        for _ in range(8):
-            middle = (low + high) / 2
-            low, high = (middle, high) if excess(middle) > 0 else (low, middle)
-        return high
+def _allowed_chances(problem: Problem, sample: Floats) -> Floats:
+    """Of a backlog, by period."""
+    asked = 1 - problem.service_level
+    if not problem.limits:
+        return asked
+    least = 1 - best_service(problem, sample).chance
+    return np.where(least > asked - BARELY_REACHABLE, np.minimum(least + NEAR_THE_BEST, 1), asked)
+
+
+def _move_the_prices(grid: Gridded, round_: Round, allowed: Floats, base: Floats) -> float:
+    """Leaves the grid at the prices that came nearest to the levels, and returns the best lower bound that was seen.
+
+    A chance falls about in proportion as its price rises. A price that overshoots takes smaller steps.
+    """
+    gain, last_miss = np.full(len(allowed), round_.first_gain), np.zeros(len(allowed))
+    lower_bound, least_error, nearest = -math.inf, math.inf, None
+    for _ in tracked(range(round_.moves), "Pricing the chance of a backlog", round_.moves):
+        with listening(None):
+            grid.solve(round_.coarseness)
+        prices = np.asarray(grid.prices.backlog)
+        lower_bound = max(lower_bound, grid.solution.charged_cost - float(prices @ allowed))
+        miss = _log_misses(grid, allowed)
+        error = float(miss @ miss)
+        if error < least_error:
+            least_error = error
+            nearest = grid.prices, grid.solution, grid.paths
+
+        overshot = miss * last_miss < 0
+        gain *= np.where(overshot, 0.5, np.where(gain < HIGHEST_GAIN, GAIN_GROWTH, 1))
+        last_miss = miss
+        moved = (prices + base) * np.exp(gain * miss) - base
+        grid.prices = replace(grid.prices, backlog=moved.clip(0))
+    assert nearest
+    grid.prices, grid.solution, grid.paths = nearest
+    return lower_bound
+
+
+def _log_misses(grid: Gridded, allowed: Floats) -> Floats:
+    """Each period's chance of a backlog over the allowed one. Too much service is no miss where it is free."""
+    chance = np.maximum(1 - service_of(grid.problem, grid.paths).chance, 1e-9)
+    miss: Floats = np.log(chance / allowed).clip(-1, 1)
+    miss[(grid.prices.backlog == 0) & (miss < 0)] = 0
+    return miss
+
+
+def _merit(policy: Policy, problem: Problem, allowed: Floats, sample: Floats) -> Merit:
+    miss = 1 - service_of(problem, trace(policy, problem, sample)).chance - allowed
+    [outcome] = simulate([(policy, problem)], sample)
+    return Merit(max(float(miss.max()), SLIGHT_MISS), outcome.mean)
