@@ -41,33 +41,44 @@ def season_of(values: Floats, cycle: int) -> Season | None:
 
 
 def seasonal_indices(values: Floats, cycle: int) -> Floats | None:
-    """One for each period of the cycle, counted from the first value, with a mean of 1. None if there is no season.
+    """None if the history is too short, or if its season may well be noise.
 
     They are means of sales over trend, taken on square roots so that a dead season weighs little and stays dead. Each
     harmonic then keeps the share of its power that is not noise, which is what lets three years show 52 weeks.
     """
-    from scipy.special import fdtrc
+    from scipy.special import fdtrc  # the upper tail of the F distribution
 
     count, trend = len(values), trend_of(values.clip(0), cycle)
     if cycle < 2 or count < cycle + max(4, cycle // 3) or not trend.any():
         return None
     roots = np.sqrt(np.divide(values.clip(0), trend, out=np.ones(count), where=trend > 0))
-    place, weights = np.arange(count) % cycle, MEMORY ** (np.arange(count)[::-1] / cycle)
-    seen, total = np.bincount(place), np.bincount(place, weights)
-    plain, recent = np.bincount(place, roots) / seen, np.bincount(place, weights * roots) / total
-    freedom = max(count - cycle - count / cycle, 1)
-    variance = max(float(((roots - plain[place]) ** 2).sum()) / freedom, 1e-18)
+    place = np.arange(count) % cycle
+    years_seen = np.bincount(place)
+    means = np.bincount(place, roots) / years_seen
+    freedom = max(count - cycle - count / cycle, 1)  # the trend takes up about one number a year
+    variance = max(float(((roots - means[place]) ** 2).sum()) / freedom, 1e-18)
 
-    harmonics = np.fft.rfft(recent)
-    noise = variance * float(np.mean(np.bincount(place, weights**2) / total**2))
-    strength = np.maximum(abs(harmonics[1:]) ** 2 / cycle / noise, 1e-9)
-    any_shape = fdtrc(cycle - 1, freedom, seen @ (plain - roots.mean()) ** 2 / (cycle - 1) / variance)
-    if min(any_shape, fdtrc(2, freedom, strength[0])) > SIGNIFICANCE / 2:
+    weights = MEMORY ** (np.arange(count)[::-1] / cycle)
+    total_weights = np.bincount(place, weights)
+    harmonics = np.fft.rfft(np.bincount(place, weights * roots) / total_weights)
+    noise = variance * float(np.mean(np.bincount(place, weights**2) / total_weights**2))  # in such a weighted mean
+    strength = np.maximum(abs(harmonics[1:]) ** 2 / cycle / noise, 1e-9)  # about 1 for pure noise
+
+    between_periods = years_seen @ (means - roots.mean()) ** 2 / (cycle - 1)
+    p_of_any_shape = fdtrc(cycle - 1, freedom, between_periods / variance)
+    p_of_one_wave = fdtrc(2, freedom, strength[0])
+    if min(p_of_any_shape, p_of_one_wave) > SIGNIFICANCE / 2:  # halved, since there are two tests
         return None
-    slow = max(cycle // 12, 1)  # the first few carry most seasons, and speak for themselves
-    own = (1 - 1 / strength).clip(0)
-    together = max(1 - 1 / strength[slow:].mean(), 0) if len(strength) > slow else 0.0
-    kept = OWN_SHARE * own + (1 - OWN_SHARE) * together
-    kept[:slow] = np.maximum(kept[:slow], own[:slow])
-    indices = np.fft.irfft(harmonics * np.r_[1.0, kept], cycle).clip(0) ** 2
+    kept = np.r_[1.0, _shares_kept(strength, cycle)]  # the first is the mean
+    indices = np.fft.irfft(harmonics * kept, cycle).clip(0) ** 2
     return np.asarray(indices / indices.mean())
+
+
+def _shares_kept(strength: Floats, cycle: int) -> Floats:
+    """Of each harmonic. One alone says little of its own worth, so the fast ones are mostly judged together."""
+    slow = max(cycle // 12, 1)  # the first few carry most seasons, and speak for themselves
+    alone = (1 - 1 / strength).clip(0)
+    together = max(1 - 1 / strength[slow:].mean(), 0) if len(strength) > slow else 0.0
+    kept: Floats = OWN_SHARE * alone + (1 - OWN_SHARE) * together
+    kept[:slow] = np.maximum(kept[:slow], alone[:slow])
+    return kept

@@ -5,6 +5,7 @@ likelihood. All of them run in one pass over the history, which is what makes a 
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,6 +16,7 @@ _TRENDS = ((0.0, 0.0), *((share, damping) for share in (0.02, 0.1, 0.25) for dam
 ALPHA, BETA, DAMPING = np.array([(a, a * share, damping) for a in _ALPHAS for share, damping in _TRENDS]).T
 TREND_PENALTY = 2.0  # on the log-likelihood, for two more parameters, as in Akaike's criterion
 WEAK_SEASON = 0.5  # a period with a lower index says that much less about the level
+ON_SALES, FROM_ONE = 0, 1  # the two runs of each model
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,40 +26,64 @@ class Smoothed:
     alpha: float  # the share of a surprise that the level takes up
 
 
-def run_models(values: Floats, indices: Floats) -> tuple[Floats, Floats, Floats, Floats]:
-    """For each model: its errors and expected levels by period, and its last level and slope.
+class Runs(NamedTuple):
+    """The last axis runs over the models."""
 
-    Everything is linear in the opening level. So one run starts from 0, one has only an opening level of 1, and least
-    squares joins them.
-    """
-    level, slope = np.zeros((2, 2, len(ALPHA)))
-    level[1] = 1.0
-    errors, levels = np.empty((2, len(values), 2, len(ALPHA)))
+    errors: Floats  # by period
+    levels: Floats  # by period, as expected one period before
+    level: Floats  # after the last period
+    slope: Floats
+
+
+def run_models(values: Floats, indices: Floats) -> Runs:
+    """Each from its best opening level. Everything is linear in that level, so two runs are enough to find it: one on
+    the sales from a level of 0, and one on no sales from a level of 1."""
+    level, slope = np.zeros((2, len(ALPHA))), np.zeros((2, len(ALPHA)))
+    level[FROM_ONE] = 1.0
+    errors, levels = np.empty((len(values), *level.shape)), np.empty((len(values), *level.shape))
     for t, (value, index) in enumerate(zip(values.tolist(), indices.tolist(), strict=True)):
         slope *= DAMPING
         level += slope
         levels[t] = level
-        errors[t] = (np.array([[value], [0.0]]) - index * level) / max(index, WEAK_SEASON)
+        sales = np.array([[value], [0.0]])
+        errors[t] = (sales - index * level) / max(index, WEAK_SEASON)
         level += ALPHA * errors[t]
         slope += BETA * errors[t]
-    opening = -(errors[:, 0] * errors[:, 1]).sum(axis=0) / (errors[:, 1] ** 2).sum(axis=0)
-    joined = [runs[..., 0, :] + opening * runs[..., 1, :] for runs in (errors, levels, level, slope)]
-    return joined[0], joined[1], joined[2], joined[3]
+    on_sales, from_one = errors[:, ON_SALES], errors[:, FROM_ONE]
+    opening = -(on_sales * from_one).sum(axis=0) / (from_one**2).sum(axis=0)  # by least squares
+
+    def joined(both: Floats) -> Floats:
+        return np.asarray(both[..., ON_SALES, :] + opening * both[..., FROM_ONE, :])
+
+    return Runs(joined(errors), joined(levels), joined(level), joined(slope))
 
 
 def smooth(values: Floats, indices: Floats, periods: int) -> Smoothed:
-    count, lead = len(values), np.arange(1, periods + 1)
-    errors, levels, level, slope = run_models(values, indices)
-    squares = np.maximum((errors**2).mean(axis=0), 1e-24 * float(np.mean(values**2)))
-    fit = -count / 2 * np.log(squares) - TREND_PENALTY * (BETA > 0)
-    weights, simple = _normalised(fit), _normalised(np.where(BETA > 0, -np.inf, fit))
-    ets = weights @ (level[:, None] + slope[:, None] * np.cumsum(DAMPING[:, None] ** lead, axis=1))
+    runs, lead = run_models(values, indices), np.arange(1, periods + 1)
+    rounding = 1e-24 * float(np.mean(values**2))  # so that a perfect fit has a logarithm
+    squares = np.maximum((runs.errors**2).mean(axis=0), rounding)
+    has_trend = BETA > 0
+    log_likelihood = -len(values) / 2 * np.log(squares) - TREND_PENALTY * has_trend
+
+    weights = _normalised(log_likelihood)
+    damped_steps = np.cumsum(DAMPING[:, None] ** lead, axis=1)
+    ets = weights @ (runs.level[:, None] + runs.slope[:, None] * damped_steps)
 
     # Theta is simple smoothing plus half the slope of the straight line through the history.
+    simple = _normalised(np.where(has_trend, -np.inf, log_likelihood))
+    lag = simple @ ((1 - (1 - ALPHA) ** len(values)) / ALPHA)  # by which simple smoothing trails a line
+    theta = simple @ runs.level + _slope_of_line(values, indices) / 2 * (lead - 1 + lag)
+
+    ahead = ((ets + theta) / 2).clip(0)
+    return Smoothed(ahead, levels=(runs.levels @ weights).clip(0), alpha=float(weights @ ALPHA))
+
+
+def _slope_of_line(values: Floats, indices: Floats) -> float:
+    """Through the seasonally adjusted sales."""
     scale = np.maximum(indices, WEAK_SEASON)
-    line = np.linalg.lstsq(np.column_stack([indices, indices * np.arange(count)]) / scale[:, None], values / scale)[0]
-    theta = simple @ level + line[1] / 2 * (lead - 1 + simple @ ((1 - (1 - ALPHA) ** count) / ALPHA))
-    return Smoothed(((ets + theta) / 2).clip(0), (levels @ weights).clip(0), float(weights @ ALPHA))
+    regressors = np.column_stack([indices, indices * np.arange(len(values))]) / scale[:, None]
+    _, slope = np.linalg.lstsq(regressors, values / scale)[0]
+    return float(slope)
 
 
 def _normalised(logs: Floats) -> Floats:

@@ -20,13 +20,14 @@ def expectation(
     """
     if not demand.persistence:
         return _down_columns(demand, period, supplies, stocks, value)
-    slant, columns = demand.persistence / capacity_step, value.shape[1]
+    slant = demand.persistence / capacity_step  # columns that a surprise moves, for each unit of stock
+    columns = value.shape[1]
     expected_stocks = supplies - demand.mean[period]
     first = math.floor(-slant * expected_stocks[-1])
-    sheared_columns = first + np.arange(math.ceil(columns - slant * expected_stocks[0]) - first + 1)
-    sheared = _along_rows(value, sheared_columns + slant * stocks[:, None])
+    last = math.ceil(columns - slant * expected_stocks[0])
+    sheared = _along_rows(value, np.arange(first, last + 1) + slant * stocks[:, None])
     expected = _down_columns(demand, period, supplies, stocks, sheared)
-    return _along_rows(expected, np.arange(columns) - slant * expected_stocks[:, None] - first)
+    return _along_rows(expected, np.arange(columns) - slant * expected_stocks[:, None] - first)  # sheared back
 
 
 def _along_rows(table: Floats, positions: Floats) -> Floats:
@@ -42,8 +43,10 @@ def _down_columns(demand: Distribution, period: int, supplies: Floats, stocks: F
     """Exact for the linear interpolant, continued straight past both ends. That interpolant is a line plus a hinge at
     each inner point, and a hinge's expectation is an expected shortage."""
     count, step = len(stocks), stocks[1] - stocks[0]
+    # A supply less a stock takes only 2 count - 1 values, so the table of shortages is windows on one row.
     gaps = supplies[0] - stocks[0] + step * np.arange(count - 1, -count, -1)
-    shortage = sliding_window_view(demand.expected_shortage(period, gaps), count)[::-1, 1:-1]
+    by_supply_and_stock = sliding_window_view(demand.expected_shortage(period, gaps), count)[::-1]
+    shortage = by_supply_and_stock[:, 1:-1]
     slopes = np.diff(value, axis=0) / step
     expected: Floats = np.ascontiguousarray(shortage) @ np.diff(slopes, axis=0)
     expected += value[-1] + np.outer(supplies - demand.mean[period] - stocks[-1], slopes[-1])

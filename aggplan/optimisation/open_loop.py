@@ -9,7 +9,7 @@ penalty, so this one is ours. It is convex, and Newton's method solves it with o
 """
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -22,6 +22,7 @@ from aggplan.support.arrays import Floats
 
 ZERO_ORDER, APPROXIMATE, EXACT = "zero order", "approximate", "exact"
 _LEVELS = 1 / (1 + np.exp(-np.linspace(-4.6, 18.0, 80)))  # from 1%, which is the least that may be chosen
+FIRST_GUESS = 0.9  # of the levels
 MOST_STEPS = 60
 
 
@@ -42,102 +43,150 @@ def solve_open_loop(problem: Problem, form: str, weight: float | None) -> OpenLo
     return program.plan(*_choose_levels(program, weight))
 
 
-def _shift(rows: int, columns: int, by: int) -> Any:
-    """A sparse matrix that picks the variable so many places on."""
-    return sparse.eye(rows, columns, k=by).tocsr()
+class _Affine(NamedTuple):
+    """A quantity by period, as rows @ x + constant."""
+
+    rows: Any  # a sparse matrix
+    constant: Floats
+
+    def at(self, x: Floats) -> Floats:
+        return np.asarray(self.rows @ x + self.constant)
+
+
+class _Quantities(NamedTuple):
+    """In units of the problem's scale."""
+
+    stock: _Affine
+    capacity: _Affine
+    made: _Affine
+    margin: _Affine  # supply less mean demand
+    squares: list[tuple[float, _Affine]]  # the terms of (1.12), with their weights
+
+
+def _quantities(problem: Problem, form: str) -> _Quantities:
+    """The variables are inventory and capacity, and in the zero-order form production."""
+    count, scale, costs = problem.horizon, problem.scale, problem.costs
+    variables = (3 if form == ZERO_ORDER else 2) * count
+    mean, nothing, first = problem.demand.mean / scale, np.zeros(count), np.eye(1, count)[0]
+    opening_stock = first * problem.inventory / scale
+    opening_capacity = first * problem.workforce * costs.productivity / scale
+    before = sparse.eye(count, k=-1).tocsr()
+
+    def block(number: int) -> Any:
+        return sparse.eye(count, variables, k=number * count).tocsr()
+
+    stock, capacity = block(0), block(1)
+    made = _Affine(block(2), nothing) if form == ZERO_ORDER else _Affine(stock - before @ stock, mean - opening_stock)
+    quadratic = costs.quadratic
+    change = _Affine(capacity - before @ capacity, -opening_capacity)
+    overtime = _Affine(made.rows - capacity, made.constant)
+    off_target = _Affine(stock, -quadratic.target_inventory / scale - quadratic.target_per_demand * mean)
+    return _Quantities(
+        stock=_Affine(stock, nothing),
+        capacity=_Affine(capacity, nothing),
+        made=made,
+        margin=_Affine(made.rows + before @ stock, made.constant + opening_stock - mean),
+        squares=[
+            (quadratic.workforce_change / costs.productivity**2, change),
+            (quadratic.overtime, overtime),
+            (quadratic.inventory, off_target),
+        ],
+    )
+
+
+class _Objective(NamedTuple):
+    """(1.12) as x'Hx/2 + linear'x, scaled to about 1 for OSQP."""
+
+    hessian: Any
+    linear: Floats
+    money: float  # that 1 of it stands for
+
+    def at(self, x: Floats) -> float:
+        return float(x @ (self.hessian @ x) / 2 + self.linear @ x)
+
+
+def _objective(problem: Problem, quantities: _Quantities) -> _Objective:
+    costs = problem.costs
+    by_period = costs.payroll / costs.productivity * quantities.capacity.rows + costs.unit * quantities.made.rows
+    slopes = by_period.T @ np.ones(problem.horizon) / problem.scale
+    size = max(weight for weight, _ in quantities.squares) or float(abs(slopes).max()) or 1.0
+    curved = [(2 * max(weight / size, TIE_BREAK), term) for weight, term in quantities.squares]
+    hessian = sum(curvature * term.rows.T @ term.rows for curvature, term in curved)
+    linear = slopes / size + sum(curvature * term.rows.T @ term.constant for curvature, term in curved)
+    return _Objective(hessian, linear, money=size * problem.scale**2)
 
 
 class _Program:
-    """The variables are inventory and capacity, and in the zero-order form production, in units of the scale."""
-
     def __init__(self, problem: Problem, form: str) -> None:
-        self.problem, count, scale = problem, problem.horizon, problem.scale
-        costs, quadratic, mean = problem.costs, problem.costs.quadratic, problem.demand.mean / scale
-        self._exposure = np.ones(count) if form == EXACT else np.eye(1, count)[0]
-        blocks, first, before = 3 if form == ZERO_ORDER else 2, np.eye(1, count)[0], _shift(count, count, -1)
-        stock, capacity, *free = (_shift(count, blocks * count, block * count) for block in range(blocks))
-        # Each quantity is a matrix and a constant.
-        opening = first * problem.inventory / scale
-        self.stock, self.capacity = (stock, 0 * mean), (capacity, 0 * mean)
-        self.made = (free[0], 0 * mean) if free else (stock - before @ stock, mean - opening)
-        self.margin = (self.made[0] + before @ stock, self.made[1] + opening - mean)  # supply less mean demand
-        self._squares = [
-            (
-                quadratic.workforce_change / costs.productivity**2,
-                capacity - before @ capacity,
-                -first * problem.workforce * costs.productivity / scale,
-            ),
-            (quadratic.overtime, self.made[0] - capacity, self.made[1]),
-            (quadratic.inventory, stock, -quadratic.target_inventory / scale - quadratic.target_per_demand * mean),
-        ]
-        self._slopes = (
-            (costs.payroll / costs.productivity * capacity + costs.unit * self.made[0]).T @ np.ones(count) / scale
-        )
-        size = max(weight for weight, _, _ in self._squares) or float(abs(self._slopes).max()) or 1.0
-        self.unit = size * scale**2  # of money, in the objective that OSQP gets
-        weighted = [(2 * max(weight / size, TIE_BREAK), rows, constant) for weight, rows, constant in self._squares]
-        self.hessian: Any = sum(weight * rows.T @ rows for weight, rows, _ in weighted)
-        self.linear = self._slopes / size + sum(weight * rows.T @ constant for weight, rows, constant in weighted)
+        self.problem, self._form = problem, form
+        self.quantities = _quantities(problem, form)
+        self.objective = _objective(problem, self.quantities)
 
     def margins_for(self, levels: Floats) -> Floats:
-        return self.problem.demand.safety_stock(self._exposure, levels) / self.problem.scale
+        count = self.problem.horizon
+        covered = np.ones(count) if self._form == EXACT else np.eye(1, count)[0]  # all demand so far, or the last
+        return self.problem.demand.safety_stock(covered, levels) / self.problem.scale
 
     def solve(self, least_margin: Floats, curvature: Floats | None = None, slope: Floats | None = None) -> Floats:
         """Optionally with a quadratic in the margins added, whose slope is given at margins of 0."""
-        (rows, constant), hessian, linear = self.margin, self.hessian, self.linear
+        _, capacity, made, margin, _ = self.quantities
+        hessian, linear, _ = self.objective
         if curvature is not None and slope is not None:
-            hessian, linear = (
-                hessian + rows.T @ sparse.diags(curvature) @ rows,
-                linear + rows.T @ (slope + curvature * constant),
-            )
-        constraints = sparse.vstack([rows, self.made[0], self.capacity[0]])
-        lower = np.concatenate([least_margin - constant, -self.made[1], 0 * constant])
+            hessian = hessian + margin.rows.T @ sparse.diags(curvature) @ margin.rows
+            linear = linear + margin.rows.T @ (slope + curvature * margin.constant)
+        constraints = sparse.vstack([margin.rows, made.rows, capacity.rows])
+        lower = np.concatenate([least_margin - margin.constant, -made.constant, capacity.constant])
         return Solver(sparse.csc_matrix(hessian), sparse.csc_matrix(constraints)).solve(linear, lower).x
 
     def plan(self, x: Floats, levels: Floats) -> OpenLoopPlan:
-        costs, scale = self.problem.costs, self.problem.scale
-        made, capacity, stock = (
-            scale * (rows @ x + constant) for rows, constant in (self.made, self.capacity, self.stock)
-        )
-        workforce = capacity.clip(0) / costs.productivity
-        squares = sum(
-            weight * float(np.sum((scale * (rows @ x + constant)) ** 2)) for weight, rows, constant in self._squares
-        )
-        return OpenLoopPlan(
-            made.clip(0), workforce, stock, levels, squares + costs.payroll * workforce.sum() + costs.unit * made.sum()
-        )
+        costs, scale, quantities = self.problem.costs, self.problem.scale, self.quantities
+        made = scale * quantities.made.at(x)
+        workforce = (scale * quantities.capacity.at(x)).clip(0) / costs.productivity
+        squares = sum(weight * float(np.sum((scale * term.at(x)) ** 2)) for weight, term in quantities.squares)
+        cost = squares + costs.payroll * workforce.sum() + costs.unit * made.sum()
+        return OpenLoopPlan(made.clip(0), workforce, scale * quantities.stock.at(x), levels, cost)
 
 
-def _choose_levels(program: _Program, weight: float) -> tuple[Floats, Floats]:
-    from scipy.interpolate import CubicSpline  # slow to import
+class _Penalty:
+    """-ln u for each period, as a function of its margin. The logarithm of that is smooth, and so is interpolated."""
 
-    count, price = program.problem.horizon, weight / program.unit
-    table = np.array([program.margins_for(np.full(count, level)) for level in _LEVELS]).T
-    # The log of -ln u is smooth in the margin. A period of certain demand has u = 1 at no charge.
-    curves = {
-        t: CubicSpline(row, np.log(-np.log(_LEVELS))) for t, row in enumerate(table) if (np.diff(row) > 1e-12).all()
-    }
+    def __init__(self, program: _Program) -> None:
+        from scipy.interpolate import CubicSpline  # slow to import
 
-    def penalty(x: Floats) -> Floats:
-        """-ln u and its two derivatives, by period."""
-        margins, parts = program.margin[0] @ x + program.margin[1], np.zeros((3, count))
-        for t, curve in curves.items():
-            log, slope, bend = (float(curve(min(margins[t], table[t, -1]), order)) for order in range(3))
-            value = np.exp(log + slope * max(margins[t] - table[t, -1], 0.0))
+        count = program.problem.horizon
+        self.margins = np.array([program.margins_for(np.full(count, level)) for level in _LEVELS]).T
+        is_uncertain = (np.diff(self.margins) > 1e-12).all(axis=1)  # other periods have u = 1 at no charge
+        logs = np.log(-np.log(_LEVELS))
+        self._curves = {t: CubicSpline(self.margins[t], logs) for t in np.flatnonzero(is_uncertain).tolist()}
+
+    def at(self, margins: Floats) -> Floats:
+        """Three rows: the penalty, its slope and its curvature."""
+        parts = np.zeros((3, len(margins)))
+        for t, curve in self._curves.items():
+            within = min(margins[t], self.margins[t, -1])  # past the table, the logarithm goes on straight
+            log, slope, bend = (float(curve(within, order)) for order in range(3))
+            value = np.exp(log + slope * (margins[t] - within))
             parts[:, t] = value, value * slope, max(value * (slope**2 + bend), 0.0)
         return parts
 
-    def objective(x: Floats) -> float:
-        return float(x @ (program.hessian @ x) / 2 + program.linear @ x + price * penalty(x)[0].sum())
 
-    x = program.solve(program.margins_for(np.full(count, 0.9)))
+def _choose_levels(program: _Program, weight: float) -> tuple[Floats, Floats]:
+    """The solution and its levels, by Newton's method."""
+    penalty, margin = _Penalty(program), program.quantities.margin
+    price = weight / program.objective.money
+
+    def cost(x: Floats) -> float:
+        return program.objective.at(x) + price * float(penalty.at(margin.at(x))[0].sum())
+
+    x = program.solve(program.margins_for(np.full(program.problem.horizon, FIRST_GUESS)))
     for _ in range(MOST_STEPS):
-        _, slope, curvature = price * penalty(x)
-        margins = program.margin[0] @ x + program.margin[1]
-        step, before = program.solve(table[:, 0], curvature, slope - curvature * margins) - x, objective(x)
-        while objective(x + step) > before and abs(step).max() > 1e-8:
+        margins = margin.at(x)
+        _, slope, curvature = price * penalty.at(margins)
+        step = program.solve(penalty.margins[:, 0], curvature, slope - curvature * margins) - x
+        before = cost(x)
+        while cost(x + step) > before and abs(step).max() > 1e-8:
             step /= 2
         x = x + step
         if abs(step).max() < 1e-6:
-            return x, np.exp(-penalty(x)[0])
+            return x, np.exp(-penalty.at(margin.at(x))[0])
     raise SolverError("the reliability form did not converge")

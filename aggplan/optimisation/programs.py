@@ -106,21 +106,27 @@ def solve_linear_program(problem: Problem, bounds: Bounds, offset: Floats | floa
     feasible path, then the backlog. Counted from zero, stock that is left to run down makes a long chain
     of binding constraints, on which OSQP often never converges.
     """
-    horizon, costs, t = problem.horizon, problem.costs, np.arange(problem.horizon)
-    least_change = bounds.production - problem.demand.mean
-    drift = np.cumsum(least_change)
-    least = drift + np.maximum.accumulate(np.maximum(bounds.inventory - drift, problem.inventory))
-    spare = np.diff(least, prepend=problem.inventory) - least_change
-    # No backlog pays once it costs more than holding through the whole horizon. Capping the ratio there
-    # leaves the optimum alone, keeps the program well scaled, and copes with free holding.
-    ratio = min(costs.shortage / costs.holding if costs.holding else np.inf, horizon)
-    backlog_rows = [(3 * horizon + t, t, 1.0), (3 * horizon + t, horizon + t, 1.0)]
-    solver = Solver(
-        sparse((2 * horizon, 2 * horizon), (t, t, 0.0)),
-        sparse((4 * horizon, 2 * horizon), *_shared_constraints(horizon), *backlog_rows),
-    )
+    horizon, costs = problem.horizon, problem.costs
+    least, spare = _least_path(problem, bounds)
     backlog = np.maximum(-(least + offset), 0.0)
     unit = float(backlog.max()) or problem.scale  # no optimum rises further than the deepest backlog
-    lower = np.concatenate([0 * t, -np.minimum(spare, unit), 0 * t, backlog]) / unit
-    above = solver.solve(np.repeat([1.0, 1.0 + ratio], horizon), lower).x[:horizon]
+    # No backlog pays once it costs more than holding through the whole horizon. Capping the ratio there
+    # leaves the optimum alone, keeps the program well scaled, and copes with free holding.
+    shortage = min(costs.shortage / costs.holding if costs.holding else np.inf, horizon)
+    prices = np.repeat([1.0, 1.0 + shortage], horizon)  # in units of holding
+
+    t, zeros = np.arange(horizon), np.zeros(horizon)
+    backlog_rows = [(3 * horizon + t, t, 1.0), (3 * horizon + t, horizon + t, 1.0)]
+    no_curvature = sparse((2 * horizon, 2 * horizon), (t, t, 0.0))
+    solver = Solver(no_curvature, sparse((4 * horizon, 2 * horizon), *_shared_constraints(horizon), *backlog_rows))
+    lower = np.concatenate([zeros, -np.minimum(spare, unit), zeros, backlog]) / unit
+    above = solver.solve(prices, lower).x[:horizon]
     return _within(least + np.where(above > 1e-9, above, 0.0) * unit, bounds)
+
+
+def _least_path(problem: Problem, bounds: Bounds) -> tuple[Floats, Floats]:
+    """The lowest expected inventory that the bounds allow, and by how much its production is above the least."""
+    least_change = bounds.production - problem.demand.mean
+    run_down = np.cumsum(least_change)
+    least = run_down + np.maximum.accumulate(np.maximum(bounds.inventory - run_down, problem.inventory))
+    return least, np.diff(least, prepend=problem.inventory) - least_change
