@@ -146,3 +146,15 @@ def test_stand_ins_for_a_long_trend_give_the_quantiles_of_the_whole_sum(growth, 
     for t in range(1, 90):
         whole = ExponentialSum(exposure[t::-1] * scales[: t + 1], shapes[: t + 1])
         assert whole.cdf(whole.mean + stocks[t]) == pytest.approx(levels[t], abs=1e-10)
+
+
+def test_a_long_gamma_trend_works_out_each_quantile_once_and_without_bisection(monkeypatch):
+    trend = {"distribution": "gamma", "pattern": "trend", "mean": 500, "growth": 0.001, "sd": 60}
+    source = config(400, trend, replicates=2)
+    first = source.sample(Purpose.TESTING).paths()
+    monkeypatch.setattr("scipy.special.gammainccinv", lambda shape, tails: tails if not len(tails) else pytest.fail())
+    assert np.array_equal(source.sample(Purpose.TESTING).paths(), first)
+    monkeypatch.setattr(ExponentialSum, "_by_bisection", lambda *_: pytest.fail())
+    demand = source.problem.demand
+    stock = demand.safety_stock(np.ones(400), source.problem.service_level)
+    assert stock[-1] == pytest.approx(1.645 * 60 * 20, rel=0.005)

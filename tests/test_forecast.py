@@ -179,3 +179,25 @@ def test_a_decision_outside_all_experience_is_flagged():
 def test_a_period_that_is_not_there_is_refused():
     with pytest.raises(aggplan.InputError, match=r"--leave-out '2031-01' names no single period.*2022-01 to 2025-12"):
         planned("one_off_order.csv", leave_out="2031-01")
+
+
+def test_two_decembers_in_fifteen_months_are_a_season():
+    summary = planned("short_peak.csv").summary
+    assert summary["forecast"]["mean"] == pytest.approx([1000] * 11 + [3000], rel=0.03)
+    assert summary["next_period"]["hires"] == 0
+
+
+@pytest.mark.parametrize("months", [13, 14, 15, 18, 23])
+@pytest.mark.parametrize("factor", [0.05, 1.6, 3])
+def test_so_is_any_peak_or_lull_that_came_in_both_years(months, factor):
+    for place in range(min(months - 12, 3)):
+        usual = np.where(np.arange(months + 12) % 12 == place, 1000.0 * factor, 1000.0)
+        sales = usual[:months] * np.random.default_rng(place).normal(1, 0.03, months)
+        kept = screen(sales, 12)
+        assert forecast(kept.values, 12, 12).mean == pytest.approx(usual[months:], rel=0.15, abs=50)
+
+
+def test_noise_and_a_peak_that_came_once_are_not():
+    noisy = [forecast(1000 + np.random.default_rng(seed).normal(0, 150, 15), 12, 12).seasonal for seed in range(300)]
+    once = np.append(np.random.default_rng(0).normal(1000, 30, 14), 3000)
+    assert (sum(noisy) <= 1, forecast(once, 12, 12).seasonal) == (True, False)
