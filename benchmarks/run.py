@@ -169,13 +169,14 @@ def horizon() -> Rows:
             {"distribution": "exponential", "pattern": "trend", "mean": 500, "growth": 0.001, "minimum": 100},
             12,
         ),
+        "gamma trend": ({"distribution": "gamma", "pattern": "trend", "mean": 500, "growth": 0.0005, "sd": 300}, 12),
     }
 
     def experiment(demand: dict[str, object], periods: int) -> Callable[[], object]:
         return lambda: aggplan.run({"horizon": periods, "demand": demand})
 
     for name, (demand, goal) in demands.items():
-        long, short = medians(experiment(demand, 1200), experiment(demand, 120), rounds=5 if goal else 1)
+        long, short = medians(experiment(demand, 1200), experiment(demand, 120), rounds=3 if goal else 1)
         yield at_most(f"Horizon 1,200, {name}", "horizon 120", long, short, goal)
 
 

@@ -201,3 +201,14 @@ def test_noise_and_a_peak_that_came_once_are_not():
     noisy = [forecast(1000 + np.random.default_rng(seed).normal(0, 150, 15), 12, 12).seasonal for seed in range(300)]
     once = np.append(np.random.default_rng(0).normal(1000, 30, 14), 3000)
     assert (sum(noisy) <= 1, forecast(once, 12, 12).seasonal) == (True, False)
+
+
+def test_a_summer_seen_once_and_a_half_is_a_season_with_honest_ranges():
+    usual = 1000 * np.resize([1, 1.4, 1.9, 2.2, 1.8, 1.3, 1, 1, 1, 1, 1, 1], 28)  # from April
+    seasonal, inside = [], []
+    for seed in range(100):
+        sales = usual * np.random.default_rng(seed).normal(1, 0.08, 28)
+        fitted = forecast(screen(sales[:16], 12).values, 12, 12)
+        seasonal.append(fitted.seasonal)
+        inside.append(np.mean((fitted.quantiles(0.05) <= sales[16:]) & (sales[16:] <= fitted.quantiles(0.95))))
+    assert (np.mean(seasonal) >= 0.95, np.mean(inside) > 0.85, np.quantile(inside, 0.05) > 0.6) == (True, True, True)

@@ -58,7 +58,7 @@ def test_the_cheapest_policy_that_meets_the_service_level_is_recommended(result)
     assert all(chosen["mean"] <= policies[name]["mean"] for name in ("level", "chase", "FBDRM-1", "HMMS-service"))
     assert {"level", "chase"} <= set(result.summary["meets_service_level"])
     for name, saving in result.summary["savings"].items():
-        assert saving["interval"][0] < policies[name]["mean"] - chosen["mean"] < saving["interval"][1]
+        assert 0 < saving["interval"][0] < saving["mean"] < saving["interval"][1], name
 
 
 def test_the_terminal_has_the_few_policies_that_matter_and_the_report_all(result):

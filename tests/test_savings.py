@@ -114,3 +114,14 @@ def test_the_backtests_alpha_is_tuned_before_the_periods_that_it_is_tested_on(mo
         backtests.backtest(history, held_out, 12, 12, forecaster, costs_file)
     backtests.backtest(history, 1, 12, 12, forecaster, costs_file)  # tuned on what was the last origin
     assert alphas[0] == alphas[1] != alphas[2]
+
+
+@pytest.mark.parametrize("sd", [0, "5%"])
+def test_a_plan_that_pays_a_prohibitive_cost_says_so_and_states_no_saving(tmp_path, sd):
+    (tmp_path / "own.csv").write_text("period,mean\n2027-01,1000\n2027-02,2500\n2027-03,900\n", "utf-8")
+    file = yaml.safe_load(COSTS.read_text("utf-8"))
+    costs = file | {"costs": file["costs"] | {"hiring": 999999999, "overtime": 999999999}}
+    result = aggplan.plan(tmp_path / "own.csv", costs, as_="forecast", sd=sd)
+    assert any("costs.hiring is prohibitive, but this plan may pay it" in note for note in result.notes)
+    assert ("No saving over level is stated" in result.text, "Saving over" in result.text) == (True, False)
+    assert re.search(r"^optimal +[1-9][\d,]{6} ", result.text, re.M)

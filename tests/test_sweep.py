@@ -178,7 +178,7 @@ def test_lists_can_be_varied(cli):
 @pytest.mark.parametrize("path", sorted(ROOT.glob("configs/studies/*.yaml")), ids=lambda path: path.stem)
 def test_the_documented_studies_are_current(path):
     """Computes each study's first cell again."""
-    _, cell = cells.compute("", Sweep(path, {}, {}).points[0].config)
+    _, cell = cells.compute("", cells.Task(Sweep(path, {}, {}).points[0].config, seconds=60))
     documented = rows_of((ROOT / "docs" / "studies" / f"{path.stem}.csv").read_text("utf-8"))[: len(cell["policies"])]
     means = {name: policy["mean"] for name, policy in cell["policies"].items()}
     # The search for optimal-chance's prices can take another turn on another machine's rounding.

@@ -70,7 +70,8 @@ def plan(file: str | os.PathLike[str], costs: Source, options: PlanOptions, read
     outlook = make_outlook(sales, periods.planned, forecaster)
     held_out = _held_out(path, sales, outlook, options.backtest)
     config = costs_file.config_for(name_of(path), outlook.forecast, periods.shown, outlook.first)
-    experiment = Experiment(config, labels=sales.labels(outlook.first, config.problem.horizon))
+    labels = sales.labels(outlook.first, config.problem.horizon)
+    experiment = Experiment(config, labels=labels)
     choice = recommend(experiment)
     tested = None
     if held_out:
@@ -90,6 +91,7 @@ def plan(file: str | os.PathLike[str], costs: Source, options: PlanOptions, read
         *experiment.warnings,
         *experiment.optimality_warnings(),
         *(cautions.on_backtest(tested, sales, outlook) if tested else []),
+        *cautions.on_prohibitive_costs(choice.paths, config.problem, labels),
         *cautions.on_decision(choice.expected, config.problem, sales),
     ]
     return PlanOutput(sales, outlook, experiment, choice, tested, notes).result()

@@ -24,7 +24,7 @@ from aggplan.report.summary import Data, versions
 from aggplan.report.text_table import TextTable
 from aggplan.results import Result
 from aggplan.setting import PolicyMaker
-from aggplan.support.digits import percent, to_within
+from aggplan.support.digits import at_least_two_digits, percent
 from aggplan.support.folders import SUMMARY
 from aggplan.support.progress import tracked
 from aggplan.sweeps.cells import Cell, Store, Task, key_of
@@ -37,6 +37,7 @@ COLUMNS = (
     *("policy", "alpha", "mean", "mean_low", "mean_high", "sd", "p95", "service", "fill_rate"),
     *("closing_inventory", "excess_over_optimal", "excess_low", "excess_high"),
 )
+EXTRA_COLUMNS = ("parameters", "search_gap")  # written only if some policy has them
 
 
 @dataclass(frozen=True)
@@ -101,12 +102,11 @@ class Sweep:
         notes += self._config_notes()
         notes += [f"{point.label}: {warning}" for point, cell in done for warning in cell.get("warnings", [])]
         notes += [f"Failed: {point.label}: {cells[point.key]['error']}" for point in failed]
-        tuned = any(tunable.grid for point in self.points for tunable in point.config.own.values())
-        columns = [*COLUMNS, "parameters"] if tuned else COLUMNS
+        policies = [(point, name, policy) for point, cell in done for name, policy in cell["policies"].items()]
+        extra = [column for column in EXTRA_COLUMNS if any(policy.get(column) for *_, policy in policies)]
         rows = [
-            [*point.settings.values(), name, *_figures(policy), *([_parameters(policy)] if tuned else [])]
-            for point, cell in done
-            for name, policy in cell["policies"].items()
+            [*point.settings.values(), name, *_figures(policy), *(_extra(policy, column) for column in extra)]
+            for point, name, policy in policies
         ]
         summary = {
             "format": FORMAT,
@@ -120,7 +120,7 @@ class Sweep:
         keys = list(self.points[0].settings)
         files: dict[str, str | bytes] = {}
         if done:  # with nothing to show, leave earlier results as they are
-            files = {"sweep.csv": to_csv([[*keys, *columns], *rows]), SUMMARY: to_json(summary)}
+            files = {"sweep.csv": to_csv([[*keys, *COLUMNS, *extra], *rows]), SUMMARY: to_json(summary)}
             try:
                 files["sweep.svg"] = sweep_chart(self.name, [(p.settings, p.config.horizon, c) for p, c in done])
             except MissingExtraError as error:
@@ -170,8 +170,8 @@ def _figures(policy: Data) -> list[float | None]:
     ]
 
 
-def _parameters(policy: Data) -> str:
-    return described(policy.get("parameters", {}))
+def _extra(policy: Data, column: str) -> object:
+    return described(policy.get(column, {})) if column == "parameters" else policy.get(column)
 
 
 def _winner(cell: Cell) -> list[str]:
@@ -185,4 +185,4 @@ def _own(cell: Cell, names: list[str]) -> list[str]:
 
 
 def _mean(policy: Data) -> str:
-    return to_within(policy["mean"], max(margin_of(policy["interval"]), policy.get("search_gap", 0.0)))
+    return at_least_two_digits(policy["mean"], max(margin_of(policy["interval"]), policy.get("search_gap", 0.0)))

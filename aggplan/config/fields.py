@@ -122,6 +122,9 @@ class Field:
         digits = text[:-1].rstrip() if scaled else text
         if not _NUMBER.fullmatch(digits):
             hint = " Write it without commas, with a point for decimals." if "," in text else ""
+            if text.endswith("%") and not percent:
+                share = " For a share of capacity, use limits.overtime_share." if self.key == "limits.overtime" else ""
+                hint = f" It is an amount, not a percentage.{share}"
             self.fail(f"must be a number, not {shortened(text)}.{hint}")
         return Decimal(digits) / 100 if scaled else Decimal(digits)
 

@@ -78,7 +78,9 @@ def _thousands(top: Block, scale: float) -> Iterator[Note]:
             is_tiny = key in IN_UNITS and abs(float(text)) < TINY_QUANTITY * scale
             if text.endswith("0") or is_tiny:
                 meanings = f"{key} is {text}, which is read as {float(text):g}"
-                yield Note.warning(f"{meanings}. If you mean {text.replace('.', '')}, write it so ({one.where}).", key)
+                yield Note.warning(
+                    f"{meanings}. Write {text.replace('.', '')} or {float(text):g} to settle it ({one.where}).", key
+                )
                 break
 
 
@@ -102,20 +104,20 @@ def _in_labour(problem: Problem) -> Iterator[Note]:
     changes = {"hiring": costs.hiring, "layoff": costs.layoff}
     priced = {name: cost for name, cost in (overtime | changes).items() if not is_meant_to_forbid(cost)}
     dear = [name for name in changes if priced.get(name, 0) > DEAR_CHANGE * costs.payroll]
-    if priced.get("overtime", 0) > DEAR_OVERTIME * costs.labour and costs.overtime not in MULTIPLIERS:
-        dear.insert(0, "overtime")
-    if dear:
+    has_dear_overtime = priced.get("overtime", 0) > DEAR_OVERTIME * costs.labour
+    # One dear cost may be right, or be the slip itself. Payroll is blamed only if all that could tell agree.
+    if dear and (has_dear_overtime or "overtime" not in priced):
         beside = ", ".join(f"costs.{name} at {brief(priced[name])}" for name in dear)
         yield Note.warning(
-            f"costs.payroll is {brief(costs.payroll)}, or {brief(costs.labour)} a unit, which is very little beside "
-            f"{beside}. It is one person's pay for a whole period, not an hour's.",
+            f"costs.payroll is {brief(costs.payroll)}, which is very little beside {beside}. It is one person's pay "
+            "for a whole period, not an hour's.",
             "costs.payroll",
         )
-    if "overtime" in priced and _is_odd_overtime(costs):
+    elif has_dear_overtime or ("overtime" in priced and _is_odd_overtime(costs)):
         yield Note.warning(
             f"costs.overtime is {brief(costs.overtime)}, though the labour in a unit is {brief(costs.labour)} in "
-            "regular time (costs.payroll over costs.productivity). It is all the labour in a unit made on overtime, "
-            "not a multiplier or a premium. To forbid overtime, set limits.overtime to 0.",
+            "regular time. It is all the labour in one unit, not a multiplier, a premium or an hourly rate. If it is "
+            "right, check that costs.payroll and costs.productivity are for one period, not an hour or a year.",
             "costs.overtime",
         )
     for name, cost in changes.items():

@@ -36,9 +36,10 @@ def optimality_warnings(problem: Problem, optima: Mapping[str, Optimum], outcome
     warnings = []
     huge = dict.fromkeys(name for policy in optima.values() for name in policy.problem.prohibitive)
     if huge:
+        verb = "is" if len(huge) == 1 else "are"
         warnings.append(
             Note.warning(
-                f"beside the other costs, {' and '.join(f'costs.{name}' for name in huge)} is prohibitive. Under "
+                f"beside the other costs, {' and '.join(f'costs.{name}' for name in huge)} {verb} prohibitive. Under "
                 "uncertain demand the optimum then turns on events too rare for a grid or a sample, so the optimal "
                 "policies are not shown to be optimal. To forbid something, use a limit or a service level."
             )

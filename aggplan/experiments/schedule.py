@@ -3,6 +3,7 @@
 import numpy as np
 
 from aggplan.model.paths import Trace
+from aggplan.model.period import WHOLE
 from aggplan.model.problem import Problem
 from aggplan.support.arrays import Floats
 
@@ -48,3 +49,18 @@ def schedule(problem: Problem, paths: Trace) -> dict[str, Floats]:
         name: 1e-9 * (float(paths.workforce.max()) if name in PEOPLE_COLUMNS else problem.scale) for name in columns
     }
     return {name: np.where(abs(values) < noise[name], 0.0, values) for name, values in columns.items()}
+
+
+def prohibitive_costs_paid(problem: Problem, paths: Trace) -> dict[str, int]:
+    """By their keys, with the first period in which some path pays each."""
+    used = activities(problem, paths)
+    unmet = (-paths.net_stock).clip(0)
+    amounts = {"hiring": used["hires"], "layoff": used["layoffs"], "overtime": used["overtime"], "idle": used["idle"]}
+    amounts |= {"subcontract": paths.bought, "holding": paths.inventory, "shortage": unmet, "lost_sale": unmet}
+    paid = {}
+    for name in amounts.keys() & problem.prohibitive.keys():
+        rounding = WHOLE if name in ("hiring", "layoff") else problem.noise
+        is_paid = (amounts[name] > rounding).any(axis=1) & problem.prohibitive[name][: len(paths.demand)]
+        if is_paid.any():
+            paid[f"costs.{name}"] = int(is_paid.argmax())
+    return dict(sorted(paid.items()))

@@ -6,7 +6,13 @@ import numpy as np
 
 from aggplan.forecasting.season import season_of
 from aggplan.forecasting.smoothing import smooth
-from aggplan.forecasting.spread import allowing_for_a_shift, one_period_sd, persistence_for, variance_of_total
+from aggplan.forecasting.spread import (
+    allowing_for_a_shift,
+    allowing_for_one_year,
+    one_period_sd,
+    persistence_for,
+    variance_of_total,
+)
 from aggplan.model.demand import DISTRIBUTIONS, Distribution, Normal
 from aggplan.support.arrays import Floats
 
@@ -62,6 +68,8 @@ def forecast(history: Floats, periods: int, cycle: int) -> Forecast:
     errors = history - expected
 
     sd = one_period_sd(errors, expected, mean, SMOOTHING_NUMBERS + (season.numbers_fitted if season else 0))
+    if season and len(history) < 2 * cycle:
+        sd = allowing_for_one_year(sd, history, mean)
     sd = allowing_for_a_shift(sd, last_gaps=history[-2:] - smoothed.ahead[0] * past_indices[-2:])
     words = (
         f"the mean of exponential smoothing (ETS) and the Theta method, with {season.words if season else 'no season'}"
@@ -73,10 +81,12 @@ def forecast(history: Floats, periods: int, cycle: int) -> Forecast:
     persistence, widening = persistence_for(sd[:year], variance)
     sd[1:] *= widening
     sd_from_now = Normal(mean, sd, persistence).spread
-    is_on_its_way_out = not season and sd_from_now[:year].mean() > LUMPY * mean[:year].mean()
-    if is_on_its_way_out:
+    is_too_wide_for_normal = not season and sd_from_now[:year].mean() > LUMPY * mean[:year].mean()
+    if is_too_wide_for_normal:  # as for a product on its way out
         spread = np.minimum(sd_from_now, WIDEST_GAMMA * mean)[:periods]
-        return Forecast(mean[:periods], spread, f"{words}; little demand is left, so gamma", distribution="gamma")
+        return Forecast(
+            mean[:periods], spread, f"{words}; its spread is wide beside its level, so gamma", distribution="gamma"
+        )
     return Forecast(mean[:periods], sd[:periods], words, persistence, seasonal=season is not None)
 
 

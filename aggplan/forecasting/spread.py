@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from aggplan.forecasting.peaks import SD_FOR_MEDIAN_GAP
 from aggplan.model.demand import Normal
 from aggplan.support.arrays import Floats
 
@@ -26,6 +27,19 @@ def one_period_sd(errors: Floats, expected: Floats, ahead: Floats, numbers_fitte
     sd = np.sqrt(np.average((errors / past**power) ** 2, weights=weights)) * future**power
     # Errors on the history itself are too small by what was fitted to it.
     return np.asarray(sd * np.sqrt((count + numbers_fitted) / max(count - numbers_fitted, count / 2)))
+
+
+def allowing_for_one_year(sd: Floats, history: Floats, ahead: Floats) -> Floats:
+    """With under two years, most of a season is a copy of one year's sales, and its errors on them are nearly 0. The
+    noise then shows only in how each period stands between its neighbours."""
+    before, now, after = history[:-2], history[1:-1], history[2:]
+    local_mean = (before + now + after) / 3
+    is_selling = local_mean > 0
+    if not is_selling.any():
+        return sd
+    bends = abs(before - 2 * now + after)[is_selling] / local_mean[is_selling]
+    noise = SD_FOR_MEDIAN_GAP * float(np.median(bends)) / np.sqrt(6)  # a bend has 1 + 4 + 1 times its variance
+    return np.asarray(np.maximum(sd, np.sqrt(2) * noise * ahead))  # last year's noise, and the coming year's
 
 
 def allowing_for_a_shift(sd: Floats, last_gaps: Floats) -> Floats:

@@ -42,6 +42,8 @@ class CalendarKeys:
         values: dict[str, float] = {}
         for key, entry in item.field.entry.value.items():
             field, name = Field(item.field.key, entry), self._name_of(key.strip())
+            if name is None and key.isdigit() and entry.value is None:  # the rest of 3,600
+                field.fail(f"has a comma before {key}. Write numbers without commas.")
             if name is None:
                 examples = ", ".join(_names(self._calendar, self._now))
                 field.fail(f"has {shortened(key)}, which fits no period. These fit the next: {examples}.")

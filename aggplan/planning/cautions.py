@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 
 from aggplan.config import Config
+from aggplan.experiments.schedule import prohibitive_costs_paid
+from aggplan.model.paths import Trace
 from aggplan.model.problem import Problem
 from aggplan.planning.backtest import Backtest
 from aggplan.planning.outlook import Outlook
@@ -54,6 +56,18 @@ def on_backtest(tested: Backtest, sales: Sales, outlook: Outlook) -> list[Note]:
 
 def on_decision(plan: Mapping[str, Floats], problem: Problem, sales: Sales) -> list[Note]:
     return [*_beyond_experience(plan, sales), *_upheavals(plan, problem), *_heavy_overtime(plan, problem)]
+
+
+def on_prohibitive_costs(paths: Trace, problem: Problem, labels: list[str]) -> list[Note]:
+    """A cost can always be paid, and the service level comes first."""
+    return [
+        Note.warning(
+            f"{key} is prohibitive, but this plan may pay it, first in {labels[period]}, and its costs include that. "
+            "A cost does not forbid what the service level needs; a limit of 0 does.",
+            key,
+        )
+        for key, period in prohibitive_costs_paid(problem, paths).items()
+    ]
 
 
 def _beyond_experience(plan: Mapping[str, Floats], sales: Sales) -> list[Note]:

@@ -21,7 +21,7 @@ from aggplan.report.summary import Data, edition_summary, summary_of
 from aggplan.report.text_table import TextTable, wrapped
 from aggplan.results import Result
 from aggplan.sales import Sales
-from aggplan.support.digits import amount, percent, to_within
+from aggplan.support.digits import amount, at_least_two_digits, percent
 from aggplan.support.files import LazyFiles
 from aggplan.support.folders import SUMMARY
 from aggplan.support.notes import Note
@@ -68,10 +68,10 @@ class PlanOutput:
         """How far the horizon's real cost is likely to lie from its mean."""
         return max(self.experiment.outcomes[self.choice.policy].sd, self._search_gap)
 
-    def _cost(self, value: float) -> str:
+    def _cost(self, value: float, policy: str) -> str:
         """For tables, where costs on the same demand are compared. That is good for one more digit."""
-        paired = self.experiment.outcomes[self.choice.policy].sd / 10
-        return to_within(value, max(paired, self._search_gap))
+        spread = self.experiment.outcomes[policy].sd
+        return at_least_two_digits(value, max(spread / 10, self._search_gap))
 
     @cached_property
     def _labels(self) -> list[str]:
@@ -119,9 +119,10 @@ class PlanOutput:
 
     @property
     def _plan_table(self) -> TextTable:
-        people = "" if self.experiment.config.whole_workers else " People are full-time equivalents."
         spread = float(np.median(self.outlook.forecast.surprise[: len(self._labels)]))
-        return plan_table("", self._labels, self.choice.expected, [wording.PLAN_NOTE + people], spread=spread)
+        return plan_table(
+            "", self._labels, self.choice.expected, [wording.plan_note(self.experiment.config)], spread=spread
+        )
 
     @property
     def _limit_tables(self) -> list[TextTable]:
@@ -144,7 +145,7 @@ class PlanOutput:
     def _expected_columns(self, name: str, in_full: bool) -> dict[str, str]:
         outcome = self.experiment.outcomes[name]
         columns = {
-            "expected, net": self._cost(outcome.net_cost(self.experiment.config.problem.stock_value)),
+            "expected, net": self._cost(outcome.net_cost(self.experiment.config.problem.stock_value), name),
             "service": percent(outcome.service),
         }
         if in_full:
@@ -157,7 +158,9 @@ class PlanOutput:
             return {}
         outcome, above = tested.outcomes[name], tested.above_hindsight(name)
         columns = {
-            "backtest, net": self._cost(tested.net_cost(name)),
+            "backtest, net": self._cost(
+                tested.net_cost(name), name if name in self.experiment.outcomes else self.choice.policy
+            ),
             "above hindsight": "" if above is None or name == HINDSIGHT else percent(above),
             "backtest service": percent(outcome.service),
         }
@@ -225,9 +228,8 @@ class PlanOutput:
         parts["total"] = [one.mean for one in outcomes]
         parts["less closing stock"] = [stock_value * one.closing_inventory for one in outcomes]
         parts["net"] = [one.net_cost(stock_value) for one in outcomes]
-        return TextTable(
-            "", ["expected cost", *names], [[part, *map(self._cost, costs)] for part, costs in parts.items()]
-        )
+        rows = [[part, *map(self._cost, costs, names)] for part, costs in parts.items()]
+        return TextTable("", ["expected cost", *names], rows)
 
     def _page(self) -> str:
         try:

@@ -12,9 +12,10 @@ from aggplan.support.arrays import Floats
 from aggplan.support.digits import brief
 from aggplan.support.notes import Note
 
-FAR_FROM_DEMAND = 4  # times as much capacity, or as little
+FAR_FROM_DEMAND = 3.5  # times as much capacity, or as little; a month is over four weeks
+ABOVE_THE_PEAK = 1.5  # since a seasonal business may well keep staff for it
 CHEAP_HOLDING = 0.03  # of a unit's cost, for a year; less than interest alone
-DEAR_HOLDING = 0.5  # of it, for a period
+DEAR_HOLDING = 0.35  # of it, for a month or a longer period. The paint factory's is 0.32
 LIMIT_WORDS = {
     "overtime": "overtime up to {} units",
     "overtime_share": "overtime up to {}% of regular capacity",
@@ -43,10 +44,12 @@ def read_back(problem: Problem, calendar: Calendar) -> list[Note]:
     )
     each = f"in a usual {period}" if "productivity" in problem.varying_costs else f"a {period}"
     capacity = f"{brief(problem.workforce * costs.productivity)} {each}"
+    varying = [f"costs.{name}" for name in problem.varying_costs if name != "productivity"]
+    changing = f" These are usual values of {', '.join(varying)}." if varying else ""
     return [
         Note(
             f"A unit costs {', '.join(prices)}, {brief(costs.holding)} to hold for a {period}, and {unmet}. "
-            f"A hire costs {brief(costs.hiring)} and a layoff {brief(costs.layoff)}.",
+            f"A hire costs {brief(costs.hiring)} and a layoff {brief(costs.layoff)}.{changing}",
             "costs",
         ),
         Note(
@@ -79,7 +82,8 @@ def misfits(problem: Problem, calendar: Calendar) -> list[Note]:
 def _capacity(problem: Problem, costs: Costs) -> Iterator[Note]:
     capacity, demand = problem.workforce * costs.productivity, problem.demand.mean
     is_too_low = 0 < capacity < demand.mean() / FAR_FROM_DEMAND
-    if is_too_low or capacity > FAR_FROM_DEMAND * demand.max() > 0:
+    is_too_high = capacity > max(FAR_FROM_DEMAND * demand.mean(), ABOVE_THE_PEAK * demand.max()) > 0
+    if is_too_low or is_too_high:
         yield Note.warning(
             f"initial.workforce times costs.productivity is {brief(capacity)} units, against a demand of about "
             f"{brief(float(f'{demand.mean():.2g}'))}. Productivity is for one person and a whole period, in the unit "
@@ -93,7 +97,8 @@ def _holding(costs: Costs, calendar: Calendar) -> Iterator[Note]:
     if not costs.unit or not costs.holding or is_meant_to_forbid(costs.holding):
         return
     is_too_cheap = calendar.season > 1 and costs.holding * calendar.season < CHEAP_HOLDING * value
-    if is_too_cheap or costs.holding > DEAR_HOLDING * value:
+    for_a_month = costs.holding * max(calendar.season / 12, 1)
+    if is_too_cheap or for_a_month > DEAR_HOLDING * value:
         yield Note.warning(
             f"costs.holding is {brief(costs.holding)}, for a unit that costs {brief(value)} to make. It is money for "
             "one unit and one period, not a rate or a total.",

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from aggplan.experiments.experiment import Experiment
+from aggplan.experiments.schedule import prohibitive_costs_paid
 from aggplan.experiments.statistics import mean_interval
 from aggplan.model.demand.streams import Purpose
 from aggplan.model.paths import trace
@@ -23,21 +24,28 @@ class Saving:
     sd: float  # from one demand path to another
     interval: tuple[float, float]  # of the mean
     range: tuple[float, float]  # of nine paths in ten
+    prohibitive: list[str]  # such costs that either policy pays. The saving is then no sum of money
 
 
 def savings(experiment: Experiment, policy: str) -> dict[str, Saving]:
     problem = experiment.config.problem
     demand = experiment.config.sample(Purpose.TESTING).paths()
 
-    def net_costs(name: str) -> Floats:
-        closing_stock = trace(experiment.policies[name], problem, demand).inventory[-1]
-        return np.asarray(experiment.outcomes[name].cost - problem.stock_value * closing_stock)
+    def net_costs_and_bans_broken(name: str) -> tuple[Floats, set[str]]:
+        paths = trace(experiment.policies[name], problem, demand)
+        net_costs = experiment.outcomes[name].cost - problem.stock_value * paths.inventory[-1]
+        return net_costs, set(prohibitive_costs_paid(problem, paths) if problem.prohibitive else ())
 
-    ours = net_costs(policy)
-    return {baseline: _saving(net_costs(name) - ours) for baseline, name in BASELINES.items()}
+    ours, we_pay = net_costs_and_bans_broken(policy)
+    found = {}
+    for baseline, name in BASELINES.items():
+        theirs, they_pay = net_costs_and_bans_broken(name)
+        found[baseline] = _saving(theirs - ours, sorted(we_pay | they_pay))
+    return found
 
 
-def _saving(by_path: Floats) -> Saving:
+def _saving(by_path: Floats, prohibitive: list[str]) -> Saving:
     moments = Moments.of(by_path)
+    interval = mean_interval(moments.mean, moments.sd, moments.count)
     low, high = np.quantile(by_path, (0.05, 0.95)).tolist()
-    return Saving(moments.mean, moments.sd, mean_interval(moments.mean, moments.sd, moments.count), (low, high))
+    return Saving(moments.mean, moments.sd, interval, (low, high), prohibitive)

@@ -10,13 +10,9 @@ from aggplan.model.simulation import Outcome
 from aggplan.planning.backtest import Backtest
 from aggplan.planning.recommendation import Recommendation
 from aggplan.policies.catalogue import fixed_form
-from aggplan.support.digits import about, amount, fixed, percent, to_within
+from aggplan.support.digits import about, amount, at_least_two_digits, brief, fixed, percent, to_within
 
 SDS_IN_NINE_TENTHS = 3.3  # the width of a normal distribution's 90% range
-PLAN_NOTE = (
-    "The first row is the decision. Later rows are averages over possible demand: plan again when each "
-    "period's sales are in. Overtime is in units made."
-)
 POLICY_NOTE = (
     "optimal: the least expected cost, whatever the service. optimal-service: the least that covers each period's "
     "demand at the service level. level: one steady workforce, never changed. level-rolling: a steady workforce for "
@@ -26,16 +22,25 @@ POLICY_NOTE = (
 )
 
 
+def plan_note(config: Config) -> str:
+    later = "follow the forecast" if config.problem.is_certain else "are averages over possible demand"
+    people = "" if config.whole_workers else " People are full-time equivalents."
+    return (
+        f"The first row is the decision. Later rows {later}: plan again when each period's sales are in. Overtime is "
+        f"in units made.{people}"
+    )
+
+
 def net_note(stock_value: float, backtest_value: float | None) -> str:
-    value = f"{stock_value:,.4g}"
-    differs = backtest_value is not None and f"{backtest_value:,.4g}" != value
-    other = f" ({backtest_value:,.4g} in the backtest)" if differs else ""
+    value, in_backtest = brief(stock_value), brief(stock_value if backtest_value is None else backtest_value)
+    other = "" if in_backtest == value else f" ({in_backtest} in the backtest)"
     return f"net: less the closing stock, at {value} a unit{other}."
 
 
 def decision(label: str, first: Mapping[str, float], whole_workers: bool) -> str:
     def units(name: str) -> str:
-        return amount(first[name], 10 * max(first["demand"], first["production"]) or None)
+        size = max(first["demand"], first["production"])
+        return amount(first[name], 10 * size if size >= 1 else size or None)
 
     def people(name: str) -> str:
         return fixed(first[name], 0 if whole_workers else 1)
@@ -57,9 +62,11 @@ def reasons(config: Config, choice: Recommendation, outcomes: Mapping[str, Outco
     ours = outcomes[choice.policy]
     risk = ""
     if not config.problem.is_certain:
-        risk = f"; one time in 20 above {to_within(float(np.quantile(ours.cost, 0.95)), min(error, ours.mean))}"
+        risk = f"; one time in 20 above {at_least_two_digits(float(np.quantile(ours.cost, 0.95)), error)}"
+    close_call = f"Depending on what closing stock is worth, {choice.rival} may be cheaper."
     return [
         f"Policy: {choice.policy}, {_why(config, choice, outcomes)} (it achieves {percent(ours.service)}).",
+        *([close_call] if choice.rival else []),
         f"Expected cost of the {config.horizon} periods: {about(ours.mean, error)}{risk}.",
     ]
 
@@ -72,7 +79,7 @@ def _why(config: Config, choice: Recommendation, outcomes: Mapping[str, Outcome]
     if round(ours.service, 3) < config.service_level[0]:
         why = f"the cheapest within sampling error of {level} service"
     if choice.rival:
-        return f"{why}, though {choice.rival} passes it with another value for closing stock"
+        return why
     net_costs = {name: outcomes[name].net_cost(config.problem.stock_value) for name in choice.qualified}
     if min(net_costs.values()) < net_costs[choice.policy] - 1e-6 * ours.mean:  # over the horizon alone
         why += f", over all {config.problem.horizon} planned periods"
@@ -83,6 +90,11 @@ def savings(choice: Recommendation, tested: Backtest | None, search_gap: float) 
     sentences = []
     for name, saving in choice.savings.items():
         if name == fixed_form(choice.policy):
+            continue
+        if saving.prohibitive:
+            sentences.append(
+                f"No saving over {name} is stated, since a prohibitive cost is paid: {', '.join(saving.prohibitive)}."
+            )
             continue
         error = max(saving.sd, search_gap)
         sentence = f"Saving over {name}: {about(saving.mean, error)}"

@@ -9,7 +9,7 @@ from aggplan.policies.own.parameters import described
 from aggplan.report.summary import Data
 from aggplan.report.text_table import TextTable
 from aggplan.support.arrays import Floats
-from aggplan.support.digits import about, amount, fixed, percent, probability, to_within
+from aggplan.support.digits import about, amount, at_least_two_digits, fixed, percent, probability, to_within
 
 CLOSED_GAP = 0.005  # between the chance optimum and its bound, as a share
 P95_ERROR = 2  # times that of the mean, for costs that are about normal
@@ -82,6 +82,9 @@ class Money:
     def __call__(self, value: float, margin: float) -> str:
         return amount(value, self.size) if self.to_the_dollar else to_within(value, margin)
 
+    def cost(self, value: float, margin: float) -> str:
+        return amount(value, self.size) if self.to_the_dollar else at_least_two_digits(value, margin)
+
     def in_a_sentence(self, policy: Data) -> str:
         return amount(policy["mean"]) if self.to_the_dollar else about(policy["mean"], margin_of(policy["interval"]))
 
@@ -94,10 +97,10 @@ def policy_sheet(edition: Data, money: Money, beside: Mapping[str, Mapping[str, 
         margin = margin_of(policy["interval"])
         row = {"policy": name} | {other: amount(means[name]) for other, means in beside.items()}
         row |= {
-            "corrected" if beside else "mean cost": money(policy["mean"], margin),
+            "corrected" if beside else "mean cost": money.cost(policy["mean"], margin),
             "+/-": money(margin, margin),
             "alpha": "" if policy["alpha"] is None else f"{policy['alpha']:g}",
-            "p95": money(policy["p95"], P95_ERROR * margin),
+            "p95": money.cost(policy["p95"], P95_ERROR * margin),
             "service": percent(policy["service"]),
             "fill": percent(policy["fill_rate"]),
             "closing": amount(policy["closing_inventory"], 10 * stock),

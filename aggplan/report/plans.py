@@ -58,6 +58,8 @@ def limits_table(policy: str, values: Sequence[LimitValue], is_net: bool) -> Tex
         has_gap = any(value.has_gap for value in values)
         cause = "The search left a gap, which moves" if has_gap else "The grid and the sample move"
         notes.append(f"{cause} a saving by up to about {to_within(error, error)}.")
+    if any(not value.now[np.isfinite(value.now)].any() for value in values):
+        notes.append("A limit of 0 gets one person, or a tenth of mean demand or of capacity.")
     if any(value.saving < -value.error for value in values):
         notes.append("A negative one buys more service, or keeps a limit on stock more often.")
     header = ["limit", "now", "relaxed", "binds", "saves", "service"]

@@ -48,7 +48,7 @@ class Sales:
         source = self.source
         parts = [
             f"a {name} of {self.calendar.counted(len(values))}, from {labels[0]} "
-            f"({values[0]:,.7g}) to {labels[-1]} ({values[-1]:,.7g})"
+            f"({_as_read(values[0])}) to {labels[-1]} ({_as_read(values[-1])})"
             for name, (labels, values) in self._parts().items()
         ]
         where = [
@@ -72,3 +72,7 @@ class Sales:
             "forecast": parts.get("forecast"),
             "left_out": self.source.left_out,
         }
+
+
+def _as_read(value: float) -> str:
+    return f"{value:,.0f}" if abs(value) >= 1e6 else f"{value:,.7g}"

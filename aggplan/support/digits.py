@@ -28,6 +28,11 @@ def to_within(value: float, error: float) -> str:
     return fixed(value, decimals) if decimals > 0 else fixed(round(value, decimals), 0)
 
 
+def at_least_two_digits(value: float, error: float) -> str:
+    """As `to_within`, for a cost that stands beside others. However large its error, it is not rounded to nothing."""
+    return to_within(value, min(error, 0.3 * abs(value)))
+
+
 def about(value: float, error: float) -> str:
     """As `to_within`, for a sentence. It keeps the first digit, however large the error."""
     if error <= KNOWN_EXACTLY * abs(value) or not value:

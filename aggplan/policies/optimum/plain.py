@@ -33,7 +33,7 @@ class _Thresholds:
 class PlainOptimum(GridOptimum):
     def __init__(self, problem: Problem, meet_service: bool, grid: Grid, coarseness: int) -> None:
         self.problem, self.meet_service = problem, meet_service
-        self._grid, self._coarseness = grid, coarseness
+        self.grid, self._coarseness = grid, coarseness
         self._policy = _solved(problem, meet_service, grid, coarseness)
         self.step = grid.step(problem, coarseness)
         self.expected_cost = self._policy.expected_cost
@@ -42,7 +42,7 @@ class PlainOptimum(GridOptimum):
         return self._policy.decide(state)
 
     def change_at_twice_the_step(self) -> float:
-        coarser = _solved(self.problem, self.meet_service, self._grid, 2 * self._coarseness)
+        coarser = _solved(self.problem, self.meet_service, self.grid, 2 * self._coarseness)
         return coarser.expected_cost - self.expected_cost
 
 
