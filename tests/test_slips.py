@@ -47,7 +47,7 @@ def test_the_warning_stands_above_the_decision_and_the_file_keeps_its_meaning(na
     ("old", "new", "key"),
     [
         ("payroll: 3200", "payroll: 3.200", "costs.payroll"),
-        ("payroll: 3200", "payroll: 150", "costs.payroll"),
+        ("payroll: 3200", "payroll: 150", "costs.overtime"),  # which names payroll too, as either may be wrong
         ("payroll: 3200", "payroll: 38400", "costs.overtime"),
         ("hiring: 2500", "hiring: 2.345", "costs.hiring"),
         ("layoff: 6000", "layoff: 3", "costs.layoff"),

@@ -70,7 +70,7 @@ class PlanOutput:
 
     def _cost(self, value: float, policy: str) -> str:
         """For tables, where costs on the same demand are compared. That is good for one more digit."""
-        spread = self.experiment.outcomes[policy].sd
+        spread = max(self.experiment.outcomes[name].sd for name in (policy, self.choice.policy))
         return at_least_two_digits(value, max(spread / 10, self._search_gap))
 
     @cached_property
