@@ -19,7 +19,7 @@ from aggplan.model.simulation import simulate
 from aggplan.optimisation import highs, time_limit
 from aggplan.optimisation.linear_program import solve_exactly
 from aggplan.policies.optimum import certain, optimum
-from aggplan.policies.optimum.certain import CertainOptimum
+from aggplan.policies.optimum.certain import certain_optimum
 
 CASES, COSTS = ROOT / "tests" / "cases", ROOT / "tests" / "format_1_costs.yaml"
 SLOW = CASES / "slow_search.yaml"
@@ -73,7 +73,7 @@ def test_the_optimum_and_hindsight_are_exact_for_costs_of_very_different_sizes(s
         limits={"whole_workers": True, "workforce_max": 4, "production": most_made},
     ).problem
     for value in (0.0, problem.stock_value):
-        policy = CertainOptimum(problem, meet_service=False, closing_value=value)
+        policy = certain_optimum(problem, meet_service=False, closing_value=value)
         [outcome] = simulate([(policy, problem)], problem.demand.mean[:, None])
         exact = by_trying_every_plan(demand, costs, most_made, value)
         assert (outcome.net_cost(value), policy.search_gap) == (pytest.approx(exact, abs=1e-9 * outcome.mean + 1e-6), 0)

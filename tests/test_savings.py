@@ -42,6 +42,12 @@ def test_a_saving_is_net_of_closing_stock_and_has_the_backtests_beside_it(result
     assert re.search(r"Saving over level: about [\d,]+ \(in the backtest's 4 periods, about", result.text)
 
 
+def test_a_summary_is_plain_data(result):
+    warned = aggplan.run(ROOT / "configs" / "factory.yaml", {"policies": ["chase"], "limits.production": 900})
+    for summary in (result.summary, warned.summary):
+        assert yaml.safe_load(yaml.safe_dump(summary))["notes"] == summary["notes"] != []
+
+
 def test_estimates_are_rounded_for_people_and_not_for_programs(result):
     page = re.sub(r'src="[^"]*"', "", result.files["report.html"])
     for text in (result.text, page):

@@ -15,7 +15,7 @@ from aggplan.experiments.experiment import HMMS, Experiment
 from aggplan.experiments.limit_values import limit_values
 from aggplan.report import comparison, html_page, run_charts
 from aggplan.report.experiment_tables import shapes_of, unnumbered_tables
-from aggplan.report.numbers import to_json
+from aggplan.report.numbers import rounded, to_json
 from aggplan.report.plans import limits_summary, limits_table
 from aggplan.report.replicates import PATHS_CSV, REPLICATES_CSV, check_sizes, paths_csv, replicates_csv
 from aggplan.report.summary import Data, edition_summary, summary_of
@@ -86,7 +86,7 @@ def run(
     if each_path:
         files[PATHS_CSV] = paths_csv(experiment)
     notes = (*config.notes, *warnings)
-    summary = summary_of(config, results | {"files": sorted(files)}) | {"notes": list(notes)}
+    summary = summary_of(config, results | {"files": sorted(files)}) | {"notes": rounded(notes)}
     files[SUMMARY] = to_json(summary)
     shown = [wrapped(comparison.headline(config)), "", *(table.text() for table in sections.tables)]
     text = "\n".join([*shown, *map(wrapped, sections.conclusions)])

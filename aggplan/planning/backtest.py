@@ -20,7 +20,7 @@ from aggplan.planning.costs_file import CostsFile
 from aggplan.planning.outlook import Forecaster
 from aggplan.policies.catalogue import fixed_form
 from aggplan.policies.optimum import Optimum
-from aggplan.policies.optimum.certain import CertainOptimum
+from aggplan.policies.optimum.certain import CertainOptimum, certain_optimum
 from aggplan.support.arrays import Floats
 from aggplan.support.notes import Note
 from aggplan.support.progress import tracked
@@ -116,7 +116,7 @@ def _hindsight(real: Problem, actual: Floats) -> CertainOptimum:
     # Limits on planned stock are about a forecast, which hindsight does not have.
     limits = {name: values for name, values in real.limits.items() if "inventory" not in name}
     known = replace(real, demand=Normal(actual, 0 * actual), limits=limits)
-    return CertainOptimum(known, meet_service=False, closing_value=real.stock_value)
+    return certain_optimum(known, meet_service=False, closing_value=real.stock_value)
 
 
 def _held_out_problem(configs: list[Config]) -> Problem:

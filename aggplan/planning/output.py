@@ -15,7 +15,7 @@ from aggplan.planning.recommendation import Recommendation
 from aggplan.planning.savings import BASELINES
 from aggplan.policies.catalogue import fixed_form
 from aggplan.report import comparison, html_page
-from aggplan.report.numbers import to_json
+from aggplan.report.numbers import rounded, to_json
 from aggplan.report.plans import limits_summary, limits_table, plan_csv, plan_table
 from aggplan.report.summary import Data, edition_summary, summary_of
 from aggplan.report.text_table import TextTable, wrapped
@@ -44,7 +44,7 @@ class PlanOutput:
             check_extra("matplotlib", "plot", "Drawing charts")
         except MissingExtraError as error:
             notes.append(Note(f"Skipped the report's charts. {error}"))
-        summary = summary_of(config, self._data()) | {"notes": [*notes, *self._technical_notes]}
+        summary = summary_of(config, self._data()) | {"notes": rounded([*notes, *self._technical_notes])}
         files = LazyFiles(
             {
                 "plan.csv": plan_csv(self._labels, self.choice.expected),

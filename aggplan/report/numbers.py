@@ -16,6 +16,9 @@ def stable(value: float) -> float:
 
 
 def rounded(data: object) -> object:
+    """As plain data that any format can hold."""
+    if isinstance(data, str):
+        return str(data)  # a note is more than its text
     if isinstance(data, Mapping):
         return {key: rounded(value) for key, value in data.items()}
     if isinstance(data, list | tuple):

@@ -38,7 +38,7 @@ def summary_of(config: Config, results: Data) -> Data:
         "config": config.to_dict(),
         **({"own_policies": list(config.own)} if config.own else {}),
         **({"source": config.source} if config.source else {}),
-        "notes": list(config.notes),
+        "notes": rounded(config.notes),
         **{key: rounded(value) for key, value in results.items()},
     }
 

@@ -4,7 +4,7 @@ from aggplan.model.bans import with_bans
 from aggplan.model.feasibility import out_of_reach
 from aggplan.model.problem import Problem
 from aggplan.policies.optimum.base import Optimum
-from aggplan.policies.optimum.certain import CertainOptimum
+from aggplan.policies.optimum.certain import certain_optimum
 from aggplan.policies.optimum.chance import priced_optimum
 from aggplan.policies.optimum.general import GeneralOptimum, general_optimum
 from aggplan.policies.optimum.plain import plain_optimum
@@ -20,7 +20,7 @@ def optimum(problem: Problem, meet_service: bool = False, coarseness: int = 1, e
     An `earlier` optimum of a problem much like this one spares the search for a grid.
     """
     if problem.is_certain:
-        return CertainOptimum(problem, meet_service)
+        return certain_optimum(problem, meet_service)
     priced = _on_a_grid(problem, meet_service, coarseness, earlier)
     limited = with_bans(problem)
     if limited is problem or (meet_service and _serves_less(limited, problem)):

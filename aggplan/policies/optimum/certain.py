@@ -6,7 +6,7 @@ from aggplan.errors import SolverError
 from aggplan.model.paths import State
 from aggplan.model.problem import Problem
 from aggplan.model.simulation import Outcome, simulate
-from aggplan.optimisation.linear_program import solve_exactly
+from aggplan.optimisation.linear_program import ExactPlan, solve_exactly
 from aggplan.optimisation.solver import solving
 from aggplan.policies.optimum.base import Optimum
 from aggplan.support.arrays import Floats
@@ -15,12 +15,11 @@ AGREEMENT = 1e-6  # of the cost. The simulator forgives a backlog of a tenth of 
 
 
 class CertainOptimum(Optimum):
-    def __init__(self, problem: Problem, meet_service: bool, closing_value: float = 0.0) -> None:
-        self.problem, self._meet_service, self._closing_value = problem, meet_service, closing_value
-        with solving("the optimum under certain demand"):
-            self._plan = solve_exactly(problem, meet_service, closing_value)
-        self.expected_cost = self._plan.cost
-        self.search_gap, self.out_of_time = self._plan.gap, self._plan.out_of_time
+    def __init__(self, problem: Problem, plan: ExactPlan, meet_service: bool, closing_value: float) -> None:
+        self.problem, self._plan = problem, plan
+        self._meet_service, self._closing_value = meet_service, closing_value
+        self.expected_cost = plan.cost
+        self.search_gap, self.out_of_time = plan.gap, plan.out_of_time
 
     @property
     def grid_error(self) -> float:
@@ -46,3 +45,9 @@ class CertainOptimum(Optimum):
                 theirs = rival.net_cost(self._closing_value)
                 if is_feasible and theirs < cost - self.search_gap - tolerance:
                     raise SolverError(f"it costs {cost:,.2f}, but {name} costs {theirs:,.2f}")
+
+
+def certain_optimum(problem: Problem, meet_service: bool, closing_value: float = 0.0) -> CertainOptimum:
+    with solving("the optimum under certain demand"):
+        plan = solve_exactly(problem, meet_service, closing_value)
+    return CertainOptimum(problem, plan, meet_service, closing_value)

@@ -31,10 +31,10 @@ class _Thresholds:
 
 
 class PlainOptimum(GridOptimum):
-    def __init__(self, problem: Problem, meet_service: bool, grid: Grid, coarseness: int) -> None:
+    def __init__(self, problem: Problem, meet_service: bool, grid: Grid, coarseness: int, policy: _Thresholds) -> None:
         self.problem, self.meet_service = problem, meet_service
         self.grid, self._coarseness = grid, coarseness
-        self._policy = _solved(problem, meet_service, grid, coarseness)
+        self._policy = policy
         self.step = grid.step(problem, coarseness)
         self.expected_cost = self._policy.expected_cost
 
@@ -61,7 +61,8 @@ def plain_optimum(problem: Problem, meet_service: bool, coarseness: int) -> Plai
             widened = replace(widened, capacity=grid.capacity * MORE_CAPACITY)
         return None if widened is grid else widened
 
-    return PlainOptimum(problem, meet_service, wide_enough(Grid.around(problem), wider), coarseness)
+    grid = wide_enough(Grid.around(problem), wider)
+    return PlainOptimum(problem, meet_service, grid, coarseness, _solved(problem, meet_service, grid, coarseness))
 
 
 def _solved(problem: Problem, meet_service: bool, grid: Grid, coarseness: int) -> _Thresholds:
