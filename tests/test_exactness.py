@@ -122,6 +122,13 @@ def test_an_optimum_that_another_plan_beats_is_an_error(monkeypatch):
         aggplan.plan(ROOT / "examples" / "synthetic_sales.csv", COSTS, horizon=1, backtest=1)
 
 
+def test_half_a_person_is_not_rounded_up_where_hiring_is_forbidden():
+    limits = {"whole_workers": True, "hires": 0}
+    source = config(2, {"mean": 900, "sd": 0}, policies=["optimal"], initial={"workforce": 34.5}, limits=limits)
+    policy = aggplan.run(source).summary["editions"]["corrected"]["policies"]["optimal"]
+    assert (policy["workforce"], policy["expected_cost"]) == ([34, 34], pytest.approx(policy["mean"]))
+
+
 def test_a_solution_that_the_solver_only_calls_optimal_is_not_proved(monkeypatch):
     import scipy.optimize
 
@@ -181,6 +188,12 @@ def test_a_search_in_a_process_of_its_own_finds_the_same(monkeypatch):
     monkeypatch.setattr(highs, "_in_a_process", lambda *arguments: started.append(1) or in_a_process(*arguments))
     assert solve_exactly(source.problem, meet_service=False).cost == pytest.approx(422_660)
     assert started
+
+
+def test_a_search_that_ignores_the_clock_is_killed(monkeypatch):
+    monkeypatch.setattr(highs, "GRACE_SECONDS", -3000.0)  # so that its time is up when it starts
+    with time_limit.time_limit(4500):
+        assert solve_exactly(aggplan.load_config(SLOW).problem, meet_service=False).out_of_time
 
 
 def test_a_search_that_finds_nothing_in_its_time_rounds_the_plan_with_fractions(monkeypatch):

@@ -71,10 +71,16 @@ class Period:
         rounded: Floats = np.floor(workforce + {"down": WHOLE, "nearest": 0.5, "up": 1 - WHOLE}[way])
         return rounded
 
+    def people_range(self, previous: Floats) -> tuple[Floats, Floats]:
+        """The fewest and the most that the limits on people allow."""
+        low = self.rounded(clipped(previous - self.limits.layoffs, self.fewest, self.most), "up")
+        high = self.rounded(clipped(previous + self.limits.hires, self.fewest, self.most), "down")
+        return low, np.maximum(high, low)
+
     def workforce_range(self, inventory: Floats, previous: Floats) -> tuple[Floats, Floats]:
+        """Within that, those who can keep the limits on stock."""
         limits, productivity = self.limits, self.costs.productivity
-        low = self.rounded(clipped(previous - limits.layoffs, self.fewest, self.most), "up")
-        high = np.maximum(self.rounded(clipped(previous + limits.hires, self.fewest, self.most), "down"), low)
+        low, high = self.people_range(previous)
         floor, ceiling = self.supply_range
         if productivity and self.ceiling + limits.idle < inf:
             allowed = (np.maximum(ceiling - inventory, 0.0) + limits.idle) / productivity

@@ -19,6 +19,7 @@ from aggplan.support.arrays import Flags, Floats
 
 DEAF_SECONDS = 1.0  # scipy holds Ctrl-C until it returns, so longer work goes to a process that can be killed
 PROCESS_START_SECONDS = 0.7
+GRACE_SECONDS = 3.0  # for a search to stop by itself, and so hand over its best plan
 TOLERANCE = 1e-9
 OPTIMAL, OUT_OF_TIME, INFEASIBLE = 0, 1, 2  # scipy's statuses
 
@@ -73,7 +74,7 @@ def _solve_linear(program: Program) -> Answer | None:
         "b_eq": program.sides[equal],
         "bounds": np.column_stack([program.low, program.high]),
     }
-    options = {"primal_feasibility_tolerance": TOLERANCE, "dual_feasibility_tolerance": TOLERANCE}
+    options = {"dual_feasibility_tolerance": TOLERANCE}
     result = _run(linprog, arguments, options, seconds=inf)
     if result.status == INFEASIBLE:
         return None
@@ -107,34 +108,34 @@ def _search(program: Program) -> Answer | None:
         result = _run(milp, arguments, {"mip_rel_gap": 1e-10}, seconds)
     if result.status == INFEASIBLE:
         return None
-    if result.x is None and result.status == OUT_OF_TIME:
-        return _rounded(program)
+    if result.status == OUT_OF_TIME:
+        return _best_so_far(program, result)
     if result.x is None:
         raise SolverError(f"HiGHS stopped without a plan: {result.message}")
     # They are whole only to a tolerance, so the rest is solved again around the exact numbers.
     whole_numbers = np.round(result.x)
     exact = _solve_linear(program.around(whole_numbers))
     x = exact.x if exact else np.where(program.whole, whole_numbers, result.x)
-    return Answer(x, _bound_of(program, result), out_of_time=result.status == OUT_OF_TIME)
+    return Answer(x, float(result.mip_dual_bound))
 
 
-def _bound_of(program: Program, result: Any) -> float:
-    """A search that was stopped very early has none of its own."""
-    if result.mip_dual_bound is not None and np.isfinite(result.mip_dual_bound):
-        return float(result.mip_dual_bound)
-    relaxed = _solve_linear(program.relaxed())
-    return relaxed.bound if relaxed else -inf
-
-
-def _rounded(program: Program) -> Answer | None:
-    """For a search that found nothing in its time: the plan with fractions, rounded."""
+def _best_so_far(program: Program, result: Any) -> Answer | None:
+    """A search that was stopped early may have a poor plan, or none, so the plan with fractions is rounded too."""
     relaxed = _solve_linear(program.relaxed())
     if relaxed is None:
         return None
-    for rounding in (np.ceil(relaxed.x - TOLERANCE), np.round(relaxed.x), np.floor(relaxed.x + TOLERANCE)):
-        if found := _solve_linear(program.around(rounding)):
-            return Answer(found.x, relaxed.bound, out_of_time=True)
-    raise SolverError("the search for whole numbers found no plan within the time limit. Raise --time-limit.")
+    fractions = np.where(program.whole, relaxed.x, 0.0)
+    candidates = [np.diff(np.round(np.cumsum(fractions)), prepend=0.0)]  # so that the running total stays right
+    if result.x is None:
+        candidates += [np.ceil(fractions - TOLERANCE), np.floor(fractions + TOLERANCE)]
+    else:
+        candidates.append(np.round(result.x))
+    within_bounds = (np.clip(numbers, program.low, program.high) for numbers in candidates)
+    plans = [found.x for numbers in within_bounds if (found := _solve_linear(program.around(numbers)))]
+    if not plans:
+        raise SolverError("the search for whole numbers found no plan within the time limit. Raise --time-limit")
+    bound = relaxed.bound if result.mip_dual_bound is None else max(relaxed.bound, result.mip_dual_bound)
+    return Answer(min(plans, key=lambda x: float(program.prices @ x)), bound, out_of_time=True)
 
 
 def _run(solver: Callable[..., Any], arguments: dict[str, Any], options: dict[str, float], seconds: float) -> Any:
@@ -145,14 +146,21 @@ def _run(solver: Callable[..., Any], arguments: dict[str, Any], options: dict[st
     seconds_left = seconds - DEAF_SECONDS - PROCESS_START_SECONDS
     if result.status != OUT_OF_TIME or seconds_left < DEAF_SECONDS:
         return result
-    return _in_a_process(solver, arguments | {"options": options | {"time_limit": seconds_left}})
+    try:
+        return _in_a_process(solver, arguments | {"options": options | {"time_limit": seconds_left}}, seconds_left)
+    except subprocess.TimeoutExpired:
+        return result
 
 
-def _in_a_process(solver: Callable[..., Any], arguments: dict[str, Any]) -> Any:
-    command = [sys.executable, "-P", str(Path(__file__).with_name("highs_process.py"))]
-    environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
-    # On Ctrl-C, as on any error, `run` kills the process.
-    done = subprocess.run(command, input=pickle.dumps((solver, arguments)), capture_output=True, env=environment)
+def _in_a_process(solver: Callable[..., Any], arguments: dict[str, Any], seconds: float) -> Any:
+    """HiGHS may go minutes without a look at the clock. It is then killed, as it is on Ctrl-C."""
+    done = subprocess.run(
+        [sys.executable, "-P", str(Path(__file__).with_name("highs_process.py"))],
+        input=pickle.dumps((solver, arguments)),
+        capture_output=True,
+        env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
+        timeout=None if seconds == inf else seconds + PROCESS_START_SECONDS + GRACE_SECONDS,
+    )
     if done.returncode:
         raise SolverError(f"HiGHS's process ended with status {done.returncode}, perhaps for lack of memory")
     return pickle.loads(done.stdout)

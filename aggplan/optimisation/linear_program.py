@@ -10,6 +10,7 @@ from math import inf
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
 from aggplan.errors import SolverError
@@ -26,6 +27,7 @@ VARIABLES = (
     "sold_out",  # 1 in a period that may lose sales
 )
 GIVE_WAY = ("past_limit", "short")  # 0 if any plan allows it. Otherwise each in turn is as small as it can be
+SLACKS = (0.0, 1e-9, 1e-7)  # on that least amount. A plan uses up any slack, but rounding may leave none without it
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,13 +73,18 @@ def _nearest_optimum(program: Program) -> Solution:
     strict = replace(program, high=np.where(np.isin(names, GIVE_WAY), 0.0, program.high))
     if solution := minimise(strict):
         return solution
+    for slack in SLACKS:
+        if solution := minimise(_giving_way_least(program, names, slack)):
+            return solution
+    raise SolverError("HiGHS found no plan")
+
+
+def _giving_way_least(program: Program, names: NDArray[np.str_], slack: float) -> Program:
     for name in GIVE_WAY:
         total = (names == name).astype(np.float64)
         if nearest := minimise(replace(program, prices=total)):
-            program = program.with_row(total, at_most=float(total @ nearest.x) + TOLERANCE)
-    if solution := minimise(program):
-        return solution
-    raise SolverError("HiGHS found no plan")
+            program = program.with_row(total, at_most=float(total @ nearest.x) + slack)
+    return program
 
 
 class _Model:
@@ -192,9 +199,9 @@ class _Model:
         if self._closing_value:  # making stock may just break even, and rounding error must not make it pay for ever
             high["stock"] = np.full(self._count, self._count * self._most_stock())
         # Only an opening workforce that is out of reach of the limits can make these two give way.
-        nearest = first.rounded(np.clip([problem.workforce], first.fewest, first.most)).item()
-        high["hires"][0] = max(high["hires"][0], nearest - problem.workforce)
-        high["layoffs"][0] = max(high["layoffs"][0], problem.workforce - nearest)
+        fewest, most = first.people_range(np.array([problem.workforce]))
+        high["hires"][0] = max(high["hires"][0], fewest.item() - problem.workforce)
+        high["layoffs"][0] = max(high["layoffs"][0], problem.workforce - most.item())
         return high
 
     # The problem's numbers, by period
