@@ -2,6 +2,7 @@ import contextlib
 import csv
 import io
 import random
+import signal
 import sys
 from pathlib import Path
 
@@ -91,3 +92,8 @@ def random_factory(seed, sd=None, replicates=200):
         with contextlib.suppress(InputError):
             if source.limits and not Experiment(source).warnings:
                 return source
+
+
+def listen_for_ctrl_c():
+    """For a child process. When the tests run as a background job, it would inherit "ignore"."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)

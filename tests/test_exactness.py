@@ -10,7 +10,7 @@ from functools import cache
 
 import numpy as np
 import pytest
-from helpers import COMMAND, ROOT, config, random_factory
+from helpers import COMMAND, ROOT, config, listen_for_ctrl_c, random_factory
 
 import aggplan
 from aggplan.experiments.experiment import Experiment
@@ -213,11 +213,12 @@ def test_ctrl_c_ends_a_long_search_and_its_process(tmp_path):
     def children():
         return subprocess.run(["pgrep", "-P", str(process.pid)], capture_output=True, text=True).stdout.split()
 
-    with subprocess.Popen([*COMMAND, "run", SLOW, "--time-limit", "9000"], cwd=tmp_path) as process:
+    command = [*COMMAND, "run", SLOW, "--time-limit", "120"]
+    with subprocess.Popen(command, cwd=tmp_path, preexec_fn=listen_for_ctrl_c) as process:
         while process.poll() is None and not (searching := children()):
             time.sleep(0.1)
         process.send_signal(signal.SIGINT)
-        assert process.wait(timeout=120) == 130
+        assert process.wait(timeout=30) == 130
     assert subprocess.run(["ps", "-p", searching[0], "-o", "stat="], capture_output=True).stdout.strip() in (b"", b"Z")
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 from distributed import LocalCluster
-from helpers import COMMAND, ROOT, TREND, config, hide, rows_of
+from helpers import COMMAND, ROOT, TREND, config, hide, listen_for_ctrl_c, rows_of
 
 import aggplan
 from aggplan.commands.sweep import Sweep
@@ -95,7 +95,7 @@ def test_a_stopped_sweep_resumes(tmp_path, stop, jobs):
         [*command, "--vary=simulation.replicates=50,60,2e7,1.9e7"],
         stderr=subprocess.PIPE,
         start_new_session=True,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # background jobs inherit "ignore"
+        preexec_fn=listen_for_ctrl_c,
     ) as process:
         while len(list(tmp_path.glob(".cells/*.json"))) < 2 and process.poll() is None:
             time.sleep(0.02)
