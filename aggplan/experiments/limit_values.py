@@ -65,7 +65,7 @@ def limit_values(experiment: Experiment, name: str) -> list[LimitValue]:
             relaxed=looser.limits[limit][: problem.counted],
             binds=float(at_limit.mean()),
             saving=_saving(problem, before, after),
-            error=max(gap, policy.grid_error, _sampling_error(before, after)),
+            error=max(gap, policy.grid_error, 2 * Moments.of(before.cost - after.cost).standard_error),
             service=after.service,
             has_gap=gap > 0,
         )
@@ -78,11 +78,6 @@ def _saving(problem: Problem, before: Outcome, after: Outcome) -> float:
     stock_value = problem.stock_value if problem.uncounted else 0.0
     saving = before.net_cost(stock_value) - after.net_cost(stock_value)
     return saving if abs(saving) > ROUNDING * before.mean else 0.0
-
-
-def _sampling_error(before: Outcome, after: Outcome) -> float:
-    difference = Moments.of(before.cost - after.cost)
-    return 2 * difference.sd / math.sqrt(difference.count)
 
 
 def _at_limit(problem: Problem, limit: str, used: dict[str, Floats]) -> Flags:

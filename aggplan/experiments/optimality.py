@@ -1,6 +1,5 @@
 """Checks what is called optimal against the rest of the run, before anyone is told so."""
 
-import math
 from collections.abc import Mapping
 
 from aggplan.model.paths import Policy
@@ -68,7 +67,7 @@ def _clearly_cheaper(optimum: Optimum, outcomes: Mapping[str, Outcome]) -> str |
         if rival.mean >= ours.mean or rival.gave_way > ours.gave_way:
             continue
         lead = Moments.of(ours.cost - rival.cost)
-        explained = CLEAR_LEAD * lead.sd / math.sqrt(lead.count) + optimum.grid_error + SLIGHT * ours.mean
+        explained = CLEAR_LEAD * lead.standard_error + optimum.grid_error + SLIGHT * ours.mean
         if lead.count >= FEWEST_PATHS and lead.mean > explained:
             return name
     return None

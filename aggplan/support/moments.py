@@ -30,3 +30,8 @@ class Moments:
     @property
     def sd(self) -> float:
         return math.sqrt(self.squares / max(self.count - 1, 1))
+
+    @property
+    def standard_error(self) -> float:
+        """Of the mean."""
+        return self.sd / math.sqrt(self.count)
