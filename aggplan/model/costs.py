@@ -44,6 +44,11 @@ class Costs:
         return self.payroll / self.productivity if self.productivity else math.inf
 
     @property
+    def cheapest_making(self) -> float:
+        """Of a unit: its materials, and its labour in regular time or on overtime."""
+        return self.unit + min(self.labour, self.overtime)
+
+    @property
     def unmet(self) -> float:
         """For a unit of demand that a period leaves unmet."""
         return self.shortage if self.lost_sale is None else self.lost_sale

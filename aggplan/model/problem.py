@@ -117,7 +117,7 @@ class Problem:
         prices = []
         for period in self.periods:
             costs = period.costs
-            prices.append(costs.unit + min(costs.labour, costs.overtime))
+            prices.append(costs.cheapest_making)
             if costs.subcontract is not None:
                 prices.append(costs.subcontract)
         return min(prices)

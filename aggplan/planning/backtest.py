@@ -34,9 +34,12 @@ class Backtest:
     actual: Floats
     forecasts: list[Forecast]  # each made just before its period
     outcomes: dict[str, Outcome]  # the policies', and then the best plan in hindsight
-    stock_value: float  # of a unit that is left at the end, or still owed
     problem: Problem  # the held-out periods, each with its own costs and limits
     unproved: dict[str, Optimum]  # by policy: its plan with the widest gap, if any was not proved optimal
+
+    @property
+    def stock_value(self) -> float:
+        return self.problem.stock_value
 
     @property
     def predicted(self) -> Floats:
@@ -109,7 +112,7 @@ def backtest(
     [outcomes[HINDSIGHT]] = simulate([(hindsight, hindsight.problem)], actual[:, None])
     unproved = {name: policy.widest_gap for name, policy in policies.items() if policy.widest_gap}
     unproved |= {HINDSIGHT: hindsight} if hindsight.search_gap else {}
-    return Backtest(actual, forecasts, outcomes, real.stock_value, real, unproved)
+    return Backtest(actual, forecasts, outcomes, real, unproved)
 
 
 def _hindsight(real: Problem, actual: Floats) -> CertainOptimum:

@@ -93,7 +93,7 @@ def _capacity(problem: Problem, costs: Costs) -> Iterator[Note]:
 
 
 def _holding(costs: Costs, calendar: Calendar) -> Iterator[Note]:
-    value = costs.unit + min(costs.labour, costs.overtime)
+    value = costs.cheapest_making
     if not costs.unit or not costs.holding or is_meant_to_forbid(costs.holding):
         return
     is_too_cheap = calendar.season > 1 and costs.holding * calendar.season < CHEAP_HOLDING * value
