@@ -10,10 +10,11 @@ from aggplan.config import Config
 from aggplan.dissertation.catalogue import tables_of
 from aggplan.dissertation.replication import Replication
 from aggplan.dissertation.scenarios import Scenario, differences, nearest_scenario, scenario_of
-from aggplan.errors import MissingExtraError, check_extra
+from aggplan.errors import MissingExtraError
 from aggplan.experiments.experiment import HMMS, Experiment
 from aggplan.experiments.limit_values import limit_values
 from aggplan.report import comparison, html_page, run_charts
+from aggplan.report.charts import notes_if_no_charts
 from aggplan.report.experiment_tables import shapes_of, unnumbered_tables
 from aggplan.report.numbers import rounded, to_json
 from aggplan.report.plans import limits_summary, limits_table
@@ -24,7 +25,6 @@ from aggplan.report.text_table import wrapped
 from aggplan.results import Result
 from aggplan.support.files import LazyFiles
 from aggplan.support.folders import SUMMARY
-from aggplan.support.notes import Note
 
 TABLE_FORMATS = {"txt": "text", "csv": "csv"}
 
@@ -77,7 +77,8 @@ def run(
 
     # The five printed problems have Figures 1-18, and stay quick without charts of their own.
     is_original = scenario and scenario.name == config.name and not config.source
-    charts, skipped = ({}, []) if is_original else _drawable(sections.charts)
+    skipped = [] if is_original else notes_if_no_charts()
+    charts = {} if is_original or skipped else sections.charts
     warnings = computed.editions["corrected"].get("warnings", [])
     files = LazyFiles(sections.files | table_files(computed.tables))
     files["report.html"] = partial(_page, config.name, _lead(config, sections, warnings), charts, sections.page)
@@ -148,15 +149,6 @@ def _add_limit_values(experiment: Experiment, sections: Sections) -> Data:
     sections.tables.append(table)
     sections.page.append(table.html())
     return {"limits": limits_summary(values)}
-
-
-def _drawable(charts: Charts) -> tuple[Charts, list[Note]]:
-    """The charts, or none and a note that says why."""
-    try:
-        check_extra("matplotlib", "plot", "Drawing charts")
-    except MissingExtraError as error:
-        return {}, [Note(f"Skipped the report's charts. {error}")]
-    return charts, []
 
 
 def _lead(config: Config, sections: Sections, warnings: list[str]) -> list[str]:

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import yaml
 
-from aggplan.errors import MissingExtraError, check_extra
+from aggplan.errors import MissingExtraError
 from aggplan.experiments.experiment import Experiment
 from aggplan.planning import charts, wording
 from aggplan.planning.backtest import HINDSIGHT, Backtest
@@ -15,6 +15,7 @@ from aggplan.planning.recommendation import Recommendation
 from aggplan.planning.savings import BASELINES
 from aggplan.policies.catalogue import fixed_form
 from aggplan.report import comparison, html_page
+from aggplan.report.charts import notes_if_no_charts
 from aggplan.report.numbers import rounded, to_json
 from aggplan.report.plans import limits_summary, limits_table, plan_csv, plan_table
 from aggplan.report.summary import Data, edition_summary, summary_of
@@ -39,11 +40,7 @@ class PlanOutput:
     notes: list[Note]  # what stands above the decision
 
     def result(self) -> Result:
-        config, notes = self.experiment.config, list(self.notes)
-        try:
-            check_extra("matplotlib", "plot", "Drawing charts")
-        except MissingExtraError as error:
-            notes.append(Note(f"Skipped the report's charts. {error}"))
+        config, notes = self.experiment.config, [*self.notes, *notes_if_no_charts()]
         summary = summary_of(config, self._data()) | {"notes": rounded([*notes, *self._technical_notes])}
         files = LazyFiles(
             {

@@ -7,7 +7,8 @@ from importlib import import_module
 from types import ModuleType
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from aggplan.errors import import_extra
+from aggplan.errors import MissingExtraError, check_extra, import_extra
+from aggplan.support.notes import Note
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -86,3 +87,12 @@ def line_style(index: int) -> dict[str, Any]:
     """For one of many lines that must stay distinct."""
     dashes = "-" if index < len(COLOURS) else "--"
     return {"color": COLOURS[index % len(COLOURS)], "marker": MARKERS[index % len(MARKERS)], "linestyle": dashes}
+
+
+def notes_if_no_charts() -> list[Note]:
+    """Why a report will have no charts, found without the time that importing matplotlib takes."""
+    try:
+        check_extra("matplotlib", "plot", "Drawing charts")
+    except MissingExtraError as error:
+        return [Note(f"Skipped the report's charts. {error}")]
+    return []
