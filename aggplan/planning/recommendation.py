@@ -41,7 +41,7 @@ def recommend(experiment: Experiment) -> Recommendation:
     paths = trace(experiment.policies[policy], config.problem, config.sample(Purpose.TESTING).paths())
     valued = policy if policy in experiment.optimal_names else SERVING
     plan = schedule(config.problem, paths)
-    saved = savings(experiment, policy)
+    saved = savings(experiment, policy, paths)
     return Recommendation(policy, rival, qualified, paths, plan, saved, valued, limit_values(experiment, valued))
 
 

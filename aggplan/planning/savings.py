@@ -7,8 +7,7 @@ import numpy as np
 from aggplan.experiments.experiment import Experiment
 from aggplan.experiments.schedule import prohibitive_costs_paid
 from aggplan.experiments.statistics import mean_interval
-from aggplan.model.demand.streams import Purpose
-from aggplan.model.paths import trace
+from aggplan.model.paths import Trace, trace
 from aggplan.support.arrays import Floats
 from aggplan.support.moments import Moments
 
@@ -27,19 +26,19 @@ class Saving:
     prohibitive: list[str]  # such costs that either policy pays. The saving is then no sum of money
 
 
-def savings(experiment: Experiment, policy: str) -> dict[str, Saving]:
+def savings(experiment: Experiment, policy: str, our_paths: Trace) -> dict[str, Saving]:
+    """`our_paths` are the policy's on the testing sample."""
     problem = experiment.config.problem
-    demand = experiment.config.sample(Purpose.TESTING).paths()
 
-    def net_costs_and_bans_broken(name: str) -> tuple[Floats, set[str]]:
-        paths = trace(experiment.policies[name], problem, demand)
+    def net_costs_and_bans_broken(name: str, paths: Trace) -> tuple[Floats, set[str]]:
         net_costs = experiment.outcomes[name].cost - problem.stock_value * paths.inventory[-1]
         return net_costs, set(prohibitive_costs_paid(problem, paths) if problem.prohibitive else ())
 
-    ours, we_pay = net_costs_and_bans_broken(policy)
+    ours, we_pay = net_costs_and_bans_broken(policy, our_paths)
     found = {}
     for baseline, name in BASELINES.items():
-        theirs, they_pay = net_costs_and_bans_broken(name)
+        their_paths = trace(experiment.policies[name], problem, our_paths.demand)
+        theirs, they_pay = net_costs_and_bans_broken(name, their_paths)
         found[baseline] = _saving(theirs - ours, sorted(we_pay | they_pay))
     return found
 
