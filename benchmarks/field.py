@@ -18,9 +18,9 @@ from pages import write_table
 
 import aggplan
 from aggplan.model.demand import Normal
-from aggplan.model.paths import State
 from aggplan.model.problem import Problem
 from aggplan.model.simulation import simulate
+from aggplan.model.trace import State
 from aggplan.optimisation.linear_program import solve_exactly
 from aggplan.planning.backtest import backtest
 from aggplan.planning.costs_file import read_costs_file

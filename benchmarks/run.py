@@ -19,13 +19,13 @@ from peers import inventory_optimum_in_stockpyl, least_cost_in_pulp, type_1_in_c
 from timing import Command, medians, together
 
 import aggplan
-from aggplan.experiments.method import Method
+from aggplan.engines.aggregate.method import Method
+from aggplan.engines.linear.stock_costs import WIDENING, StockCosts, service_charge
 from aggplan.model.demand.streams import Purpose
 from aggplan.model.simulation import simulate
 from aggplan.optimisation.factory_program import FactoryProgram
 from aggplan.optimisation.warm import WarmSolver
 from aggplan.policies.optimum import optimum
-from aggplan.products.stock_costs import WIDENING, StockCosts, service_charge
 from aggplan.report.text_table import TextTable
 
 ROOT = Path(__file__).parent.parent

@@ -6,8 +6,8 @@ from helpers import EXPONENTIAL, NORMAL, ROOT, config
 from scipy import optimize, stats
 
 import aggplan
+from aggplan.engines.aggregate.method import Method
 from aggplan.experiments.experiment import Experiment
-from aggplan.experiments.method import Method
 from aggplan.policies.open_loop import OPEN_LOOP
 
 STATIONARY = {

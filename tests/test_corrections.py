@@ -19,7 +19,7 @@ from aggplan.dissertation.replay import Conventions
 from aggplan.dissertation.scenarios import SCENARIOS
 from aggplan.dissertation.verification import verify
 from aggplan.experiments.experiment import Experiment
-from aggplan.experiments.statistics import compare
+from aggplan.support.statistics import compare
 
 SEASONAL = ROOT / "configs" / "normal_seasonal.yaml"
 

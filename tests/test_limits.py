@@ -9,13 +9,13 @@ import pytest
 from helpers import ROOT, config, random_factory, rows_of
 
 import aggplan
+from aggplan.engines.aggregate.method import Method
 from aggplan.experiments.experiment import Experiment
-from aggplan.experiments.method import Method
 from aggplan.model.demand.streams import Purpose
 from aggplan.model.limits import FLOORS
-from aggplan.model.paths import trace
 from aggplan.model.simulation import simulate
-from aggplan.model.tally import Block, tally
+from aggplan.model.tally import DemandBlock, tally
+from aggplan.model.trace import trace
 from aggplan.optimisation.minima import Axis, cheapest_moves
 from aggplan.policies.optimum import optimum
 from aggplan.policies.optimum.general import general_optimum
@@ -189,7 +189,7 @@ def test_the_general_forms_equal_the_quick_ones_on_a_plain_factory(meet_service)
     quick, general = optimum(source.problem, meet_service), general_optimum(source.problem, meet_service, 1)
     assert general.expected_cost == pytest.approx(quick.expected_cost, rel=2e-4)
     cost = np.empty(50)
-    tally(quick, source.problem, cost, Block(source.sample(Purpose.TESTING).paths(), 0))
+    tally(quick, source.problem, cost, DemandBlock(source.sample(Purpose.TESTING).paths(), 0))
     assert cost == pytest.approx(outcome(quick, source).cost)
 
 

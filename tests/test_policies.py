@@ -6,11 +6,11 @@ from helpers import EXPONENTIAL, FREE_LABOUR, NORMAL, config
 from scipy import optimize, stats
 
 from aggplan.dissertation.scenarios import SCENARIOS
+from aggplan.engines.aggregate.method import Method
 from aggplan.experiments.experiment import Experiment
-from aggplan.experiments.method import Method
 from aggplan.model.costs import Costs
 from aggplan.model.demand.streams import Purpose
-from aggplan.model.paths import trace
+from aggplan.model.trace import trace
 from aggplan.policies.catalogue import NAMES
 from aggplan.policies.decision_rule import WorkforceRule
 from aggplan.policies.hmms import derive_rules

@@ -7,10 +7,10 @@ from helpers import hide, rows_of
 
 import aggplan
 from aggplan import InputError, MissingExtraError, SolverError
+from aggplan.engines.linear.demand import demand_paths
+from aggplan.engines.linear.simulation import Decisions, run_policy
 from aggplan.forecasting.correlation import common_correlation
-from aggplan.products.demand import demand_paths
 from aggplan.products.experiment import FactoryExperiment
-from aggplan.products.simulation import Decisions, run_policy
 
 COSTS = {"productivity": 40, "payroll": 3200, "hiring": 2500, "layoff": 6000, "overtime": 120, "idle": 0}
 COSTS |= {"unit": 45, "holding": 5, "shortage": 60}

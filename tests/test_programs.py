@@ -12,7 +12,7 @@ from scipy import optimize, stats
 from scipy.sparse import csc_matrix
 
 from aggplan import SolverError
-from aggplan.experiments.method import Method
+from aggplan.engines.aggregate.method import Method
 from aggplan.optimisation.solver import Solution, Solver
 from aggplan.policies.rules import FAMILIES
 

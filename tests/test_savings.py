@@ -11,7 +11,7 @@ from helpers import NORMAL, ROOT, config, random_factory, rows_of
 import aggplan
 from aggplan.experiments.experiment import Experiment
 from aggplan.model.demand.streams import Purpose
-from aggplan.model.paths import State, trace
+from aggplan.model.trace import State, trace
 from aggplan.planning import backtest as backtests
 from aggplan.planning import recommendation
 from aggplan.planning.costs_file import read_costs_file

@@ -6,10 +6,10 @@ from helpers import EXPONENTIAL, NORMAL, config, configs
 from hypothesis import given
 from hypothesis import strategies as st
 
-from aggplan.experiments.method import Method
+from aggplan.engines.aggregate.method import Method
 from aggplan.model.demand.streams import Purpose
-from aggplan.model.paths import State, trace
 from aggplan.model.simulation import simulate
+from aggplan.model.trace import State, trace
 from aggplan.policies.catalogue import NAMES
 from aggplan.policies.rules import FAMILIES
 

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from scipy import stats
 from statsmodels.stats.multitest import multipletests
 
-from aggplan.experiments.statistics import compare, holm, mean_interval, wilcoxon
+from aggplan.support.statistics import compare, holm, mean_interval, wilcoxon
 
 
 @given(st.integers(0, 1000), st.integers(2, 300), st.floats(-1, 1))

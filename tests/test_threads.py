@@ -9,9 +9,9 @@ from helpers import NORMAL, config
 from hypothesis import given
 from hypothesis import strategies as st
 
+from aggplan.engines.aggregate.method import Method
 from aggplan.errors import InputError
 from aggplan.experiments.experiment import Experiment
-from aggplan.experiments.method import Method
 from aggplan.model.demand import Normal
 from aggplan.model.demand.streams import Purpose
 from aggplan.model.simulation import simulate

@@ -14,9 +14,9 @@ from workbooks import cell, edited, needs_libreoffice, saved_by_libreoffice, sho
 
 import aggplan
 from aggplan import InputError
+from aggplan.engines.linear.simulation import Decisions, run_policy
 from aggplan.model.simulation import simulate
 from aggplan.products.outcome import FactoryOutcome
-from aggplan.products.simulation import Decisions, run_policy
 
 FEASIBLE = [seed for seed in range(16) if naive_optimum(random_products(seed)) is not None]
 COSTS = ROOT / "examples" / "costs.yaml"

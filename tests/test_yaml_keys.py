@@ -5,7 +5,7 @@ import yaml
 from helpers import config
 
 from aggplan import InputError
-from aggplan.config.document import as_text, read_value
+from aggplan.documents.entries import as_text, read_value
 
 ANCHORS = "a: &a {x: 1, y: {deep: 1}}\nb: &b {x: 2, z: 2}\n"
 
@@ -48,7 +48,7 @@ def test_in_quotes_the_merge_key_is_a_name():
     ids=range(7),
 )
 def test_bad_merges(monkeypatch, text, words):
-    monkeypatch.setattr("aggplan.config.document.MAX_VALUES", 1000)
+    monkeypatch.setattr("aggplan.documents.entries.MAX_VALUES", 1000)
     with pytest.raises(InputError, match=words):
         read_value(ANCHORS + text, "")
 

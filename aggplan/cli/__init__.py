@@ -243,7 +243,7 @@ def plan(sales: Path, costs: Path, out: Path | None, settings: tuple[str, ...], 
     """
     from aggplan.cli.folders import checked_folder, default_folder, on_forgotten_edits
     from aggplan.planning.options import name_of
-    from aggplan.support.beside import owning_the_process
+    from aggplan.support.background import owning_the_process
 
     files = (*PLAN_FILES, WORKBOOK)
     folder = checked_folder(out or default_folder(f"{name_of(sales)}_plan"), "plan", files, inputs=[sales, costs])

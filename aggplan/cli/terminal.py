@@ -148,7 +148,7 @@ def _load_libraries() -> None:
 
 def assignments(option: str, texts: Iterable[str], as_list: bool = False) -> dict[str, Any]:
     """KEY=VALUE options as YAML values. With `as_list`, VALUE is a list without its brackets."""
-    from aggplan.config.document import read_value
+    from aggplan.documents.entries import read_value
 
     values = {}
     for text in texts:

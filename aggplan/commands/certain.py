@@ -7,7 +7,7 @@ from aggplan.commands.sections import Charts, Sections
 from aggplan.experiments.experiment import Experiment
 from aggplan.experiments.optimality import Searched
 from aggplan.experiments.schedule import schedule
-from aggplan.model.paths import trace
+from aggplan.model.trace import trace
 from aggplan.report import run_charts
 from aggplan.report.comparison import parameters_used
 from aggplan.report.plans import plan_csv, plan_table

@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, cast
 
 from aggplan.config import Config, ConfigSource
-from aggplan.config.document import Entry
 from aggplan.config.own import OwnPolicies
 from aggplan.config.schema import Resolved, document_of, has_products, overridden, resolve
+from aggplan.documents.entries import Entry
 from aggplan.errors import InputError
 from aggplan.products.documents import with_its_table
 from aggplan.support.notes import Note

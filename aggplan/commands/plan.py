@@ -24,7 +24,7 @@ from aggplan.planning.settings import costs_as_set
 from aggplan.results import Result
 from aggplan.sales import ReadingOptions, Sales, read_sales
 from aggplan.sales.options import listed
-from aggplan.support.beside import beside
+from aggplan.support.background import in_the_background
 from aggplan.support.notes import Note
 
 
@@ -57,7 +57,7 @@ def plan(file: str | os.PathLike[str], costs: Source, options: PlanOptions, read
     if held_out:
         past = PastForecasts.of(sales.history[: outlook.first], held_out, periods.in_backtest, forecaster)
 
-    with beside(partial(backtest_on, past, periods.shown, costs_file) if past else None) as backtest:
+    with in_the_background(partial(backtest_on, past, periods.shown, costs_file) if past else None) as backtest:
         choice = recommend(experiment)
         notes = [
             Note(sales.description()),

@@ -3,15 +3,15 @@
 from functools import partial
 from pathlib import Path
 
-from aggplan.config.fields import Block
+from aggplan.documents.fields import Block
 from aggplan.planning.by_calendar import on_unused_fixed
 from aggplan.planning.cautions import on_reading
+from aggplan.planning.families import by_product, families_in
 from aggplan.planning.options import PlanOptions, held_out_for, name_of, periods_for
 from aggplan.planning.overruling import Overruling
 from aggplan.planning.several import cautions
 from aggplan.planning.several.backtest import backtest
 from aggplan.planning.several.costs_file import read_factory_costs_file
-from aggplan.planning.several.families import by_product, families_in
 from aggplan.planning.several.outlook import Forecasters, our_outlook, their_outlook
 from aggplan.planning.several.output import result_of
 from aggplan.planning.several.plan import FactoryPlan
@@ -21,7 +21,7 @@ from aggplan.products.schedule import Schedule
 from aggplan.results import Result
 from aggplan.sales import ReadingOptions, read_named_products
 from aggplan.sales.options import listed
-from aggplan.support.beside import beside
+from aggplan.support.background import in_the_background
 from aggplan.support.notes import Note
 
 
@@ -49,7 +49,7 @@ def plan_products(path: Path, top: Block, options: PlanOptions, reading: Reading
     origins = range(outlook.first - held_out, outlook.first)
     on_the_past = partial(backtest, forecasters, costs_file, origins, periods.shown, periods.in_backtest)
 
-    with beside(on_the_past if held_out and not config.factory.is_certain else None) as tested:
+    with in_the_background(on_the_past if held_out and not config.factory.is_certain else None) as tested:
         with overruled.naming_cells():
             schedule = Schedule(experiment.outcomes[policy], experiment.hour_values(policy))
         free = experiment.free_config.factory

@@ -13,13 +13,13 @@ from typing import TYPE_CHECKING
 
 from aggplan.commands.loading import changed, on_shipped_config, opened, resolved
 from aggplan.config import Config, ConfigSource
-from aggplan.config.document import Entry, as_text, from_python
-from aggplan.config.fields import Field
 from aggplan.config.model import FORMAT
 from aggplan.config.options import seconds_option
 from aggplan.config.own import OwnPolicies
 from aggplan.config.quadratic import KEY as QUADRATIC_KEY
 from aggplan.config.quadratic import PAINT_FACTORY
+from aggplan.documents.entries import Entry, as_text, from_python
+from aggplan.documents.fields import Field
 from aggplan.errors import InputError, MissingExtraError
 from aggplan.report.charts import load_matplotlib
 from aggplan.report.numbers import to_json

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from aggplan.comparing.saved import Pair, Saved
-from aggplan.config.document import from_python
-from aggplan.config.fields import Field
 from aggplan.config.schema import read_demand
+from aggplan.documents.entries import from_python
+from aggplan.documents.fields import Field
 from aggplan.forecasting import Forecast
 
 STATED_RANGE = (0.05, 0.95)  # as in the plan's report

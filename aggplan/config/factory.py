@@ -7,7 +7,7 @@ from typing import Protocol
 
 import numpy as np
 
-from aggplan.config.fields import Block, Field, collapsed
+from aggplan.documents.fields import Block, Field, collapsed
 from aggplan.model.costs import Costs, Quadratic
 from aggplan.model.limits import NO_LIMIT
 from aggplan.support.arrays import Floats, continued

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable
 
 from aggplan.config.factory import Item, Schedules, amount_of
-from aggplan.config.fields import Block, collapsed
+from aggplan.documents.fields import Block, collapsed
 from aggplan.model.fixed import FREE, HELD_BY, Fixed
 from aggplan.support.arrays import Floats, continued
 

@@ -1,7 +1,7 @@
 """Numbers that are given as options, checked as a config's are."""
 
-from aggplan.config.document import from_python
-from aggplan.config.fields import Field
+from aggplan.documents.entries import from_python
+from aggplan.documents.fields import Field
 from aggplan.optimisation.time_limit import DEFAULT_SECONDS
 
 MAX_SECONDS = 1e6

@@ -6,8 +6,8 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any, TypeVar
 
-from aggplan.config.document import Entry
 from aggplan.config.schema import KEYS
+from aggplan.documents.entries import Entry
 from aggplan.errors import InputError
 from aggplan.policies.catalogue import PROPORTIONAL
 from aggplan.policies.own.loading import check_names

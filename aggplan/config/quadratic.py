@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, fields, replace
 
 from aggplan.config.factory import COST_KEYS
-from aggplan.config.fields import LARGEST, Block
+from aggplan.documents.fields import LARGEST, Block
 from aggplan.model.costs import Costs, Quadratic, fit_quadratic
 from aggplan.model.demand import Distribution
 

@@ -4,8 +4,8 @@ import numpy as np
 
 from aggplan.config.model import Config
 from aggplan.config.quadratic import FITTED, PAINT_FACTORY, is_paint_factory
-from aggplan.model.bans import LIMIT_FOR
 from aggplan.model.problem import PROHIBITIVE, Problem
+from aggplan.policies.bans import LIMIT_FOR
 from aggplan.policies.catalogue import knows_limits
 from aggplan.policies.open_loop import RELIABILITY
 from aggplan.support.notes import NEGATIVE_DEMAND, QUADRATIC_COSTS, Note

@@ -8,13 +8,13 @@ from pathlib import Path
 from typing import Any, Protocol, runtime_checkable
 
 from aggplan.config import factory
-from aggplan.config.document import Entry, from_python, read_file, with_override
-from aggplan.config.fields import LARGEST, Block, Field
 from aggplan.config.fixed import fixed_items, only_fixed
 from aggplan.config.model import FORMAT, Config, DemandSpec, Simulation
 from aggplan.config.quadratic import read_quadratic_choice
 from aggplan.config.remarks import notes_on
 from aggplan.config.slips import slips_in
+from aggplan.documents.entries import Entry, from_python, read_file, with_override
+from aggplan.documents.fields import LARGEST, Block, Field
 from aggplan.model.demand import DISTRIBUTIONS, randu
 from aggplan.model.demand.patterns import PATTERNS, Pattern
 from aggplan.model.problem import DERIVED, FORECASTS, PRINTED

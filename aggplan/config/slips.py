@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from aggplan.config.document import Entry
 from aggplan.config.factory import LINEAR_COSTS, OPTIONAL_COSTS
-from aggplan.config.fields import Block
+from aggplan.documents.entries import Entry
+from aggplan.documents.fields import Block
 from aggplan.model.costs import Costs
 from aggplan.model.problem import Problem
 from aggplan.support.digits import brief

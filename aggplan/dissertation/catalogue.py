@@ -8,12 +8,12 @@ from aggplan.dissertation.printed import published
 from aggplan.dissertation.replay import Conventions, ReplayedExperiment
 from aggplan.dissertation.scenarios import SCENARIOS, Scenario
 from aggplan.dissertation.text_results import Measured, Measurement, Place, TextResult
+from aggplan.engines.aggregate.method import Method
 from aggplan.errors import InputError
 from aggplan.experiments.experiment import HMMS, Experiment
-from aggplan.experiments.method import Method
 from aggplan.report import experiment_tables
 from aggplan.report.numbers import to_csv, to_json
-from aggplan.report.table import Grid, Key, Value
+from aggplan.report.table import Key, TableValues, Value
 from aggplan.report.text_table import TextTable
 
 TABLE_45_LEVELS = (0.95, 0.85, 0.75)
@@ -25,7 +25,7 @@ class Edition:
     def __init__(self, conventions: Conventions | None = None) -> None:
         self._conventions = conventions
         self._experiments: dict[str, Experiment] = {}
-        self._grids: dict[int, Grid] = {}
+        self._grids: dict[int, TableValues] = {}
         self._measured: dict[Measurement, Measured] = {}
 
     def __getitem__(self, name: str) -> Experiment:
@@ -35,7 +35,7 @@ class Edition:
             self._experiments[name] = replayed or Experiment(scenario.config)
         return self._experiments[name]
 
-    def grid(self, number: int) -> Grid:
+    def grid(self, number: int) -> TableValues:
         if number not in self._grids:
             self._grids[number] = entry(number).build(self)
         return self._grids[number]
@@ -56,7 +56,7 @@ class Edition:
 @dataclass(frozen=True)
 class Entry:
     title: str
-    build: Callable[[Edition], Grid]
+    build: Callable[[Edition], TableValues]
 
 
 def entry(number: int) -> Entry:
@@ -79,13 +79,13 @@ def tables_of(scenario: Scenario) -> list[int]:
     return sorted(number for number, _ in _entries(scenario))
 
 
-def _printed_tests(number: int, experiment: Experiment) -> Grid:
+def _printed_tests(number: int, experiment: Experiment) -> TableValues:
     """Every edition tests the printed pairs, so that its rows can be read against the print's."""
     rows = dict.fromkeys(row for row, _ in published().tables[number])
     return experiment_tables.tests(experiment.compare(*row.split(" vs ")) for row in rows)
 
 
-def _against_hmms(number: int, edition: Edition) -> Grid:
+def _against_hmms(number: int, edition: Edition) -> TableValues:
     columns = {}
     for scenario in SCENARIOS.values():
         if scenario.against_hmms == number:
@@ -98,7 +98,7 @@ def _against_hmms(number: int, edition: Edition) -> Grid:
     return experiment_tables.policy_costs(columns)
 
 
-def _stationary_quantiles(experiment: Experiment) -> Grid:
+def _stationary_quantiles(experiment: Experiment) -> TableValues:
     cells: dict[Key, Value] = {}
     for level in TABLE_45_LEVELS:
         problem = replace(experiment.config, horizon=2, service_level=(level,)).problem
@@ -106,26 +106,26 @@ def _stationary_quantiles(experiment: Experiment) -> Grid:
             Method(problem), "DRM", experiment.config.alphas
         ).cells.items():
             cells[f"{level} {'1' if period == '1' else '2-10'}", alpha] = value
-    return Grid(cells)
+    return TableValues(cells)
 
 
-def _spreads(family: str, experiment: Experiment) -> Grid:
+def _spreads(family: str, experiment: Experiment) -> TableValues:
     return experiment_tables.spreads(Method(experiment.config.problem), family, experiment.config.alphas)
 
 
-def _model_costs(experiment: Experiment) -> Grid:
+def _model_costs(experiment: Experiment) -> TableValues:
     return experiment_tables.policy_costs(
         {name: (experiment, name) for name in experiment.config.policies if name != HMMS}
     )
 
 
-def _linear_plans(experiment: Experiment | None) -> Grid:
+def _linear_plans(experiment: Experiment | None) -> TableValues:
     assert experiment is not None
     return experiment_tables.linear_plans(experiment, experiment.families)
 
 
 def _entries(scenario: Scenario) -> Iterator[tuple[int, Entry]]:
-    def table(title: str, shape: Callable[[Experiment], Grid], demand: str = scenario.words) -> Entry:
+    def table(title: str, shape: Callable[[Experiment], TableValues], demand: str = scenario.words) -> Entry:
         return Entry(f"{title}, {demand} demand", lambda edition: shape(edition[scenario.name]))
 
     for family, numbers in scenario.families.items():

@@ -18,7 +18,7 @@ from aggplan.dissertation.printed import Cell, Printed, matches
 from aggplan.dissertation.replay import STATED_UNIT_COST, Conventions, MistypedDemand, Replay
 from aggplan.dissertation.scenarios import SCENARIOS, Scenario
 from aggplan.dissertation.text_results import Place, TextResult
-from aggplan.experiments.method import Method
+from aggplan.engines.aggregate.method import Method
 from aggplan.model.demand import Distribution, Exponential
 from aggplan.model.demand.exponential_sum import ExponentialSum
 from aggplan.report import experiment_tables

@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 from aggplan.config.model import Simulation
 from aggplan.dissertation.replication import Replication
 from aggplan.dissertation.scenarios import SCENARIOS
+from aggplan.engines.aggregate.method import cheapest
 from aggplan.experiments.experiment import Experiment, compare_alphas
-from aggplan.experiments.method import cheapest
-from aggplan.experiments.statistics import Comparison
 from aggplan.report.comparison import interval, ranks_against_means
 from aggplan.report.numbers import to_csv
 from aggplan.report.text_table import TextTable
 from aggplan.support.digits import amount
+from aggplan.support.statistics import Comparison
 
 FRESH = Simulation(replicates=100_000, generator="pcg64", seeds=(1980,))
 

@@ -23,7 +23,7 @@ FIRST_ALPHA = 0.3  # of a table's first column
 
 
 @dataclass(frozen=True, eq=False)
-class Program:
+class EnteredProgram:
     """Minimise x'Hx/2 + g'x subject to A x >= lower. A's first rows are the chance constraints."""
 
     hessian: Floats
@@ -36,7 +36,7 @@ class Program:
         solver = Solver(csc_matrix(self.hessian), csc_matrix(self.constraints))
         return unit * solver.solve(self.gradient / unit, self.lower / unit).x
 
-    def miskeyed(self, entry: Mapping[str, Any]) -> "Program":
+    def miskeyed(self, entry: Mapping[str, Any]) -> "EnteredProgram":
         """With one number changed: a period's chance `bound` by so much, or an entry of the `gradient` or `hessian`
         to a value. Variables are named as the rows of a printed plan."""
         hessian, gradient, lower = self.hessian.copy(), self.gradient.copy(), self.lower.copy()
@@ -47,7 +47,7 @@ class Program:
         elif "hessian" in entry:
             row, column = map(self.index, entry["hessian"])
             hessian[row, column] = hessian[column, row] = entry["to"]
-        return Program(hessian, gradient, self.constraints, lower)
+        return EnteredProgram(hessian, gradient, self.constraints, lower)
 
     def index(self, row: str) -> int:
         variable, period = row.split()
@@ -79,7 +79,7 @@ class Program:
         return f"a feasible plan costs {saving:,.1f} less on the same objective" if saving > doubt else None
 
 
-def printed_program(replay: Replay, family: str, alpha: float, slips: Collection[str] = ()) -> Program:
+def printed_program(replay: Replay, family: str, alpha: float, slips: Collection[str] = ()) -> EnteredProgram:
     """From the printed spreads, and with the slips `previous-mean` and `first-column` if they are named."""
     bounds = replay.bounds(family, alpha)
     if "first-column" in slips:
@@ -87,7 +87,7 @@ def printed_program(replay: Replay, family: str, alpha: float, slips: Collection
     return program(replay.problem, replay.rule(family, alpha), bounds, alpha if "previous-mean" in slips else None)
 
 
-def program(problem: Problem, rule: Rule, bounds: Bounds, previous_mean_at: float | None = None) -> Program:
+def program(problem: Problem, rule: Rule, bounds: Bounds, previous_mean_at: float | None = None) -> EnteredProgram:
     """With an alpha as `previous_mean_at`, the objective has last period's mean where (2.4) has period 1's."""
     costs, quadratic, mean, periods = (problem.costs, problem.costs.quadratic, problem.demand.mean, problem.horizon)
     identity, zeros, running_sum = np.eye(periods), np.zeros((periods, periods)), np.tri(periods)
@@ -106,7 +106,7 @@ def program(problem: Problem, rule: Rule, bounds: Bounds, previous_mean_at: floa
         matrix = np.hstack(blocks)
         hessian += 2 * weight * matrix.T @ matrix
         gradient += 2 * weight * matrix.T @ constant
-    return Program(
+    return EnteredProgram(
         hessian,
         gradient,
         np.block([[zeros, running_sum], [zeros, identity]]),

@@ -18,7 +18,7 @@ from aggplan.dissertation.replication import Replication
 from aggplan.dissertation.scenarios import SCENARIOS
 from aggplan.experiments.experiment import HMMS
 from aggplan.model.demand.streams import Purpose
-from aggplan.model.paths import trace
+from aggplan.model.trace import trace
 from aggplan.policies.decision_rule import WorkforceRule
 from aggplan.report.table import EDITIONS
 

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import yaml
 
-from aggplan.config.document import LOADER
+from aggplan.documents.entries import LOADER
 from aggplan.report.table import Key, Value
 from aggplan.support.arrays import Floats
 

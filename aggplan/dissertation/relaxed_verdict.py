@@ -7,7 +7,7 @@ from aggplan.dissertation.replay import STATED_UNIT_COST
 from aggplan.dissertation.replication import Replication
 from aggplan.dissertation.text_results import text_results, verdict_of
 from aggplan.experiments.experiment import HMMS
-from aggplan.experiments.statistics import Comparison, compare
+from aggplan.support.statistics import Comparison, compare
 
 SCENARIO, RULE = "exponential_stationary", "DRM-3"
 

@@ -16,15 +16,15 @@ from aggplan.config import Config
 from aggplan.dissertation.errata import fitted_numbers
 from aggplan.dissertation.printed import Cell, Printed, published
 from aggplan.dissertation.scenarios import Scenario
+from aggplan.engines.aggregate.method import Method
 from aggplan.experiments.experiment import HMMS, Experiment
-from aggplan.experiments.method import Method
 from aggplan.model.demand.streams import Purpose
-from aggplan.model.paths import Policy
 from aggplan.model.problem import Problem
 from aggplan.model.simulation import Outcome, simulate
+from aggplan.model.trace import Policy
 from aggplan.optimisation.programs import Bounds, solve_linear_program
 from aggplan.policies.catalogue import family_of, kind_of
-from aggplan.policies.decision_rule import DecisionRule, Plan, WorkforceRule, adjustment_for
+from aggplan.policies.decision_rule import DecisionRule, RulePlan, WorkforceRule, adjustment_for
 from aggplan.policies.hmms import Hmms, LinearRule
 from aggplan.policies.rules import Rule
 from aggplan.report.experiment_tables import expected_exposure
@@ -101,13 +101,13 @@ class Replay(Method):
         """(1.34) takes I_0 plus the adjustments for inventory, though the sales-based rule lags demand."""
         return np.cumsum(self.problem.demand.mean - rule.base)
 
-    def _solve(self, family: str, alpha: float, linear: bool) -> Plan:
+    def _solve(self, family: str, alpha: float, linear: bool) -> RulePlan:
         if not linear:
             return super()._solve(family, alpha, linear)
         rule = self.rule(family, alpha)
         offset = self.inventory_offset(rule)
         inventory = solve_linear_program(self.problem, self.bounds(family, alpha), offset)
-        return Plan(adjustment_for(inventory, rule, self.problem), inventory + offset)
+        return RulePlan(adjustment_for(inventory, rule, self.problem), inventory + offset)
 
     def policy(self, name: str, alpha: float | None = None) -> Policy:
         """The printed plans are followed, and not those that their programs give."""

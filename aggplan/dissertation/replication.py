@@ -8,7 +8,7 @@ from aggplan.dissertation.evidence import Examiner, Finding
 from aggplan.dissertation.printed import published
 from aggplan.dissertation.replay import Conventions
 from aggplan.errors import InputError
-from aggplan.report.table import EDITIONS, Grid, Key, Table
+from aggplan.report.table import EDITIONS, Key, Table, TableValues
 
 
 class Replication:
@@ -24,12 +24,12 @@ class Replication:
             self._findings[number] = {key: self.examiner.finding((number, *key)) for key in self.printed.tables[number]}
         return self._findings[number]
 
-    def grid(self, number: int, edition: str) -> Grid:
+    def grid(self, number: int, edition: str) -> TableValues:
         if edition != "published":
             return self.computed[edition].grid(number)
         # The replay takes its models and alphas from the print. Its replicate numbers are our own finding.
         captions = {key: text for key, text in self.replay.grid(number).captions.items() if key[0] != "replicate"}
-        return Grid(dict(self.printed.tables[number]), captions)
+        return TableValues(dict(self.printed.tables[number]), captions)
 
     def table(self, number: int, edition: str | None = None) -> Table:
         title = entry(number).title

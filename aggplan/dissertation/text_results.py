@@ -6,10 +6,10 @@ from functools import cache
 
 from aggplan.dissertation.printed import Cell, read_yaml
 from aggplan.dissertation.scenarios import SCENARIOS
+from aggplan.engines.aggregate.method import cheapest
 from aggplan.experiments.experiment import HMMS, Experiment, compare_alphas
-from aggplan.experiments.method import cheapest
-from aggplan.experiments.statistics import Comparison
 from aggplan.report.table import Value
+from aggplan.support.statistics import Comparison
 
 Measured = tuple[str, dict[str, Value]]  # what was measured, and its values by name
 _UNITS = {"T": "T", "Z": "Z", "wins": "count", "demand": "quantity", "production": "quantity", "stock": "quantity"}

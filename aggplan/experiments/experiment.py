@@ -11,23 +11,23 @@ from itertools import combinations, product
 import numpy as np
 
 from aggplan.config import Config
-from aggplan.experiments.method import Method, cheapest
+from aggplan.engines.aggregate.method import Method, cheapest
+from aggplan.engines.aggregate.own_tuning import Trial, chosen_trial, trials_of
+from aggplan.engines.aggregate.service_tuning import Choice, choose, clear_shortfalls
 from aggplan.experiments.optimality import check_exact_optima, optimality_warnings
-from aggplan.experiments.own_tuning import Trial, chosen_trial, trials_of
-from aggplan.experiments.service_tuning import Choice, choose, clear_shortfalls
-from aggplan.experiments.statistics import Comparison, compare, same_policy
 from aggplan.model.demand.streams import Purpose
 from aggplan.model.factory import Factory
-from aggplan.model.feasibility import check_limits, service_warnings
-from aggplan.model.paths import Policy, Trace, trace
 from aggplan.model.problem import Problem
+from aggplan.model.reach import check_limits, service_warnings
 from aggplan.model.service import misses, sampling_error
 from aggplan.model.simulation import Outcome, simulate
+from aggplan.model.trace import Policy, Trace, trace
 from aggplan.optimisation.fixed_check import check_fixed
 from aggplan.policies.catalogue import PROPORTIONAL, family_of, fixed_form, knows_limits, models_of
 from aggplan.policies.optimum import Optimum
 from aggplan.policies.own.policy import OwnPolicy
 from aggplan.support.notes import Note
+from aggplan.support.statistics import Comparison, compare, same_policy
 from aggplan.support.threads import run_all
 from aggplan.support.wording import when
 

@@ -9,10 +9,10 @@ from aggplan.experiments.experiment import Experiment
 from aggplan.experiments.schedule import activities
 from aggplan.model.demand.streams import Purpose
 from aggplan.model.limits import FLOORS, IN_PEOPLE, ON_STOCK
-from aggplan.model.paths import trace
 from aggplan.model.period import WHOLE
 from aggplan.model.problem import Problem
 from aggplan.model.simulation import Outcome, simulate
+from aggplan.model.trace import trace
 from aggplan.policies.catalogue import OPTIMA
 from aggplan.support.arrays import Flags, Floats
 from aggplan.support.moments import Moments

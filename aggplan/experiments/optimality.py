@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from typing import Protocol
 
-from aggplan.model.paths import Policy
 from aggplan.model.problem import Problem
 from aggplan.model.simulation import Outcome, simulate
+from aggplan.model.trace import Policy
 from aggplan.policies.optimum import Optimum
 from aggplan.policies.optimum.certain import CertainOptimum
 from aggplan.policies.own.policy import OwnPolicy

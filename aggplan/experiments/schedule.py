@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from aggplan.model.paths import Trace
 from aggplan.model.period import WHOLE
 from aggplan.model.problem import Problem
+from aggplan.model.trace import Trace
 from aggplan.support.arrays import Floats
 
 PEOPLE_COLUMNS = ("workforce", "hires", "layoffs")

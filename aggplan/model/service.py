@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from aggplan.model.paths import Trace
 from aggplan.model.problem import Problem
+from aggplan.model.trace import Trace
 from aggplan.support.arrays import Flags, Floats
 
 

@@ -9,9 +9,9 @@ from functools import partial
 import numpy as np
 
 from aggplan.model.demand.sample import LARGEST_BLOCK, Sample
-from aggplan.model.paths import Policy
 from aggplan.model.problem import Problem
-from aggplan.model.tally import BOUGHT, COMPONENTS, LOST, Block, Totals, plain_tally, tally
+from aggplan.model.tally import BOUGHT, COMPONENTS, LOST, DemandBlock, Totals, plain_tally, tally
+from aggplan.model.trace import Policy
 from aggplan.support.arrays import Floats, keep_freed_memory
 from aggplan.support.progress import tracked
 from aggplan.support.threads import shared_out
@@ -57,8 +57,8 @@ def simulate(runs: Sequence[tuple[Policy, Problem]], demand: Sample | Floats, la
     ]
     free = [run for run, (policy, _) in enumerate(runs) if not getattr(policy, "in_order", False)]
 
-    def block_from(start: int, draw: Callable[[], Floats]) -> Block:
-        return Block(draw(), start)
+    def block_from(start: int, draw: Callable[[], Floats]) -> DemandBlock:
+        return DemandBlock(draw(), start)
 
     keep_freed_memory()
     sums: dict[int, Totals] = {}
@@ -75,7 +75,7 @@ def simulate(runs: Sequence[tuple[Policy, Problem]], demand: Sample | Floats, la
     return [_outcome(problem, cost, totals, math.fsum(ordered)) for (_, problem), cost, totals in finished]
 
 
-def _tally_for(problem: Problem) -> Callable[[Policy, Problem, Floats, Block], Totals]:
+def _tally_for(problem: Problem) -> Callable[[Policy, Problem, Floats, DemandBlock], Totals]:
     """The quick one takes small sums as differences of large ones, and a prohibitive cost would magnify their error."""
     return plain_tally if problem.is_plain and not problem.prohibitive else tally
 

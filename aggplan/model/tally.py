@@ -5,9 +5,9 @@ from functools import reduce
 
 import numpy as np
 
-from aggplan.model.paths import Policy, steps
 from aggplan.model.period import WHOLE
 from aggplan.model.problem import Problem
+from aggplan.model.trace import Policy, steps
 from aggplan.support.arrays import ROUNDING, Flags, Floats, plus
 from aggplan.support.moments import Moments
 
@@ -38,7 +38,7 @@ class Totals:
         return Totals(*(ours + theirs for ours, theirs in zip(vars(self).values(), vars(other).values(), strict=True)))
 
 
-class Block:
+class DemandBlock:
     """Demand of shape (periods, paths), and what every policy's tally needs of it."""
 
     def __init__(self, demand: Floats, start: int) -> None:
@@ -66,7 +66,7 @@ def stock_and_unmet(problem: Problem, net_stock: Floats) -> tuple[Floats, Floats
     return on_hand, np.where(net_stock < -problem.noise, -net_stock, 0.0)
 
 
-def tally(policy: Policy, problem: Problem, cost: Floats, block: Block) -> Totals:
+def tally(policy: Policy, problem: Problem, cost: Floats, block: DemandBlock) -> Totals:
     """Costs one policy on one block, and writes each path's cost into its place in `cost`."""
     (periods, paths), noise, loses = block.demand.shape, problem.noise, problem.costs.lost_sale is not None
     sums, previous = Totals.empty(periods), np.array([problem.workforce])
@@ -93,7 +93,7 @@ def tally(policy: Policy, problem: Problem, cost: Floats, block: Block) -> Total
     return sums
 
 
-def plain_tally(policy: Policy, problem: Problem, cost: Floats, block: Block) -> Totals:
+def plain_tally(policy: Policy, problem: Problem, cost: Floats, block: DemandBlock) -> Totals:
     """The same in a third of the passes, where costs are constant: each V-shaped cost then needs one running sum
     of maxima, and its two sides follow from the totals."""
     (periods, paths), costs, short_below = block.demand.shape, problem.costs, -problem.noise

@@ -62,7 +62,7 @@ class Stage:
         return period.cheapest(workforce, supply - inventory)
 
 
-class Solution(NamedTuple):
+class DecisionTables(NamedTuple):
     charged_cost: float  # expected, with the prices
     cost: float  # without those for stock and shortfall
     stages: list[Stage]
@@ -97,7 +97,7 @@ def _through(axis: Axis, point: float) -> Axis:
     return replace(axis, first=point - axis.step * math.ceil((point - axis.first) / axis.step))
 
 
-def solve(problem: Problem, periods: Sequence[Period], axes: tuple[Axis, Axis], prices: Prices) -> Solution:
+def solve(problem: Problem, periods: Sequence[Period], axes: tuple[Axis, Axis], prices: Prices) -> DecisionTables:
     """Backward induction. A table has a row for each stock or supply, and a column for each workforce.
 
     The policy is chosen on the cost with the charges. If there are any, a second table follows its cost without them.
@@ -125,7 +125,7 @@ def solve(problem: Problem, periods: Sequence[Period], axes: tuple[Axis, Axis], 
             values = _values_of(
                 stage, np.array([[problem.inventory]]), np.array([[problem.workforce]]), futures, prices
             )
-    return Solution(values[0].item(), values[-1].item(), stages[::-1])
+    return DecisionTables(values[0].item(), values[-1].item(), stages[::-1])
 
 
 def _expected_future(

@@ -11,7 +11,7 @@ from aggplan.model.problem import Problem
 from aggplan.optimisation.factory_program import FactoryProgram, Terms
 from aggplan.optimisation.formulation import Sum
 from aggplan.optimisation.highs import TOLERANCE, Program
-from aggplan.optimisation.scaling import Solution, minimise
+from aggplan.optimisation.scaling import Minimum, minimise
 from aggplan.support.arrays import Floats, Ints
 
 SLACKS = (0.0, 1e-9, 1e-7)  # on the least that gives way. A plan uses up any, but rounding may leave none without it
@@ -31,7 +31,7 @@ class ExactPlan:
 class Solved:
     rules: FactoryProgram
     program: Program  # as it was solved, with what had to give way
-    solution: Solution
+    solution: Minimum
 
     def value(self, variable: Sum) -> Floats:
         return variable.at(self.solution.x)

@@ -24,13 +24,13 @@ NOTHING_USED = 1e-11  # a smaller amount is rounding
 
 
 @dataclass(frozen=True, eq=False)
-class Solution:
+class Minimum:
     x: Floats
     gap: float  # by which a cheaper solution may exist; 0 if this one is proved optimal
     out_of_time: bool
 
 
-def minimise(program: Program) -> Solution | None:
+def minimise(program: Program) -> Minimum | None:
     """None if the program has no solution."""
     unit = float(abs(program.prices).max()) or 1.0
     if program.whole.any():  # finding the unit takes several solves, so it is done without the search
@@ -43,7 +43,7 @@ def minimise(program: Program) -> Solution | None:
         return None
     x = answer.x if answer.out_of_time else _with_small_prices_seen(program, answer.x)
     gap = float(program.prices @ x) - answer.bound
-    return Solution(x, gap if gap > PROVED * _unit_for(program, x) else 0.0, answer.out_of_time)
+    return Minimum(x, gap if gap > PROVED * _unit_for(program, x) else 0.0, answer.out_of_time)
 
 
 def _at_its_own_scale(program: Program, unit: float) -> Answer | None:

@@ -28,7 +28,7 @@ MOST_INVENTORY_POINTS = 800
 
 
 @dataclass(frozen=True)
-class Grid:
+class StateGrid:
     """The states covered. Inventory and capacity share one step, so that their sum lies on the grid."""
 
     lowest: float  # inventory and supply
@@ -36,7 +36,7 @@ class Grid:
     capacity: float
 
     @classmethod
-    def around(cls, problem: Problem) -> "Grid":
+    def around(cls, problem: Problem) -> "StateGrid":
         demand, margin = problem.demand, 0.1 * problem.scale
         peak = max(float((demand.mean + 3 * demand.sd).max()), float(problem.required_supply.max()))
         return cls(
@@ -94,7 +94,7 @@ class _Tables:
     """Works on tables with a row for each stock or supply, and a column for each capacity. Both count in steps, so a
     stock's row plus a capacity's column is the row of the supply that regular hours give."""
 
-    def __init__(self, costs: Costs, grid: Grid, step: float) -> None:
+    def __init__(self, costs: Costs, grid: StateGrid, step: float) -> None:
         self.rows = np.arange(int(np.ceil((grid.highest - grid.lowest) / step)) + 2)[:, None]
         self.columns = np.arange(int(np.ceil(grid.capacity / step)) + 1)
         self._regular = self.rows + self.columns
@@ -131,7 +131,7 @@ class _Tables:
         return hire_up_to, lay_off_to
 
 
-def solve(problem: Problem, grid: Grid, step: float, least_supply: Floats | None) -> tuple[float, list[Stage]]:
+def solve(problem: Problem, grid: StateGrid, step: float, least_supply: Floats | None) -> tuple[float, list[Stage]]:
     """Backward induction: the expected cost, and each period's thresholds."""
     costs, demand = problem.costs, problem.demand
     tables = _Tables(costs, grid, step)

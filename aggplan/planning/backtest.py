@@ -6,17 +6,17 @@ import numpy as np
 
 from aggplan.config import Config
 from aggplan.config.factory import LINEAR_COSTS, OPTIONAL_COSTS
+from aggplan.engines.aggregate.method import Method
 from aggplan.errors import InputError
 from aggplan.experiments.experiment import quickly_tuned
-from aggplan.experiments.method import Method
 from aggplan.experiments.optimality import gap_warning
 from aggplan.forecasting import Forecast
 from aggplan.model.demand import Normal
-from aggplan.model.feasibility import check_limits
 from aggplan.model.limits import ON_STOCK
-from aggplan.model.paths import Policy, State
 from aggplan.model.problem import Problem
+from aggplan.model.reach import check_limits
 from aggplan.model.simulation import Outcome, simulate
+from aggplan.model.trace import Policy, State
 from aggplan.planning.costs_file import CostsFile
 from aggplan.planning.outlook import Forecaster
 from aggplan.policies.catalogue import HINDSIGHT, fixed_form

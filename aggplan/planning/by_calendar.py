@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from aggplan.config.factory import Item, Timed
-from aggplan.config.fields import Field, collapsed
+from aggplan.documents.fields import Field, collapsed
 from aggplan.sales.periods.calendars import MONTHS, Calendar
 from aggplan.sales.values.labels import Stamp, any_stamp
 from aggplan.sales.values.months import month_names_of

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 from aggplan.config import Config
 from aggplan.experiments.schedule import prohibitive_costs_paid
-from aggplan.model.paths import Trace
 from aggplan.model.problem import Problem
+from aggplan.model.trace import Trace
 from aggplan.planning.backtest import PastForecasts
 from aggplan.planning.outlook import Outlook
 from aggplan.sales import HOW_TO_PLAN, Sales

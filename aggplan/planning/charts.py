@@ -7,8 +7,8 @@ import numpy as np
 from aggplan.config import Config
 from aggplan.experiments.schedule import activities
 from aggplan.model.limits import ON_STOCK
-from aggplan.model.paths import Trace
 from aggplan.model.problem import Problem
+from aggplan.model.trace import Trace
 from aggplan.planning.outlook import Outlook
 from aggplan.planning.recommendation import Recommendation
 from aggplan.report.charts import COLOURS, INCHES_A_LETTER, Margins, chart, group_thousands, room_for_axis

@@ -4,9 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from aggplan.config import Config, factory
-from aggplan.config.document import from_python
 from aggplan.config.factory import Item, Listed, Schedules, Timed
-from aggplan.config.fields import SMALLEST, Block, Field, collapsed
 from aggplan.config.fixed import fixed_items, only_fixed
 from aggplan.config.model import DemandSpec, Simulation
 from aggplan.config.quadratic import FITTED, QuadraticChoice, read_quadratic_choice
@@ -18,6 +16,8 @@ from aggplan.config.schema import (
     read_workforce_constant,
     refuse_keys_for_products,
 )
+from aggplan.documents.entries import from_python
+from aggplan.documents.fields import SMALLEST, Block, Field, collapsed
 from aggplan.errors import InputError
 from aggplan.forecasting import Forecast
 from aggplan.model.demand.patterns import Pattern

@@ -15,7 +15,7 @@ from aggplan.report.plans import plan_csv
 from aggplan.report.summary import Data, summary_of
 from aggplan.report.text_table import wrapped
 from aggplan.results import Result
-from aggplan.support.beside import is_process_ours
+from aggplan.support.background import is_process_ours
 from aggplan.support.files import LazyFiles
 from aggplan.support.folders import PLAN_CSV, SUMMARY, WORKBOOK
 from aggplan.support.progress import tell_early

@@ -3,15 +3,15 @@
 import math
 from dataclasses import dataclass
 
+from aggplan.engines.aggregate.method import cheapest
 from aggplan.experiments.experiment import Experiment
 from aggplan.experiments.fixed_effect import FixedEffect, fixed_effect
-from aggplan.experiments.method import cheapest
 from aggplan.experiments.schedule import schedule
 from aggplan.model.demand.sample import calibration_paths
 from aggplan.model.demand.streams import Purpose
-from aggplan.model.paths import Trace, trace
 from aggplan.model.service import misses, sampling_error
 from aggplan.model.simulation import Outcome, simulate
+from aggplan.model.trace import Trace, trace
 from aggplan.planning.savings import Saving, savings
 from aggplan.support.arrays import Floats
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
 
-from aggplan.config.document import from_python, read_file
-from aggplan.config.fields import Block, Field
 from aggplan.config.schema import KEYS, top_block
+from aggplan.documents.entries import from_python, read_file
+from aggplan.documents.fields import Block, Field
 from aggplan.errors import InputError
 from aggplan.sales import ReadingOptions
 from aggplan.sales.conditions import conditions_of

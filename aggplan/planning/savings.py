@@ -6,10 +6,10 @@ import numpy as np
 
 from aggplan.experiments.experiment import Experiment
 from aggplan.experiments.schedule import prohibitive_costs_paid
-from aggplan.experiments.statistics import mean_interval
-from aggplan.model.paths import Trace, trace
+from aggplan.model.trace import Trace, trace
 from aggplan.support.arrays import Floats
 from aggplan.support.moments import Moments
+from aggplan.support.statistics import mean_interval
 
 # The policy that stands for each baseline. Nobody keeps to a level plan for a year whatever is sold.
 BASELINES = {"level": "level-rolling", "chase": "chase"}

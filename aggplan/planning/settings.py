@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping
 
-from aggplan.config.document import Entry, entry_at, from_python, with_override
-from aggplan.config.fields import Block, suggestion
 from aggplan.config.schema import KEYS, top_block
+from aggplan.documents.entries import Entry, entry_at, from_python, with_override
+from aggplan.documents.fields import Block, suggestion
 from aggplan.errors import InputError
 from aggplan.planning.by_calendar import DEFAULT
 from aggplan.planning.costs_file import USED_KEYS

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from aggplan.model.demand.sample import calibration_paths
-from aggplan.model.feasibility import best_service, flat_out
-from aggplan.model.paths import State, trace
 from aggplan.model.problem import Problem
+from aggplan.model.reach import best_service, flat_out
 from aggplan.model.service import misses
+from aggplan.model.trace import State, trace
 from aggplan.support.arrays import NOTHING, Flags, Floats
 from aggplan.support.search import narrowed
 

@@ -3,9 +3,9 @@
 from collections.abc import Callable, Iterable
 from functools import partial
 
-from aggplan.model.bans import with_bans
-from aggplan.model.paths import Policy
 from aggplan.model.problem import Problem
+from aggplan.model.trace import Policy
+from aggplan.policies.bans import with_bans
 from aggplan.policies.baselines import Chase, Level, RollingLevel
 from aggplan.policies.hmms import Hmms, hmms_at_service_level
 from aggplan.policies.open_loop import OPEN_LOOP, OpenLoop

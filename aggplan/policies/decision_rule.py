@@ -5,14 +5,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from aggplan.model.costs import Costs
-from aggplan.model.paths import State
 from aggplan.model.problem import PRINTED, Problem
+from aggplan.model.trace import State
 from aggplan.policies.rules import Rule
 from aggplan.support.arrays import Floats, affine, not_negative, plus
 
 
 @dataclass(frozen=True, eq=False)
-class Plan:
+class RulePlan:
     """What a model fixes before period 1."""
 
     adjustment: Floats  # epsilon_t, or delta_t

@@ -6,8 +6,8 @@ import numpy as np
 
 from aggplan.model.demand import Normal
 from aggplan.model.demand.sample import calibration_paths
-from aggplan.model.paths import State, trace
 from aggplan.model.problem import FORECASTS, Problem
+from aggplan.model.trace import State, trace
 from aggplan.optimisation.programs import QuadraticProgram
 from aggplan.support.arrays import Floats, affine, continued
 

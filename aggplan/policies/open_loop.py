@@ -1,7 +1,7 @@
 """The models of Sengupta and Portillo-Campbell (SPC) and of Gupta and Sengupta (GS): plans fixed in advance."""
 
-from aggplan.model.paths import State
 from aggplan.model.problem import Problem
+from aggplan.model.trace import State
 from aggplan.optimisation.open_loop import APPROXIMATE, EXACT, ZERO_ORDER, solve_open_loop
 from aggplan.optimisation.solver import solving
 from aggplan.support.arrays import Floats

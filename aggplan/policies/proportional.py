@@ -12,9 +12,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from aggplan.model.paths import State
 from aggplan.model.period import Decision
 from aggplan.model.problem import Problem
+from aggplan.model.trace import State
 from aggplan.support.arrays import Floats, clipped
 
 

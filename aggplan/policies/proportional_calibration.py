@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from aggplan.model.demand.sample import calibration_paths
-from aggplan.model.paths import State
 from aggplan.model.problem import Problem
 from aggplan.model.simulation import simulate
+from aggplan.model.trace import State
 from aggplan.policies.proportional import Constants, Proportional, proportional_decision
 from aggplan.support.arrays import Floats
 

@@ -9,8 +9,8 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from aggplan.model.paths import State
 from aggplan.model.problem import Problem
+from aggplan.model.trace import State
 from aggplan.optimisation.programs import Bounds, QuadraticProgram, lower_bounds, solve_linear_program
 from aggplan.optimisation.solver import solving
 from aggplan.policies.decision_rule import WorkforceRule

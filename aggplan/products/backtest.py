@@ -5,17 +5,17 @@ from functools import cached_property
 
 import numpy as np
 
+from aggplan.engines.aggregate.method import Method
+from aggplan.engines.linear.exact import ExactPlan, exact_plan, with_foresight
+from aggplan.engines.linear.replanning import safety_stock, two_level
+from aggplan.engines.linear.simulation import Decisions, Situation, run_policy
+from aggplan.engines.linear.upper_level import UpperLevel, needs_people, total_config
 from aggplan.experiments.experiment import quickly_tuned
-from aggplan.experiments.method import Method
 from aggplan.model.factory import Factory
-from aggplan.model.paths import Policy
+from aggplan.model.trace import Policy
 from aggplan.policies.catalogue import HINDSIGHT, SAFETY_STOCK, TWO_LEVEL, fixed_form
 from aggplan.products.config import FactoryConfig
-from aggplan.products.exact import ExactPlan, exact_plan, with_foresight
 from aggplan.products.outcome import FactoryOutcome
-from aggplan.products.replanning import safety_stock, two_level
-from aggplan.products.simulation import Decisions, Situation, run_policy
-from aggplan.products.upper_level import UpperLevel, needs_people, total_config
 from aggplan.support.arrays import Floats
 
 MOST_FOR_A_SEARCH = 20  # products. With more, hindsight may have fractions of workers, and is then a little cheaper

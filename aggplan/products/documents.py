@@ -3,8 +3,8 @@
 import os
 from pathlib import Path
 
-from aggplan.config.document import Entry
 from aggplan.config.schema import has_products
+from aggplan.documents.entries import Entry
 
 
 def with_its_table(document: Entry, source: object = None) -> Entry:

@@ -6,24 +6,24 @@ from functools import cached_property
 
 import numpy as np
 
+from aggplan.engines.aggregate.method import cheapest
+from aggplan.engines.linear.demand import demand_paths
+from aggplan.engines.linear.exact import ExactPlan, exact_plan, foresight_costs
+from aggplan.engines.linear.hour_values import hour_values_at_the_forecast, hour_values_of
+from aggplan.engines.linear.replanning import safety_stock, two_level
+from aggplan.engines.linear.simulation import FactoryPolicy, run_policy
+from aggplan.engines.linear.upper_level import UpperLevel, needs_people, total_config
 from aggplan.errors import InputError
 from aggplan.experiments.experiment import Experiment
 from aggplan.experiments.fixed_effect import FixedEffect
-from aggplan.experiments.method import cheapest
 from aggplan.experiments.optimality import gap_warning
-from aggplan.model.paths import Policy
+from aggplan.model.trace import Policy
+from aggplan.optimisation.feasibility import check_factory, unmet_demand_warnings
 from aggplan.optimisation.fixed_check import check_fixed
 from aggplan.optimisation.warm import load_highspy
 from aggplan.policies.catalogue import FOR_SEVERAL, OPTIMA, SAFETY_STOCK, TWO_LEVEL
 from aggplan.products.config import FactoryConfig
-from aggplan.products.demand import demand_paths
-from aggplan.products.exact import ExactPlan, exact_plan, foresight_costs
-from aggplan.products.feasibility import check_factory, unmet_demand_warnings
-from aggplan.products.hour_values import hour_values_at_the_forecast, hour_values_of
 from aggplan.products.outcome import FactoryOutcome
-from aggplan.products.replanning import safety_stock, two_level
-from aggplan.products.simulation import FactoryPolicy, run_policy
-from aggplan.products.upper_level import UpperLevel, needs_people, total_config
 from aggplan.support.arrays import Floats
 from aggplan.support.moments import Moments
 from aggplan.support.notes import Note

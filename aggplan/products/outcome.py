@@ -6,9 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
+from aggplan.engines.linear.simulation import TOLERANCE, Paths
 from aggplan.model.factory import Factory
 from aggplan.model.tally import BOUGHT, COMPONENTS, LOST
-from aggplan.products.simulation import TOLERANCE, Paths
 from aggplan.support.arrays import Flags, Floats
 from aggplan.support.moments import Moments
 

@@ -5,16 +5,16 @@ from functools import partial
 
 import numpy as np
 
+from aggplan.engines.aggregate.method import Method
 from aggplan.experiments.experiment import HMMS, Experiment
-from aggplan.experiments.method import Method
-from aggplan.experiments.statistics import Comparison
 from aggplan.model.demand import Normal
 from aggplan.policies.catalogue import PROPORTIONAL
 from aggplan.policies.own.parameters import described
 from aggplan.policies.proportional import Proportional
 from aggplan.report.comparison import problem_in_words, ranks_against_means
-from aggplan.report.table import Grid, Key, Table, Value
+from aggplan.report.table import Key, Table, TableValues, Value
 from aggplan.support.arrays import Floats
+from aggplan.support.statistics import Comparison
 
 
 def _by_period(columns: Mapping[str, Floats], prefix: str = "") -> dict[Key, Value]:
@@ -26,34 +26,34 @@ def _moments(columns: Mapping[str, tuple[float, float]]) -> dict[Key, Value]:
     return {(row, name): pair[i] for i, row in enumerate(("mean", "sd")) for name, pair in columns.items()}
 
 
-def quadratic_plans(experiment: Experiment, family: str) -> Grid:
+def quadratic_plans(experiment: Experiment, family: str) -> TableValues:
     plans = {f"{a:g}": experiment.method.plan(family, a, linear=False) for a in experiment.config.alphas}
     workforce = {name: plan.workforce for name, plan in plans.items() if plan.workforce is not None}
     adjustment = {name: plan.adjustment for name, plan in plans.items()}
-    return Grid(_by_period(workforce, "workforce ") | _by_period(adjustment, "adjustment "))
+    return TableValues(_by_period(workforce, "workforce ") | _by_period(adjustment, "adjustment "))
 
 
-def tuning_costs(experiment: Experiment, family: str) -> Grid:
+def tuning_costs(experiment: Experiment, family: str) -> TableValues:
     tuning = experiment.tunings[family]
-    return Grid(_moments({f"{alpha:g}": (mean, tuning.sd[alpha]) for alpha, mean in tuning.mean.items()}))
+    return TableValues(_moments({f"{alpha:g}": (mean, tuning.sd[alpha]) for alpha, mean in tuning.mean.items()}))
 
 
-def own_tuning_costs(experiment: Experiment) -> Grid:
+def own_tuning_costs(experiment: Experiment) -> TableValues:
     cells: dict[Key, Value] = {}
     for name, trials in experiment.own_trials.items():
         for trial in trials:
             row = f"{name}: {described(trial.parameters)}"
             cells |= {(row, "mean"): trial.mean, (row, "sd"): trial.sd, (row, "service (%)"): 100 * trial.service}
-    return Grid(cells)
+    return TableValues(cells)
 
 
-def proportional_card(experiment: Experiment) -> Grid:
+def proportional_card(experiment: Experiment) -> TableValues:
     policy = experiment.policies[PROPORTIONAL]
     assert isinstance(policy, Proportional)
-    return Grid(_by_period(policy.card), cautions=(policy.instructions,))
+    return TableValues(_by_period(policy.card), cautions=(policy.instructions,))
 
 
-def linear_plans(experiment: Experiment, families: Iterable[str]) -> Grid:
+def linear_plans(experiment: Experiment, families: Iterable[str]) -> TableValues:
     columns, captions = {}, {}
     for family in families:
         alpha = experiment.family_alpha(family)
@@ -62,10 +62,10 @@ def linear_plans(experiment: Experiment, families: Iterable[str]) -> Grid:
         columns[f"{family}-3 backlog"] = np.maximum(-plan.inventory, 0.0)
         columns[f"{family}-3 adjustment"] = plan.adjustment
         captions["alpha", f"{family}-3 stock"] = f"{alpha:g}"
-    return Grid(_by_period(columns), captions)
+    return TableValues(_by_period(columns), captions)
 
 
-def policy_costs(columns: Mapping[str, tuple[Experiment, str]]) -> Grid:
+def policy_costs(columns: Mapping[str, tuple[Experiment, str]]) -> TableValues:
     """Mean and standard deviation on the testing sample. Each column is a policy of an experiment."""
     moments, models, alphas = {}, {}, {}
     for column, (experiment, name) in columns.items():
@@ -74,10 +74,10 @@ def policy_costs(columns: Mapping[str, tuple[Experiment, str]]) -> Grid:
             models["model", column] = name
         if (alpha := experiment.alpha(name)) is not None:
             alphas["alpha", column] = f"{alpha:g}"
-    return Grid(_moments(moments), models or alphas)
+    return TableValues(_moments(moments), models or alphas)
 
 
-def tests(comparisons: Iterable[Comparison]) -> Grid:
+def tests(comparisons: Iterable[Comparison]) -> TableValues:
     cells: dict[Key, Value] = {}
     cautions = []
     for test in comparisons:
@@ -85,10 +85,10 @@ def tests(comparisons: Iterable[Comparison]) -> Grid:
         cells |= {(row, "T"): ranks.t, (row, "Z"): ranks.z, (row, "P"): ranks.p, (row, "winner"): test.winner}
         if test.winner_costs_more:
             cautions.append(ranks_against_means(test.first, test.second, test.winner, test.difference))
-    return Grid(cells, cautions=tuple(cautions))
+    return TableValues(cells, cautions=tuple(cautions))
 
 
-def breakdown(experiment: Experiment, favouring_hmms: bool) -> Grid:
+def breakdown(experiment: Experiment, favouring_hmms: bool) -> TableValues:
     case = experiment.cases[favouring_hmms]
     least = min(outcome.mean for outcome in case.outcomes.values())
     columns: dict[str, dict[str, Value]] = {
@@ -97,7 +97,7 @@ def breakdown(experiment: Experiment, favouring_hmms: bool) -> Grid:
     }
     cells = {(row, column): columns[column][row] for row in columns[HMMS] for column in columns}
     best = next(iter(case.outcomes))
-    return Grid(cells, {("model", "best"): best, ("replicate", "best"): str(case.replicate + 1)})
+    return TableValues(cells, {("model", "best"): best, ("replicate", "best"): str(case.replicate + 1)})
 
 
 def expected_exposure(method: Method, family: str, alpha: float) -> Floats:
@@ -106,7 +106,7 @@ def expected_exposure(method: Method, family: str, alpha: float) -> Floats:
     return np.convolve(method.rule(family, alpha).exposure, mean)[: len(mean)].astype(np.float64)
 
 
-def spreads(method: Method, family: str, alphas: Sequence[float]) -> Grid:
+def spreads(method: Method, family: str, alphas: Sequence[float]) -> TableValues:
     """What the chance constraints rest on: Dev_t under normal demand, otherwise the quantile of Z_t."""
     demand = method.problem.demand
 
@@ -115,13 +115,13 @@ def spreads(method: Method, family: str, alphas: Sequence[float]) -> Grid:
             return demand.deviation(method.rule(family, alpha).exposure)
         return method.bounds(family, alpha).inventory + expected_exposure(method, family, alpha)
 
-    return Grid(_by_period({f"{alpha:g}": column(alpha) for alpha in alphas}))
+    return TableValues(_by_period({f"{alpha:g}": column(alpha) for alpha in alphas}))
 
 
-def shapes_of(experiment: Experiment) -> dict[str, tuple[str, Callable[[], Grid]]]:
+def shapes_of(experiment: Experiment) -> dict[str, tuple[str, Callable[[], TableValues]]]:
     """Every shape that applies to an experiment, by file name: its title, and how to compute it."""
     config, method = experiment.config, experiment.method
-    shapes: dict[str, tuple[str, Callable[[], Grid]]] = {}
+    shapes: dict[str, tuple[str, Callable[[], TableValues]]] = {}
     spread = "inventory standard deviations" if isinstance(method.problem.demand, Normal) else "demand quantiles"
     for family in experiment.families:
         title = f"{family} {spread}, by period and alpha"
@@ -144,7 +144,10 @@ def shapes_of(experiment: Experiment) -> dict[str, tuple[str, Callable[[], Grid]
         shapes[name] = f"Costs on the replicate that most favours {title}", partial(breakdown, experiment, side)
     if has_rule and config.relaxed_service_level:
         title = "Type 3 optimal plan at the relaxed service level"
-        shapes["relaxed_plan"] = title, lambda: linear_plans(r, r.families) if (r := experiment.relaxed) else Grid({})
+        shapes["relaxed_plan"] = (
+            title,
+            lambda: linear_plans(r, r.families) if (r := experiment.relaxed) else TableValues({}),
+        )
     return shapes
 
 

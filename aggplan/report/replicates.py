@@ -7,10 +7,10 @@ import numpy as np
 from aggplan.config import Config
 from aggplan.errors import InputError
 from aggplan.experiments.experiment import Experiment
-from aggplan.model.paths import Trace
 from aggplan.model.period import Decision
 from aggplan.model.problem import Problem
 from aggplan.model.tally import stock_and_unmet
+from aggplan.model.trace import Trace
 from aggplan.report.numbers import to_csv
 from aggplan.support.arrays import Floats
 

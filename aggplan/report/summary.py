@@ -14,7 +14,6 @@ import scipy
 from aggplan.config import Config
 from aggplan.config.model import FORMAT
 from aggplan.experiments.experiment import MOST_AT_ONCE, Experiment
-from aggplan.experiments.statistics import Comparison, holm, mean_interval
 from aggplan.policies.decision_rule import DecisionRule
 from aggplan.policies.open_loop import OpenLoop
 from aggplan.policies.optimum import Optimum
@@ -23,6 +22,7 @@ from aggplan.policies.proportional import Proportional
 from aggplan.report.numbers import rounded
 from aggplan.support.moments import Moments
 from aggplan.support.notes import Note
+from aggplan.support.statistics import Comparison, holm, mean_interval
 from aggplan.support.threads import run_all
 from aggplan.version import __version__
 

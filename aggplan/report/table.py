@@ -34,7 +34,7 @@ def shown(value: Value, unit: str, extra_decimals: int = 0) -> str:
 
 
 @dataclass(frozen=True)
-class Grid:
+class TableValues:
     """One edition's values. `captions` says what stands behind a column, such as its model or alpha."""
 
     cells: dict[Key, Value]
@@ -56,7 +56,7 @@ class Table:
 
     number: int | None
     title: str
-    editions: Mapping[str, Grid]
+    editions: Mapping[str, TableValues]
     marks: Mapping[Key, str] = field(default_factory=dict)  # footnote letters
     footnotes: tuple[str, ...] = ()
     annotations: Mapping[Key, Mapping[str, object]] = field(default_factory=dict)  # more JSON for a cell
@@ -90,7 +90,7 @@ class Table:
         return TextTable(title, ["edition", "", *columns], rows, [*notes, *self.footnotes], text_columns=(0, 1))
 
     @property
-    def _first(self) -> Grid:
+    def _first(self) -> TableValues:
         return next(iter(self.editions.values()))
 
     @property

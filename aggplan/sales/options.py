@@ -6,6 +6,8 @@ from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any
 
+from aggplan.documents.entries import from_python
+from aggplan.documents.fields import Field
 from aggplan.errors import InputError
 from aggplan.sales.values.labels import DATE_ORDERS
 
@@ -119,8 +121,4 @@ def split_between_names(text: str, separator: str, known: set[str]) -> list[str]
 
 
 def _number(what: str, value: object, option: str, percent: bool = False) -> float:
-    # Imported late: the config package loads the solvers, which `read` does not need.
-    from aggplan.config.document import from_python
-    from aggplan.config.fields import Field
-
     return Field(what, from_python(value, option)).number(low=0, percent=percent)

@@ -68,7 +68,7 @@ def _methods_of(config: Config | FactoryConfig) -> dict[str, str]:
             "whether demand is certain": "certain" if config.problem.is_certain else "uncertain",
             "which costs are prohibitive": ", ".join(config.problem.prohibitive) or "none",
         }
-    from aggplan.products.upper_level import needs_people, total_config
+    from aggplan.engines.linear.upper_level import needs_people, total_config
 
     is_skewed = any(product.demand.distribution != "normal" for product in config.products)
     total = total_config(config).demand.distribution if needs_people(config.factory) else "none"

@@ -20,7 +20,7 @@ MAX_BYTES, MAX_UNPACKED_BYTES = 50_000_000, 500_000_000
 LEAST_OPENPYXL = "3.1.3"
 LARGEST = 1e15
 SAME = 1e-12  # of a number. Other programs save 15 digits
-Table = list[tuple[object, ...]]
+SheetCells = list[tuple[object, ...]]
 
 
 class Edit(NamedTuple):
@@ -63,12 +63,12 @@ def edits_in(path: Path) -> Edits:
     return Edits(labels, record.opening, [*reader.decisions, *later], reader.unusable, [*copies, *reader.unread])
 
 
-def _sheets(path: Path) -> tuple[dict[str, Table], dict[str, Table]]:
+def _sheets(path: Path) -> tuple[dict[str, SheetCells], dict[str, SheetCells]]:
     """Each as it was typed, with its formulas, and as it was last shown."""
     openpyxl = import_extra("openpyxl", "plan", "Reading an edited plan", LEAST_OPENPYXL)
     data = read_limited(path, MAX_BYTES)
 
-    def read(workbook: bytes, as_shown: bool) -> dict[str, Table]:
+    def read(workbook: bytes, as_shown: bool) -> dict[str, SheetCells]:
         sheets = {}
         book = openpyxl.load_workbook(io.BytesIO(workbook), read_only=True, data_only=as_shown)
         for sheet in book.worksheets:
@@ -97,7 +97,7 @@ def _text(value: object) -> str:
     return "" if value is None else str(value).strip()
 
 
-def _corner_of(table: Table) -> tuple[int, int] | None:
+def _corner_of(table: SheetCells) -> tuple[int, int] | None:
     for row, cells in enumerate(table):
         texts = list(map(_text, cells))
         if CORNER in texts and START in texts:
@@ -105,12 +105,12 @@ def _corner_of(table: Table) -> tuple[int, int] | None:
     return None
 
 
-def _at(table: Table, row: int, column: int) -> object:
+def _at(table: SheetCells, row: int, column: int) -> object:
     return table[row][column] if row < len(table) and column < len(table[row]) else None
 
 
 class _Reader:
-    def __init__(self, path: Path, record: Record, typed: Table, shown: Table) -> None:
+    def __init__(self, path: Path, record: Record, typed: SheetCells, shown: SheetCells) -> None:
         self._path, self._record, self._typed, self._shown = path, record, typed, shown
         self.decisions: list[Edit] = []
         self.unread: list[str] = []

@@ -11,12 +11,12 @@ from aggplan.dissertation.corrections.switches import Errors
 from aggplan.dissertation.replay import Replay
 from aggplan.dissertation.replication import Replication
 from aggplan.dissertation.scenarios import SCENARIOS
+from aggplan.engines.aggregate.method import cheapest
 from aggplan.experiments.experiment import HMMS
-from aggplan.experiments.method import cheapest
 from aggplan.model.demand.streams import Purpose
-from aggplan.model.paths import Policy
 from aggplan.model.problem import Problem
 from aggplan.model.simulation import Outcome, simulate
+from aggplan.model.trace import Policy
 from aggplan.policies.catalogue import family_of, kind_of
 from aggplan.policies.decision_rule import DecisionRule, WorkforceRule
 from aggplan.support.arrays import Floats

@@ -11,10 +11,10 @@ from aggplan.dissertation.replication import Replication
 from aggplan.dissertation.scenarios import SCENARIOS
 from aggplan.dissertation.text_results import verdict_of
 from aggplan.experiments.experiment import HMMS
-from aggplan.experiments.statistics import Comparison, compare
 from aggplan.model.demand.streams import Purpose
 from aggplan.model.simulation import Outcome
 from aggplan.support.progress import tracked
+from aggplan.support.statistics import Comparison, compare
 
 AS_PRINTED, FULLY_CORRECTED, MADE, UNDONE = "as printed", "fully corrected", "made alone", "undone alone"
 STARTS_FROM = {MADE: AS_PRINTED, UNDONE: FULLY_CORRECTED}

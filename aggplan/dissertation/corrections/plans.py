@@ -14,7 +14,7 @@ from aggplan.dissertation.corrections.switches import ALL_ERRORS, Errors
 from aggplan.dissertation.entered_program import FIRST_ALPHA, program
 from aggplan.dissertation.errata import fitted_numbers
 from aggplan.dissertation.replay import Replay
-from aggplan.experiments.method import Method
+from aggplan.engines.aggregate.method import Method
 from aggplan.optimisation.programs import Bounds, QuadraticProgram, solve_linear_program
 from aggplan.policies.catalogue import family_of, kind_of
 from aggplan.policies.decision_rule import adjustment_for

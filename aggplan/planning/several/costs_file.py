@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from aggplan.config.factory import Timed
-from aggplan.config.fields import Block, collapsed
 from aggplan.config.model import Simulation
 from aggplan.config.schema import read_workforce_constant
+from aggplan.documents.fields import Block, collapsed
 from aggplan.errors import InputError
 from aggplan.planning.costs_file import (
     USED_KEYS,

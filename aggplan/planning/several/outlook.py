@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from aggplan.config.fields import suggestion
+from aggplan.documents.fields import suggestion
 from aggplan.errors import InputError
 from aggplan.forecasting import SHORTEST_HISTORY, Forecast, Screened, forecast
 from aggplan.forecasting.correlation import common_correlation

@@ -12,7 +12,7 @@ from aggplan.report.products import tables
 from aggplan.report.summary import summary_of
 from aggplan.report.text_table import wrapped
 from aggplan.results import Result
-from aggplan.support.beside import is_process_ours
+from aggplan.support.background import is_process_ours
 from aggplan.support.files import LazyFiles
 from aggplan.support.folders import SUMMARY, WORKBOOK
 from aggplan.support.progress import tell_early

@@ -1,8 +1,8 @@
 """The policy of least expected cost, by the method that suits the problem."""
 
-from aggplan.model.bans import with_bans
-from aggplan.model.feasibility import out_of_reach
 from aggplan.model.problem import Problem
+from aggplan.model.reach import out_of_reach
+from aggplan.policies.bans import with_bans
 from aggplan.policies.optimum.base import Optimum
 from aggplan.policies.optimum.certain import certain_optimum
 from aggplan.policies.optimum.chance import priced_optimum

@@ -8,9 +8,9 @@ import numpy as np
 
 from aggplan.model.demand import Normal
 from aggplan.model.demand.sample import calibration_paths
-from aggplan.model.paths import State
 from aggplan.model.problem import Problem
 from aggplan.model.simulation import simulate
+from aggplan.model.trace import State
 from aggplan.optimisation.linear_program import solve_exactly
 from aggplan.support.arrays import Floats
 

@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 
 from aggplan.errors import SolverError
-from aggplan.model.paths import State
 from aggplan.model.problem import Problem
 from aggplan.model.simulation import Outcome, simulate
+from aggplan.model.trace import State
 from aggplan.optimisation.linear_program import ExactPlan, solve_exactly
 from aggplan.optimisation.solver import solving
 from aggplan.policies.optimum.base import Optimum

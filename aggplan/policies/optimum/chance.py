@@ -14,11 +14,11 @@ from typing import NamedTuple
 import numpy as np
 
 from aggplan.model.demand.sample import calibration_paths
-from aggplan.model.feasibility import best_service
-from aggplan.model.paths import Policy, State, trace
 from aggplan.model.problem import Problem
+from aggplan.model.reach import best_service
 from aggplan.model.service import service_of
 from aggplan.model.simulation import simulate
+from aggplan.model.trace import Policy, State, trace
 from aggplan.policies.optimum.base import GridOptimum
 from aggplan.policies.optimum.gridded import PROBE_COARSENESS, Gridded
 from aggplan.policies.optimum.trimmed import SLIGHT_MISS, Trimmed

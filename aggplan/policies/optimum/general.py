@@ -10,9 +10,9 @@ import numpy as np
 
 from aggplan.model.demand import Normal
 from aggplan.model.demand.sample import calibration_paths
-from aggplan.model.paths import State
 from aggplan.model.problem import Problem
 from aggplan.model.simulation import simulate
+from aggplan.model.trace import State
 from aggplan.policies.optimum.base import GridOptimum
 from aggplan.policies.optimum.gridded import PROBE_COARSENESS, Gridded
 from aggplan.policies.optimum.service_goal import ServiceGoal

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from aggplan.model.paths import State, Trace, trace
 from aggplan.model.period import Decision, Period
 from aggplan.model.problem import Problem
-from aggplan.optimisation.dynamic_program import Prices, Solution, solve
+from aggplan.model.trace import State, Trace, trace
+from aggplan.optimisation.dynamic_program import DecisionTables, Prices, solve
 from aggplan.optimisation.state_box import Box
 from aggplan.policies.optimum.widening import too_often, wide_enough
 from aggplan.support.arrays import Floats
@@ -22,7 +22,7 @@ FAR_OUT = 4  # sds; demand and drift hardly ever go further
 class Gridded:
     """A policy that can be solved again and again, at other prices. `paths` shows how it does on its own sample."""
 
-    solution: Solution
+    solution: DecisionTables
     paths: Trace
 
     def __init__(self, problem: Problem, sample: Floats) -> None:
@@ -41,7 +41,7 @@ class Gridded:
     def decide(self, state: State) -> Decision:
         return self.solution.stages[state.period].decide(state.inventory, state.workforce, state.drift)
 
-    def solved_at(self, coarseness: float) -> Solution:
+    def solved_at(self, coarseness: float) -> DecisionTables:
         return solve(self.planned, self.periods, self.box.axes(self.problem, STATES, coarseness), self.prices)
 
     def solve(self, coarseness: float) -> None:

@@ -3,9 +3,9 @@
 from dataclasses import dataclass, replace
 
 from aggplan.model.demand.sample import calibration_paths
-from aggplan.model.paths import State, trace
 from aggplan.model.problem import Problem
-from aggplan.optimisation.thresholds import Grid, Stage, solve
+from aggplan.model.trace import State, trace
+from aggplan.optimisation.thresholds import Stage, StateGrid, solve
 from aggplan.policies.optimum.base import GridOptimum
 from aggplan.policies.optimum.widening import too_often, wide_enough
 from aggplan.support.arrays import Floats
@@ -31,7 +31,9 @@ class _Thresholds:
 
 
 class PlainOptimum(GridOptimum):
-    def __init__(self, problem: Problem, meet_service: bool, grid: Grid, coarseness: int, policy: _Thresholds) -> None:
+    def __init__(
+        self, problem: Problem, meet_service: bool, grid: StateGrid, coarseness: int, policy: _Thresholds
+    ) -> None:
         self.problem, self.meet_service = problem, meet_service
         self.grid, self._coarseness = grid, coarseness
         self._policy = policy
@@ -50,7 +52,7 @@ def plain_optimum(problem: Problem, meet_service: bool, coarseness: int) -> Plai
     """The grid is found with a rough policy. In a convex problem, an edge that is never reached changes nothing."""
     probe = calibration_paths(problem.demand, PROBE_PATHS)
 
-    def wider(grid: Grid) -> Grid | None:
+    def wider(grid: StateGrid) -> StateGrid | None:
         paths = trace(_solved(problem, meet_service, grid, PROBE_COARSENESS), problem, probe)
         widened, margin = grid, (grid.highest - grid.lowest) / 2
         if too_often(paths.inventory[:-1] < grid.lowest, probe.size):
@@ -61,11 +63,11 @@ def plain_optimum(problem: Problem, meet_service: bool, coarseness: int) -> Plai
             widened = replace(widened, capacity=grid.capacity * MORE_CAPACITY)
         return None if widened is grid else widened
 
-    grid = wide_enough(Grid.around(problem), wider)
+    grid = wide_enough(StateGrid.around(problem), wider)
     return PlainOptimum(problem, meet_service, grid, coarseness, _solved(problem, meet_service, grid, coarseness))
 
 
-def _solved(problem: Problem, meet_service: bool, grid: Grid, coarseness: int) -> _Thresholds:
+def _solved(problem: Problem, meet_service: bool, grid: StateGrid, coarseness: int) -> _Thresholds:
     least_supply = problem.required_supply if meet_service else None
     cost, stages = solve(problem, grid, grid.step(problem, coarseness), least_supply)
     return _Thresholds(cost, stages, problem.costs.productivity)

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from aggplan.model.feasibility import flat_out
-from aggplan.model.paths import Trace
 from aggplan.model.problem import Problem
+from aggplan.model.reach import flat_out
 from aggplan.model.service import misses, service_of
+from aggplan.model.trace import Trace
 from aggplan.support.arrays import Flags, Floats
 from aggplan.support.search import narrowed
 

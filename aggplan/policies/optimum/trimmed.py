@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from aggplan.model.paths import State
 from aggplan.model.period import Decision
+from aggplan.model.trace import State
 from aggplan.policies.optimum.gridded import Gridded
 from aggplan.support.arrays import Floats
 from aggplan.support.search import narrowed

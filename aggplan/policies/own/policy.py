@@ -7,9 +7,9 @@ import numpy as np
 from aggplan.errors import InputError
 from aggplan.model.costs import Costs
 from aggplan.model.demand import DISTRIBUTIONS
-from aggplan.model.paths import State
 from aggplan.model.period import WHOLE, Decision
 from aggplan.model.problem import Problem
+from aggplan.model.trace import State
 from aggplan.policies.own.loading import blamed
 from aggplan.policies.own.parameters import Parameters, Tunable, described
 from aggplan.setting import Setting

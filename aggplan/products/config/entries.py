@@ -6,13 +6,13 @@ from dataclasses import dataclass
 from typing import Any
 
 from aggplan.config import factory
-from aggplan.config.document import Entry, entry_at
 from aggplan.config.factory import Item, Schedules, Timed
-from aggplan.config.fields import Block, Field, suggestion
 from aggplan.config.fixed import fixed_items, only_fixed
 from aggplan.config.model import DemandSpec
 from aggplan.config.quadratic import read_quadratic_choice
 from aggplan.config.schema import INITIAL_KEYS, read_name
+from aggplan.documents.entries import Entry, entry_at
+from aggplan.documents.fields import Block, Field, suggestion
 from aggplan.errors import InputError
 from aggplan.model.limits import ON_PRODUCTS
 from aggplan.products.config.model import MACHINE_KEYS, FactoryConfig, ProductSpec

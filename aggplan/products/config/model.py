@@ -96,7 +96,7 @@ class FactoryConfig:
     @property
     def quadratic_source(self) -> str | None:
         """Where the upper level's quadratic costs come from; None in a factory that needs no people."""
-        from aggplan.products.upper_level import needs_people, total_config  # which builds on this module
+        from aggplan.engines.linear.upper_level import needs_people, total_config  # which builds on this module
 
         return total_config(self).quadratic_source if needs_people(self.factory) else None
 

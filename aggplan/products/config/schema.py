@@ -3,11 +3,11 @@
 from dataclasses import replace
 
 from aggplan.config import schema
-from aggplan.config.document import Entry
 from aggplan.config.factory import Listed
-from aggplan.config.fields import Block, Field, suggestion
 from aggplan.config.model import Simulation
 from aggplan.config.remarks import MOST_NEGATIVE_DRAWS
+from aggplan.documents.entries import Entry
+from aggplan.documents.fields import Block, Field, suggestion
 from aggplan.policies.catalogue import FOR_SEVERAL, NAMES
 from aggplan.products.config.entries import ProductEntry, read_entries
 from aggplan.products.config.model import DEFAULT_UPPER_LEVEL, FactoryConfig, ProductSpec, TotalSpread

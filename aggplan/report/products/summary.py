@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
-from aggplan.experiments.statistics import compare, mean_interval, same_policy
 from aggplan.policies.own.policy import OwnPolicy
 from aggplan.products.experiment import FactoryExperiment
 from aggplan.products.outcome import FactoryOutcome
 from aggplan.report.summary import Data, comparisons_summary
 from aggplan.support.arrays import Floats
 from aggplan.support.moments import Moments
+from aggplan.support.statistics import compare, mean_interval, same_policy
 
 
 def factory_summary(experiment: FactoryExperiment) -> Data:

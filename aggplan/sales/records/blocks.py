@@ -15,12 +15,12 @@ MOST_CELLS = 200_000  # such sheets are kept by hand
 Rows = list[list[str]]
 
 
-class Block(NamedTuple):
+class RowBlock(NamedTuple):
     grid: Grid
     name: str  # its title, or else its corner; blank if it has neither
 
 
-def blocks_of(grid: Grid) -> list[Block]:
+def blocks_of(grid: Grid) -> list[RowBlock]:
     """None, unless each has headings of its own."""
     if grid.codes.size > MOST_CELLS:
         return []
@@ -33,7 +33,7 @@ def blocks_of(grid: Grid) -> list[Block]:
         return []
     starts = [0, *(_top_of_block(rows, heading) for heading in headings[1:]), len(rows)]
     return [
-        Block(grid.only(slice(start, stop)), _name_of(rows[start:heading], rows[heading]))
+        RowBlock(grid.only(slice(start, stop)), _name_of(rows[start:heading], rows[heading]))
         for (start, stop), heading in zip(pairwise(starts), headings, strict=True)
     ]
 

@@ -30,13 +30,13 @@ Texts = Sequence[str]
 
 
 @dataclass(frozen=True)
-class Table:
+class HeadedTable:
     columns: list[Column]
     titles: list[str]  # the text above the headings
     corners: list[str]  # what each row of headings is called, such as `Item`; blank where nothing says
 
 
-def find_table(grid: Grid, account: Account, options: ReadingOptions) -> Table:
+def find_table(grid: Grid, account: Account, options: ReadingOptions) -> HeadedTable:
     named = find_named_periods(grid, options)
     down_only = named is not None or any(map(str.isdecimal, listed(options.period_column)))
     account.across, anchor = direction_of(grid, down_only)
@@ -75,7 +75,7 @@ def find_table(grid: Grid, account: Account, options: ReadingOptions) -> Table:
     if not account.across:
         _refuse_spilled_cells(columns)
     filled = [column for column in (*columns, *added) if column.cells.filled.any()]
-    return Table(filled, [_text_of(rows_above[row]) for row in titles], corners)
+    return HeadedTable(filled, [_text_of(rows_above[row]) for row in titles], corners)
 
 
 def _text_of(row: Texts) -> str:

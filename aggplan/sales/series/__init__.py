@@ -16,7 +16,7 @@ from aggplan.sales.series.numbers import parse_numbers
 from aggplan.sales.series.roles import HOW_TO_PLAN, Roles
 from aggplan.sales.series.selection import Selection, select_records
 from aggplan.sales.series.shares import Shares, notes_on, on_mixed_units, shares_of
-from aggplan.sales.series.tables import Table, Tabulator
+from aggplan.sales.series.tables import SalesMatrix, Tabulator
 from aggplan.sales.values.groups import count_distinct
 from aggplan.support.arrays import Floats, Ints
 from aggplan.support.notes import Note
@@ -27,8 +27,8 @@ __all__ = ["HOW_TO_PLAN", "Selection", "Series", "build_series", "select_records
 @dataclass(frozen=True, eq=False)
 class Series:
     products: list[str]
-    history: Table
-    forecast: Table
+    history: SalesMatrix
+    forecast: SalesMatrix
     lines: list[Line]  # whose numbers are in them
     shares: Shares
     unsold: int  # periods at the end of the history in which only other products were sold
@@ -74,19 +74,23 @@ def _live(records: Records) -> tuple[Ints, Ints]:
     return np.unique(past), np.unique(future)
 
 
-def _added(table: Table) -> Table:
+def _added(table: SalesMatrix) -> SalesMatrix:
     sums: Floats = np.array([[math.fsum(column) for column in table.values.T.tolist()]])
-    return Table(table.start, sums, None if table.spreads is None else np.linalg.norm(table.spreads, axis=0)[None])
+    return SalesMatrix(
+        table.start, sums, None if table.spreads is None else np.linalg.norm(table.spreads, axis=0)[None]
+    )
 
 
-def _count_unsold_periods(history: Table, selection: Selection, kept: Records, account: Account) -> tuple[Table, int]:
+def _count_unsold_periods(
+    history: SalesMatrix, selection: Selection, kept: Records, account: Account
+) -> tuple[SalesMatrix, int]:
     """Zeros at the end of a history are often months that were not filled in, but not where other products sold."""
     sold = np.flatnonzero(history.values[0])
     everything = selection.records
     if not len(sold) or everything.product is None:
         return history, 0
     if kept.origin.is_clean and everything.products.any():  # its zeros stand for the rows that the export lacked
-        history = Table(history.start + int(sold[0]), history.values[:, sold[0] :])
+        history = SalesMatrix(history.start + int(sold[0]), history.values[:, sold[0] :])
         sold = sold - sold[0]
     unsold = history.values.shape[1] - 1 - int(sold[-1])
     is_last = everything.is_live & ~everything.is_forecast & (everything.positions == history.stop - 1)

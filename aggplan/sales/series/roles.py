@@ -9,7 +9,7 @@ from aggplan.errors import InputError
 from aggplan.sales.guesses import Doubt, Guess
 from aggplan.sales.records import Records
 from aggplan.sales.series.repeats import find_versions
-from aggplan.sales.series.tables import Table, Tabulator
+from aggplan.sales.series.tables import SalesMatrix, Tabulator
 from aggplan.sales.values.numbers import is_number
 from aggplan.sales.values.words import HISTORY, says_forecast, words
 from aggplan.support.arrays import Flags, Floats, Ints
@@ -35,7 +35,7 @@ class Roles:
         found: Flags = ~np.isnan(self.tabulator.numbers.values) | has_spread
         return found
 
-    def tables(self) -> tuple[Table, Table]:
+    def tables(self) -> tuple[SalesMatrix, SalesMatrix]:
         """The history and the forecast. Either may be empty."""
         records, options, account = self._records, self.tabulator.options, self.tabulator.account
         known, nothing = self._is_known, self.tabulator.nothing()

@@ -23,7 +23,7 @@ from aggplan.support.notes import Note
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
+class SalesMatrix:
     start: int  # the position of its first column
     values: Floats
     spreads: Floats | None = None
@@ -32,8 +32,8 @@ class Table:
     def stop(self) -> int:
         return self.start + int(self.values.shape[1])
 
-    def only(self, products: list[int]) -> "Table":
-        return Table(self.start, self.values[products], None if self.spreads is None else self.spreads[products])
+    def only(self, products: list[int]) -> "SalesMatrix":
+        return SalesMatrix(self.start, self.values[products], None if self.spreads is None else self.spreads[products])
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,10 +44,10 @@ class Tabulator:
     account: Account
     as_one: bool  # the products are going to be added up
 
-    def nothing(self) -> Table:
-        return Table(0, np.empty((len(self.records.product_names), 0)))
+    def nothing(self) -> SalesMatrix:
+        return SalesMatrix(0, np.empty((len(self.records.product_names), 0)))
 
-    def history(self, rows: Flags, live: Ints) -> Table:
+    def history(self, rows: Flags, live: Ints) -> SalesMatrix:
         """`live` are the periods in which the file has any sales. The table goes on to the last that is over."""
         positions = self.records.positions[rows & ~np.isnan(self.numbers.values)]
         later = filter(self.records.calendar.is_over, live[live > positions.max()].tolist())
@@ -63,9 +63,9 @@ class Tabulator:
                 table, self.records.calendar.season, f"the numbers from {self.records.values[rows.argmax()].place} on"
             )
         gaps = self._gaps(rows, start, table, live)
-        return Table(start, self._by_product(gaps.filled(table, is_blank, is_forecast=False)))
+        return SalesMatrix(start, self._by_product(gaps.filled(table, is_blank, is_forecast=False)))
 
-    def forecast(self, rows: Flags, live: Ints) -> Table:
+    def forecast(self, rows: Flags, live: Ints) -> SalesMatrix:
         values, spreads = self.numbers.values, self.numbers.spreads
         for numbers, cells in ((values, self.records.values), (spreads, self.records.spreads)):
             for row in np.flatnonzero(rows & (numbers < 0))[:1]:
@@ -76,7 +76,7 @@ class Tabulator:
         gaps = self._gaps(rows, start, table, live)
         means = self._by_product(gaps.filled(table, is_blank, is_forecast=True))
         if not any(line.spread for line in self.records.origin.lines):
-            return Table(start, means)
+            return SalesMatrix(start, means)
 
         quiet = replace(self, account=Account())
         variances, is_blank = quiet._table(rows & (self.records.positions < stop), start, stop, spreads**2)
@@ -86,7 +86,7 @@ class Tabulator:
         sd = gaps.filled(
             np.sqrt(np.where(np.isnan(table) | unknown, variances, np.nan_to_num(variances))), unknown, True
         )
-        return Table(start, means, np.sqrt(self._by_product(sd**2)))
+        return SalesMatrix(start, means, np.sqrt(self._by_product(sd**2)))
 
     @cached_property
     def _parts(self) -> tuple[Ints, Ints]:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import NoReturn
 
-from aggplan.config.document import Entry
+from aggplan.documents.entries import Entry
 from aggplan.errors import InputError
 from aggplan.support.wording import shortened
 

@@ -5,6 +5,8 @@ from functools import partial
 
 import numpy as np
 
+from aggplan.engines.linear.replanning import in_groups
+from aggplan.engines.linear.simulation import Decisions, Situation, run_policy
 from aggplan.errors import SolverError
 from aggplan.model.demand import Normal
 from aggplan.model.factory import Factory
@@ -15,8 +17,6 @@ from aggplan.optimisation.solver import solving
 from aggplan.optimisation.warm import WarmSolver
 from aggplan.policies.optimum.certain import AGREEMENT
 from aggplan.products.outcome import FactoryOutcome
-from aggplan.products.replanning import in_groups
-from aggplan.products.simulation import Decisions, Situation, run_policy
 from aggplan.support.arrays import Floats
 from aggplan.support.threads import stop_if_unwanted
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from aggplan.config.fields import Block, Field
+from aggplan.documents.fields import Block, Field
 from aggplan.errors import InputError
 from aggplan.sales import Sales
 from aggplan.sales.values.cells import comparable

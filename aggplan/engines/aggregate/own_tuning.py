@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from aggplan.config import Config
-from aggplan.experiments.service_tuning import Choice, choose
+from aggplan.engines.aggregate.service_tuning import Choice, choose
 from aggplan.model.demand.streams import Purpose
 from aggplan.model.simulation import simulate
 from aggplan.policies.own.parameters import Parameters, Tunable

@@ -7,14 +7,14 @@ from typing import TypeVar
 
 import numpy as np
 
+from aggplan.engines.linear.simulation import Decisions, Situation
+from aggplan.engines.linear.stock_costs import PAST_LIMIT, WIDENING, StockCosts, service_charge
+from aggplan.engines.linear.upper_level import UpperLevel
 from aggplan.errors import SolverError
 from aggplan.model.factory import Factory
 from aggplan.model.period import WHOLE
 from aggplan.optimisation.factory_program import FactoryProgram, Terms
 from aggplan.optimisation.warm import WarmSolver
-from aggplan.products.simulation import Decisions, Situation
-from aggplan.products.stock_costs import PAST_LIMIT, WIDENING, StockCosts, service_charge
-from aggplan.products.upper_level import UpperLevel
 from aggplan.support.arrays import Floats
 from aggplan.support.threads import WORTH_A_THREAD, run_all, stop_if_unwanted
 

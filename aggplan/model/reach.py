@@ -9,10 +9,10 @@ import numpy as np
 
 from aggplan.errors import InputError
 from aggplan.model.demand.sample import calibration_paths
-from aggplan.model.paths import State, Trace, trace
 from aggplan.model.period import WHOLE
 from aggplan.model.problem import Problem
 from aggplan.model.service import Service, misses, service_of
+from aggplan.model.trace import State, Trace, trace
 from aggplan.support.arrays import Flags, Floats
 from aggplan.support.digits import counted
 from aggplan.support.notes import Note

@@ -8,8 +8,8 @@ from dataclasses import replace
 import numpy as np
 
 from aggplan.errors import InputError
-from aggplan.model.feasibility import check_limits
 from aggplan.model.problem import Problem
+from aggplan.model.reach import check_limits
 
 LIMIT_FOR = {
     "overtime": "overtime",

@@ -6,15 +6,15 @@ from math import inf
 
 import numpy as np
 
+from aggplan.engines.linear.simulation import TOLERANCE
 from aggplan.errors import InputError
 from aggplan.model.factory import Factory
-from aggplan.model.feasibility import check_workforce
+from aggplan.model.reach import check_workforce
 from aggplan.model.relaxing import allowing_the_opening_stock, opening_stock_left, without_each_limit
 from aggplan.optimisation import highs
 from aggplan.optimisation.factory_program import FactoryProgram, Terms
 from aggplan.optimisation.formulation import Sum
 from aggplan.optimisation.linear_program import columns_of
-from aggplan.products.simulation import TOLERANCE
 from aggplan.support.arrays import Floats
 from aggplan.support.digits import counted
 from aggplan.support.notes import Note

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from aggplan.config.document import Entry, read_value, with_override
+from aggplan.documents.entries import Entry, read_value, with_override
 from aggplan.errors import InputError
 from aggplan.products.config.entries import MAX_PRODUCTS, PRODUCT_COSTS, PRODUCT_KEYS, USUAL_USES
 from aggplan.sales.files import Grid, grids_of

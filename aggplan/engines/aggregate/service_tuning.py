@@ -7,12 +7,12 @@ from typing import Generic, NamedTuple
 import numpy as np
 
 from aggplan.config import Config
-from aggplan.experiments.method import Key, cheapest
+from aggplan.engines.aggregate.method import Key, cheapest
 from aggplan.model.demand.sample import Sample
 from aggplan.model.demand.streams import Pcg64, Purpose
-from aggplan.model.paths import Policy
 from aggplan.model.service import sampling_error
 from aggplan.model.simulation import simulate
+from aggplan.model.trace import Policy
 from aggplan.support.arrays import Floats
 
 # The tuning sample may be too small to tell 92% service from 95%, so service is judged on a sample of its own.

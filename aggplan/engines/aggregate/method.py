@@ -4,16 +4,16 @@ from collections.abc import Mapping
 from functools import cached_property
 from typing import TypeVar
 
-from aggplan.experiments.statistics import SAME_POLICY
-from aggplan.model.paths import Policy
 from aggplan.model.problem import Problem
+from aggplan.model.trace import Policy
 from aggplan.optimisation.programs import Bounds, QuadraticProgram, solve_linear_program
 from aggplan.optimisation.solver import solving
 from aggplan.policies.catalogue import OPTIMAL, ROLLING, STANDALONE, family_of, kind_of
-from aggplan.policies.decision_rule import DecisionRule, Plan, WorkforceRule, adjustment_for
+from aggplan.policies.decision_rule import DecisionRule, RulePlan, WorkforceRule, adjustment_for
 from aggplan.policies.hmms import hmms_at_service_level
 from aggplan.policies.optimum import QUICK, optimum
 from aggplan.policies.rules import FAMILIES, Rule, bounds_of
+from aggplan.support.statistics import SAME_POLICY
 
 Key = TypeVar("Key")
 QUICK_DRAWS = 20_000
@@ -31,7 +31,7 @@ class Method:
     def __init__(self, problem: Problem) -> None:
         self._factory, self.problem = problem, problem.plain  # the decision rules know only the plain problem
         self._bounds: dict[tuple[str, float], Bounds] = {}
-        self._plans: dict[tuple[str, float, bool], Plan] = {}
+        self._plans: dict[tuple[str, float, bool], RulePlan] = {}
 
     def rule(self, family: str, alpha: float) -> Rule:
         return FAMILIES[family](alpha, self.problem.demand.mean)
@@ -41,7 +41,7 @@ class Method:
             self._bounds[family, alpha] = bounds_of(self.rule(family, alpha), self.problem)
         return self._bounds[family, alpha]
 
-    def plan(self, family: str, alpha: float, linear: bool) -> Plan:
+    def plan(self, family: str, alpha: float, linear: bool) -> RulePlan:
         """The optimum of the quadratic program (Types 1 and 2) or of the linear one (Type 3)."""
         key = family, alpha, linear
         if key not in self._plans:
@@ -72,10 +72,10 @@ class Method:
     def _quadratic_program(self) -> QuadraticProgram:
         return QuadraticProgram(self.problem)
 
-    def _solve(self, family: str, alpha: float, linear: bool) -> Plan:
+    def _solve(self, family: str, alpha: float, linear: bool) -> RulePlan:
         rule, bounds = self.rule(family, alpha), self.bounds(family, alpha)
         if linear:
             inventory = solve_linear_program(self.problem, bounds)
-            return Plan(adjustment_for(inventory, rule, self.problem), inventory)
+            return RulePlan(adjustment_for(inventory, rule, self.problem), inventory)
         inventory, workforce = self._quadratic_program.solve(bounds)
-        return Plan(adjustment_for(inventory, rule, self.problem), inventory, workforce)
+        return RulePlan(adjustment_for(inventory, rule, self.problem), inventory, workforce)

@@ -9,6 +9,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from aggplan.engines.linear.simulation import TOLERANCE
+from aggplan.engines.linear.stock_costs import WIDENING, StockCosts
 from aggplan.errors import MissingExtraError
 from aggplan.model.factory import Factory
 from aggplan.optimisation.factory_program import FactoryProgram
@@ -16,8 +18,6 @@ from aggplan.optimisation.highs import Program
 from aggplan.optimisation.linear_program import Solved
 from aggplan.optimisation.scaling import minimise
 from aggplan.optimisation.warm import WarmSolver
-from aggplan.products.simulation import TOLERANCE
-from aggplan.products.stock_costs import WIDENING, StockCosts
 from aggplan.support.arrays import Floats
 from aggplan.support.progress import tracked
 

@@ -6,16 +6,16 @@ import numpy as np
 
 from aggplan.config import Config
 from aggplan.config.factory import Schedules, average_costs, in_force, varying
-from aggplan.config.fields import collapsed
 from aggplan.config.model import DemandSpec
+from aggplan.documents.fields import collapsed
+from aggplan.engines.linear.simulation import Situation
 from aggplan.model.demand.patterns import Pattern
 from aggplan.model.factory import Factory
 from aggplan.model.limits import ON_PRODUCTS
-from aggplan.model.paths import Policy, State
 from aggplan.model.problem import FORECASTS
+from aggplan.model.trace import Policy, State
 from aggplan.policies.catalogue import OPTIMA
 from aggplan.products.config import FactoryConfig
-from aggplan.products.simulation import Situation
 from aggplan.support.arrays import Floats, clipped
 
 USEFUL_FOR = 6  # periods of its own demand. More stock of one product is no reason to make less of the others

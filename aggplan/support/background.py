@@ -33,7 +33,7 @@ def is_process_ours() -> bool:
 
 
 @contextmanager
-def beside(task: Callable[[], Result] | None) -> Iterator[Callable[[], Result | None]]:
+def in_the_background(task: Callable[[], Result] | None) -> Iterator[Callable[[], Result | None]]:
     """Starts any task, if it can. Yields a function that waits for its result, or else works it out."""
     if task is None or not _can_fork():
         yield cache(task or (lambda: None))

@@ -1,0 +1,1 @@
+"""YAML and options as entries that know where they came from, and as checked values."""
