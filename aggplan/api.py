@@ -24,9 +24,9 @@ if TYPE_CHECKING:
 
 def load_config(config: ConfigSource, overrides: Mapping[str, object] | None = None) -> Any:
     """Check a YAML file, a mapping or a loaded config. `overrides` sets dotted keys, as in {"demand.sd": 50}."""
-    from aggplan.commands.loading import changed, on_shipped_config, opened, resolved, with_notes
+    from aggplan.config import load_config
 
-    return with_notes(resolved(changed(opened(config), overrides or {})), on_shipped_config(config))
+    return load_config(config, overrides)
 
 
 def run(
@@ -44,18 +44,12 @@ def run(
     `each_replicate` adds the file replicates.csv, and `each_path` adds paths.csv. `time_limit` is the seconds that all
     searches for whole numbers may take together, 60 by default.
     """
-    from aggplan.commands.loading import load
     from aggplan.commands.run import run
-    from aggplan.config import Config
-    from aggplan.config.own import OwnPolicies
+    from aggplan.config import load_config
 
-    resolved = load(config, overrides or {}, OwnPolicies(policies))
+    resolved = load_config(config, overrides, policies)
     with _searching_for(time_limit):
-        if isinstance(resolved, Config):
-            return run(resolved, each_replicate=each_replicate, each_path=each_path)
-        from aggplan.commands.run_products import run_products
-
-        return run_products(resolved, each_replicate, each_path)
+        return run(resolved, each_replicate=each_replicate, each_path=each_path)
 
 
 def table(number: int, edition: str | None = None) -> Table:

@@ -22,9 +22,10 @@ from aggplan.model.problem import Problem
 from aggplan.model.simulation import simulate
 from aggplan.model.trace import State
 from aggplan.optimisation.linear_program import solve_exactly
-from aggplan.planning.backtest import backtest
 from aggplan.planning.costs_file import read_costs_file
-from aggplan.planning.outlook import Forecaster
+from aggplan.planning.forecasts import Forecasters
+from aggplan.planning.past import PastForecasts
+from aggplan.planning.sales_block import open_costs_file
 from aggplan.policies.catalogue import HINDSIGHT, fixed_form
 from aggplan.report.text_table import TextTable
 from aggplan.sales import ReadingOptions, read_sales
@@ -85,8 +86,11 @@ def trial(sales: Floats, limited: bool) -> Trial:
         path.write_text("Period,Sales\n" + "".join(f"{n + 1},{v}\n" for n, v in enumerate(history)), "utf-8")
         # The last month is known to be complete, however low it is.
         stated = aggplan.plan(path, costs, season=YEAR, backtest=0, keep=str(len(history))).summary
-        costs_file = read_costs_file(costs, read_sales(path, ReadingOptions()), None, {YEAR})
-    tested = backtest(sales, YEAR, YEAR, YEAR, Forecaster(YEAR, keep=frozenset([len(sales) - 1])), costs_file)
+        read = replace(read_sales(path, ReadingOptions()), histories=sales[None])
+    forecasters = Forecasters.of(read, np.ones(1), YEAR, keep=[str(len(sales))], leave_out=[])
+    past = PastForecasts.of(forecasters, range(len(history), len(sales)), YEAR)
+    names = list(dict.fromkeys(map(fixed_form, stated["config"]["policies"])))
+    tested = past.backtest(names, read_costs_file(open_costs_file(costs), read, None, {YEAR}), YEAR)
 
     chosen, best = stated["recommended"], tested.net_cost(HINDSIGHT)
     outcomes = {name: outcome for name, outcome in tested.outcomes.items() if name != HINDSIGHT}

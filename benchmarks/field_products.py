@@ -3,7 +3,7 @@ tables in docs/field.md. Run it with `make field`."""
 
 import tempfile
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from statistics import NormalDist
 from typing import Any
@@ -15,12 +15,11 @@ from pages import write_table
 
 import aggplan
 from aggplan.forecasting import Forecast
+from aggplan.planning.costs_file import read_costs_file
+from aggplan.planning.forecasts import USUAL, Demands, Forecasters, ProductForecast
+from aggplan.planning.past import PastForecasts
 from aggplan.planning.sales_block import open_costs_file
-from aggplan.planning.several.backtest import backtest
-from aggplan.planning.several.costs_file import read_factory_costs_file
-from aggplan.planning.several.outlook import USUAL, Demands, Forecasters, ProductForecast
 from aggplan.policies.catalogue import HINDSIGHT, SAFETY_STOCK, TWO_LEVEL
-from aggplan.products.backtest import FactoryBacktest
 from aggplan.report.text_table import TextTable
 from aggplan.sales import ReadingOptions, read_products
 from aggplan.support.arrays import Floats
@@ -31,6 +30,7 @@ NAMES, LABOUR, UNIT = "ABCDE", np.array([1, 1.5, 0.5, 2, 1]), np.array([45, 90, 
 USES = {"press": np.array([1, 0, 0.5, 2, 0]), "oven": np.array([0, 1, 1, 0, 0.5])}
 STAFF = {"productivity": 40, "payroll": 3200, "hiring": 2500, "layoff": 6000, "overtime": 120, "idle": 0}
 HOLDING, SHORTAGE, MACHINE_HOURS = 0.04, 0.5, 1.15  # of a unit's worth, and of the previous year's mean load
+BASELINES = ("level", "chase")
 HALVES = {"tuning": slice(0, None, 2), "held out": slice(1, None, 2), "all": slice(None)}
 
 
@@ -40,6 +40,8 @@ class Trial:
     service: dict[str, float]
     stated_service: float
     above_p95: bool
+    stated_saving: dict[str, float]  # by baseline, as a share of the cost in hindsight
+    real_saving: dict[str, float]
 
 
 def costs_of(usual: Floats, with_machines: bool) -> dict[str, Any]:
@@ -91,17 +93,20 @@ def trials(series: list[Floats]) -> list[Trial]:
             path = write_sales(Path(folder, "past.csv"), sales[:, :-YEAR])
             plan = aggplan.plan(path, costs, season=YEAR, backtest=0, keep=str(held_out.start))
             read = read_products(write_sales(Path(folder, "all.csv"), sales), ReadingOptions())
-        costs_file = read_factory_costs_file(open_costs_file(costs), read, None, {YEAR})
-        tested = backtest(Forecasters.of(read, LABOUR, YEAR, [], []), costs_file, held_out, YEAR, YEAR)
-        configs = [costs_file.config_for(PEER, one, YEAR, origin) for one, origin in zip(theirs, held_out, strict=True)]
-        outcomes = tested.outcomes | {PEER: FactoryBacktest(configs, tested.real).outcome_of(SAFETY_STOCK)}
-        net = {name: float(outcome.net_cost(tested.real.stock_value)[0]) for name, outcome in outcomes.items()}
+        costs_file = read_costs_file(open_costs_file(costs), read, None, {YEAR})
+        past = PastForecasts.of(Forecasters.of(read, LABOUR, YEAR, [], []), held_out, YEAR)
+        tested = past.backtest([TWO_LEVEL, SAFETY_STOCK, *BASELINES], costs_file, YEAR)
+        peer = replace(past, demands=theirs).backtest([SAFETY_STOCK], costs_file, YEAR).outcomes[SAFETY_STOCK]
+        outcomes = tested.outcomes | {PEER: peer}
+        net = {name: outcome.net_cost(tested.stock_value) for name, outcome in outcomes.items()}
         stated = plan.summary["editions"]["corrected"]["policies"][TWO_LEVEL]
         trial = Trial(
             excess={name: cost / net[HINDSIGHT] - 1 for name, cost in net.items()},
             service={name: outcome.service for name, outcome in outcomes.items()},
             stated_service=stated["service"],
-            above_p95=outcomes[TWO_LEVEL].moments.mean > stated["p95"],
+            above_p95=outcomes[TWO_LEVEL].mean > stated["p95"],
+            stated_saving={name: plan.summary["savings"][name]["mean"] / net[HINDSIGHT] for name in BASELINES},
+            real_saving={name: tested.saving(TWO_LEVEL, name) / net[HINDSIGHT] for name in BASELINES},
         )
         found.append(trial)
     return found
@@ -135,6 +140,17 @@ def goals_table(by_kind: list[list[Trial]]) -> TextTable:
     )
 
 
+def savings_table(by_kind: list[list[Trial]]) -> TextTable:
+    rows = []
+    for machines, kind in zip(("none", "two"), by_kind, strict=True):
+        for name in BASELINES:
+            stated, real = mean(one.stated_saving[name] for one in kind), mean(one.real_saving[name] for one in kind)
+            figures = [percent(stated), percent(real), f"{stated / real:.2f}x", verdict(0.75 <= stated / real <= 1.33)]
+            rows.append([name, machines, *figures])
+    header = ["Saving over", "Machines", "Stated", "Real", "Ratio", "Goal: 0.75 to 1.33x"]
+    return TextTable("", header, rows, text_columns=(0, 1, 5))
+
+
 def policies_table(by_kind: list[list[Trial]]) -> TextTable:
     def cell(name: str, some: list[Trial]) -> str:
         return f"{mean(one.excess[name] for one in some):.2%} ({percent(mean(one.service[name] for one in some))})"
@@ -154,7 +170,8 @@ if __name__ == "__main__":
     factories = [every[start : start + len(NAMES)] for start in range(0, len(every), len(NAMES))]
     results = joblib.Parallel(n_jobs=-1)(joblib.delayed(trials)(series) for series in factories)
     by_kind = [list(kind) for kind in zip(*results, strict=True)]
-    for name, table_of in (("product goals", goals_table), ("product policies", policies_table)):
+    tables = {"product goals": goals_table, "product savings": savings_table, "product policies": policies_table}
+    for name, table_of in tables.items():
         table = table_of(by_kind).markdown()
         print(table)
         write_table("field.md", name, table)

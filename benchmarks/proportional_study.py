@@ -10,7 +10,8 @@ import aggplan
 from aggplan.experiments.experiment import Experiment
 from aggplan.model.demand.sample import calibration_paths
 from aggplan.model.demand.streams import Purpose
-from aggplan.model.simulation import Outcome, simulate
+from aggplan.model.outcome import Outcome
+from aggplan.model.simulation import simulate
 from aggplan.policies.proportional import Constants, Proportional
 from aggplan.policies.proportional_calibration import BETAS, MOST_PATHS, with_targets
 from aggplan.report.text_table import TextTable
@@ -55,7 +56,7 @@ def without_the_band(experiment: Experiment) -> Outcome:
 
 def printed_problem_row(config: Path) -> list[str]:
     experiment = experiment_on(config, {})
-    policy = experiment.policies["proportional"]
+    policy = experiment.aggregate.policy("proportional")
     assert isinstance(policy, Proportional)
     constants = policy.constants
     return [

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 from aggplan import InputError, load_config
 from aggplan.experiments.experiment import Experiment
+from aggplan.experiments.warnings import feasibility_warnings
 
 ROOT = Path(__file__).parent.parent
 TREND = ROOT / "configs" / "normal_trend.yaml"
@@ -90,7 +91,7 @@ def random_factory(seed, sd=None, replicates=200):
             policies=["optimal"],
         )
         with contextlib.suppress(InputError):
-            if source.limits and not Experiment(source).warnings:
+            if source.problem.limits and not feasibility_warnings(Experiment(source)):
                 return source
 
 

@@ -51,7 +51,7 @@ def test_the_chance_optimum_lies_between_the_other_two(keys):
     free, chance, service = run.outcomes.values()
     assert free.mean < chance.mean < 1.001 * service.mean
     assert (chance.service_by_period > run.config.problem.service_level - 0.005).all()
-    assert chance.mean == pytest.approx(run.policies["optimal-chance"].lower_bound, rel=0.005)
+    assert chance.mean == pytest.approx(run.policy("optimal-chance").lower_bound, rel=0.005)
 
 
 @pytest.mark.parametrize(
@@ -70,7 +70,7 @@ def test_the_chance_optimum_keeps_its_levels_where_prices_alone_cannot(horizon, 
     )
     chance, service = run.outcomes.values()
     assert (chance.service_by_period > run.config.problem.service_level - 0.005).all()
-    assert run.policies["optimal-chance"].lower_bound < 1.002 * chance.mean < 1.003 * service.mean
+    assert run.policy("optimal-chance").lower_bound < 1.002 * chance.mean < 1.003 * service.mean
 
 
 def test_an_open_gap_is_reported():
@@ -115,7 +115,7 @@ def test_each_model_equals_its_equations_on_another_solver(name):
 def test_the_exact_model_delivers_the_levels_that_it_was_given_or_chose(demand):
     run = Experiment(config(demand=demand, replicates=100_000, policies=list(OPEN_LOOP)))
     assert run.outcomes["GS-exact"].service_by_period.min() > 0.947
-    chosen = run.policies["GS-exact-reliability"].plan.levels
+    chosen = run.policy("GS-exact-reliability").plan.levels
     assert run.outcomes["GS-exact-reliability"].service_by_period == pytest.approx(chosen, abs=0.005)
 
 

@@ -77,7 +77,7 @@ def test_bad_configs_are_refused_with_the_cause(load, text, message):
 
 
 def test_aliases_work_and_cannot_explode(load):
-    assert load(BASE + "costs: {hiring: &fee 7, layoff: *fee}").costs.layoff == 7
+    assert load(BASE + "costs: {hiring: &fee 7, layoff: *fee}").problem.costs.layoff == 7
     levels = ", ".join(f"&a{n} [{', '.join([f'*a{n - 1}'] * 9)}]" for n in range(1, 30))
     with pytest.raises(InputError, match="more than the limit"):
         load(BASE + f"vary: {{name: [&a0 [1], {levels}]}}")
@@ -93,7 +93,12 @@ def test_aliases_work_and_cannot_explode(load):
 
 def test_values_mean_what_a_person_means(load):
     loaded = load("name: no\nhorizon: 010\ndemand: {mean: 1e3, sd: 08}\nservice_level: 95%\nalphas: [0.1,0.2]")
-    assert (loaded.name, loaded.horizon, loaded.service_level, loaded.alphas) == ("no", 10, (0.95,), (0.1, 0.2))
+    assert (loaded.name, loaded.horizon, loaded.products[0].service_level, loaded.alphas) == (
+        "no",
+        10,
+        (0.95,),
+        (0.1, 0.2),
+    )
     assert (loaded.problem.demand.mean[0], loaded.problem.demand.sd[0]) == (1000, 8)
 
 
@@ -103,7 +108,7 @@ def test_a_comment_in_another_code_page_does_no_harm(load):
 
 def test_zero_is_zero_and_not_missing():
     loaded = config(costs={"holding": 0}, alphas=[0], initial={"inventory": 0, "workforce": 0})
-    assert (loaded.costs.holding, loaded.alphas, loaded.inventory, loaded.workforce) == (0, (0,), 0, 0)
+    assert (loaded.problem.costs.holding, loaded.alphas, loaded.problem.inventory, loaded.workforce) == (0, (0,), 0, 0)
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
@@ -134,7 +139,7 @@ def test_negative_demand_gets_a_warning_with_its_share():
 
 def test_own_linear_costs_get_a_least_squares_quadratic():
     loaded = config(demand={"mean": 500, "sd": 40}, costs={"holding": 7, "quadratic": {"overtime": 9}})
-    quadratic = loaded.costs.quadratic
+    quadratic = loaded.problem.costs.quadratic
     stock = stats.norm(quadratic.target_inventory, 40).ppf(np.linspace(0, 1, 200_001)[1:-1])
     curvature, slope, _ = np.polyfit(stock, np.maximum(7 * stock, -100 * stock), 2)
     assert quadratic.inventory == pytest.approx(curvature, rel=2e-3)

@@ -45,9 +45,9 @@ def test_with_every_error_each_policy_is_the_replays_and_with_none_the_corrected
     for errors, edition in ((as_replayed, replication.replay), (frozenset(), replication.corrected)):
         run = edition[problem]
         best, _ = contest.finalists(errors)
-        assert (best.name, best.alpha) == (run.best_rule, run.alpha(run.best_rule))
+        assert (best.name, best.alpha) == (run.best_rule, run.aggregate.alpha(run.best_rule))
         for name, outcome in run.outcomes.items():
-            assert costs_of(contest, name, run.alpha(name), errors) == pytest.approx(outcome.cost, rel=1e-7)
+            assert costs_of(contest, name, run.aggregate.alpha(name), errors) == pytest.approx(outcome.cost, rel=1e-7)
 
 
 def test_the_trend_adjustments_are_the_erratum_of_table_14(replication):
@@ -55,7 +55,9 @@ def test_the_trend_adjustments_are_the_erratum_of_table_14(replication):
     slipped = Edition(substituted(Conventions(), inputs))["normal_seasonal"]
     contest = Contest("normal_seasonal", replication)
     for name, outcome in slipped.outcomes.items():
-        assert costs_of(contest, name, slipped.alpha(name), ALL_ERRORS) == pytest.approx(outcome.cost, rel=1e-7)
+        assert costs_of(contest, name, slipped.aggregate.alpha(name), ALL_ERRORS) == pytest.approx(
+            outcome.cost, rel=1e-7
+        )
 
 
 @pytest.mark.parametrize("correction", CORRECTIONS[:-2], ids=lambda one: one.name)

@@ -6,6 +6,7 @@ from helpers import config
 
 import aggplan
 from aggplan.experiments.experiment import Experiment
+from aggplan.experiments.warnings import feasibility_warnings
 from aggplan.model.demand.streams import Purpose
 
 DEMAND = {"pattern": "seasonal", "mean": [900, 1200, 1500], "sd": [60, 80, 100, 100, 80, 60]}
@@ -34,12 +35,12 @@ def test_every_policy_keeps_its_service_level(persistence):
     assert run.outcomes["HMMS-service"].service == pytest.approx(0.9, abs=0.005)
     assert run.cheapest_of(names) == "optimal"
     for name in ("optimal", "optimal-service"):
-        assert run.outcomes[name].mean == pytest.approx(run.policies[name].expected_cost, rel=2e-3)
+        assert run.outcomes[name].mean == pytest.approx(run.policy(name).expected_cost, rel=2e-3)
 
 
 def test_the_service_level_is_kept_under_a_cap_that_cannot_follow_the_drift():
     run = Experiment(drifting(0.8, replicates=40_000, policies=["optimal-service"], limits={"production": 1500}))
-    assert run.warnings == []
+    assert feasibility_warnings(run) == []
     assert run.outcomes["optimal-service"].service_by_period.min() > 0.944
 
 

@@ -13,8 +13,11 @@ import pytest
 from helpers import COMMAND, ROOT, config, listen_for_ctrl_c, random_factory
 
 import aggplan
+from aggplan.engines.linear.exact import exact_plan
 from aggplan.experiments.experiment import Experiment
+from aggplan.experiments.warnings import optimality_warnings
 from aggplan.model.demand.streams import Purpose
+from aggplan.model.factory import Factory
 from aggplan.model.simulation import simulate
 from aggplan.optimisation import highs, time_limit
 from aggplan.optimisation.linear_program import solve_exactly
@@ -72,11 +75,14 @@ def test_the_optimum_and_hindsight_are_exact_for_costs_of_very_different_sizes(s
         initial={"inventory": 0, "workforce": 2},
         limits={"whole_workers": True, "workforce_max": 4, "production": most_made},
     ).problem
-    for value in (0.0, problem.stock_value):
+    for value in (0.0, Factory.of(problem).stock_value.item()):
         policy = certain_optimum(problem, meet_service=False, closing_value=value)
         [outcome] = simulate([(policy, problem)], problem.demand.mean[:, None])
         exact = by_trying_every_plan(demand, costs, most_made, value)
-        assert (outcome.net_cost(value), policy.search_gap) == (pytest.approx(exact, abs=1e-9 * outcome.mean + 1e-6), 0)
+        assert (outcome.net_cost(np.array([value])), policy.search_gap) == (
+            pytest.approx(exact, abs=1e-9 * outcome.mean + 1e-6),
+            0,
+        )
 
 
 def test_small_costs_still_decide_the_plan_where_a_huge_one_must_be_paid():
@@ -118,7 +124,13 @@ def test_an_optimum_that_another_plan_beats_is_an_error(monkeypatch):
     for beyond in (0, 2):
         with pytest.raises(aggplan.SolverError, match="but level costs"):
             aggplan.run(source, {"plan_beyond": beyond})
-    with pytest.raises(aggplan.SolverError, match="failed its check"):
+
+    def overstaffed(factory, **rest):
+        staff = replace(factory.staff, limits={"workforce_min": np.full(factory.horizon, 300.0)})
+        return exact_plan(replace(factory, staff=staff), **rest)
+
+    monkeypatch.setattr("aggplan.experiments.backtest.exact_plan", overstaffed)
+    with pytest.raises(aggplan.SolverError, match="hindsight failed its check"):
         aggplan.plan(ROOT / "examples" / "synthetic_sales.csv", COSTS, horizon=1, backtest=1)
 
 
@@ -140,9 +152,9 @@ def test_a_solution_that_the_solver_only_calls_optimal_is_not_proved(monkeypatch
 
 def test_a_grid_optimum_that_is_clearly_beaten_gets_a_warning():
     run = Experiment(config(3, policies=["optimal", "chase"], replicates=500))
-    assert run.optimality_warnings() == []
+    assert list(optimality_warnings(run)) == []
     run.outcomes["optimal"], run.outcomes["chase"] = run.outcomes["chase"], run.outcomes["optimal"]
-    assert "chase costs less than optimal" in run.optimality_warnings()[0]
+    assert "chase costs less than optimal" in next(optimality_warnings(run))
 
 
 def test_a_search_that_runs_out_of_time_states_its_gap_and_nothing_finer():

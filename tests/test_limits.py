@@ -12,7 +12,7 @@ import aggplan
 from aggplan.engines.aggregate.method import Method
 from aggplan.experiments.experiment import Experiment
 from aggplan.model.demand.streams import Purpose
-from aggplan.model.limits import FLOORS
+from aggplan.model.keys import LIMITS
 from aggplan.model.simulation import simulate
 from aggplan.model.tally import DemandBlock, tally
 from aggplan.model.trace import trace
@@ -89,7 +89,7 @@ def test_no_policy_breaks_a_limit_and_each_is_costed_as_a_naive_loop_does(seed):
         policy = Method(problem).policy(name, 0.6)
         paths, simulated = trace(policy, problem, demand), outcome(policy, source)
         for path in range(12):
-            stock, staff, total = source.inventory, source.workforce, 0
+            stock, staff, total = problem.inventory, source.workforce, 0
             for t in range(source.horizon):
                 cost, limit = (
                     {key: by_period(v, source.horizon)[t] for key, v in written[block].items()}
@@ -148,9 +148,9 @@ def test_the_simulator_and_both_programs_agree(seed):
 @pytest.mark.parametrize("seed", range(12))
 def test_the_error_estimate_holds_without_limits_too(seed):
     source = random_factory(seed, sd=0.01, replicates=2000)
-    source = replace(source, limits={}, whole_workers=False, varying_costs={}, costs=source.costs.plain)
-    policy = optimum(source.problem)
-    assert abs(outcome(policy, source).mean - policy.expected_cost) <= policy.grid_error
+    policy = optimum(source.problem.plain)
+    [simulated] = simulate([(policy, source.problem.plain)], source.sample(Purpose.TESTING))
+    assert abs(simulated.mean - policy.expected_cost) <= policy.grid_error
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -158,11 +158,12 @@ def test_the_error_estimate_holds_without_limits_too(seed):
 def test_relaxing_a_limit_never_raises_the_optimum(seed, sd):
     source = random_factory(seed, sd)
     tight = optimum(source.problem)
-    for name, values in source.limits.items():
-        looser = tuple(0.7 * value if name in FLOORS else 1.3 * value + 0.1 for value in values)
-        relaxed = optimum(replace(source, limits=source.limits | {name: looser}).problem)
+    limits = source.problem.limits
+    for name, values in limits.items():
+        looser = 0.7 * values if LIMITS[name].is_floor else 1.3 * values + 0.1
+        relaxed = optimum(replace(source.problem, limits=limits | {name: looser}))
         # A limit on stock that gives way under uncertain demand gives way less with more room, which has a cost.
-        if not sd or not {"inventory", "closing_inventory"} & source.limits.keys():
+        if not sd or not {"inventory", "closing_inventory"} & limits.keys():
             assert relaxed.expected_cost <= tight.expected_cost + tight.grid_error + relaxed.grid_error + 1e-4
 
 
@@ -282,9 +283,7 @@ def test_the_saving_is_what_a_run_with_the_relaxed_limit_gives():
 def test_the_1980_rules_run_on_average_costs_and_are_cut_back():
     varying = factory({"overtime": 0}, {"productivity": [30, 50] * 4}, policies=["HMMS", "FBDRM-1"])
     assert any("cut back" in note for note in varying.notes)
-    assert (
-        Experiment(varying).policies["HMMS"].rules == Experiment(factory({}, policies=["HMMS"])).policies["HMMS"].rules
-    )
+    assert Experiment(varying).policy("HMMS").rules == Experiment(factory({}, policies=["HMMS"])).policy("HMMS").rules
     assert Experiment(varying).outcomes["HMMS"].cut_back > 0.3
 
 

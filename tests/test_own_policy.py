@@ -8,8 +8,7 @@ from helpers import EXPONENTIAL, ROOT, TREND, config, rows_of
 
 import aggplan
 from aggplan.cli.terminal import assignments
-from aggplan.commands.loading import load
-from aggplan.config.own import OwnPolicies
+from aggplan.config import load_config
 from aggplan.model.demand.streams import Purpose
 
 EXAMPLE = f"{ROOT / 'examples' / 'own_policy.py'}:Smoothed"
@@ -238,10 +237,12 @@ def test_too_many_paths_are_refused_at_once():
 
 @pytest.mark.parametrize(("text", "value"), [("None", None), ("50%", 0.5), ("true", True), ("7", 7), ("a b", "a b")])
 def test_a_parameter_on_the_command_line_is_what_it_looks_like(text, value):
-    policies = OwnPolicies({"mine": Padded})
-    assert load(TREND, assignments("--set", [f"mine.extra={text}"]), policies).own["mine"].grid["extra"] == (value,)
+    policies = {"mine": Padded}
+    assert load_config(TREND, assignments("--set", [f"mine.extra={text}"]), policies).own["mine"].grid["extra"] == (
+        value,
+    )
     with pytest.raises(aggplan.InputError, match=r"in brackets, as \[1,2\]"):
-        load(TREND, assignments("--set", ["mine.extra=1,2"]), policies)
+        load_config(TREND, assignments("--set", ["mine.extra=1,2"]), policies)
 
 
 def test_a_function_that_returns_no_policy_is_told_what_to_return():

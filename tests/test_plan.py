@@ -6,13 +6,10 @@ import numpy as np
 import pytest
 import yaml
 from helpers import ROOT, hide, rows_of
+from plans import backtested
 
 import aggplan
 from aggplan.model.demand.streams import Purpose
-from aggplan.planning.backtest import backtest
-from aggplan.planning.costs_file import read_costs_file
-from aggplan.planning.outlook import Forecaster
-from aggplan.sales import ReadingOptions, read_sales
 
 SALES, COSTS = ROOT / "examples" / "synthetic_sales.csv", ROOT / "tests" / "format_1_costs.yaml"
 OWN_FORECAST = "period,mean,sd\n2027-01,1000,100\n2027-02,1400,120\n2027-03,900,150\n"
@@ -32,11 +29,6 @@ def own_forecast(tmp_path):
 def seasonal(periods, noise, seed=0):
     t = np.arange(periods)
     return 1000 + 5 * t + 200 * np.sin(2 * np.pi * t / 12) + np.random.default_rng(seed).normal(0, noise, periods)
-
-
-def backtested(history, held_out):
-    costs_file = read_costs_file(COSTS, read_sales(SALES, ReadingOptions()), None, {1})
-    return backtest(history, held_out, 3, 4, Forecaster(1, keep=frozenset(range(99))), costs_file)
 
 
 def test_the_plan_balances(result):
@@ -109,8 +101,8 @@ def test_the_same_input_gives_the_same_self_contained_output(result):
 
 
 def test_the_backtest_uses_the_past_alone():
-    first, second = (backtested(np.append(seasonal(30, 40), last), 3) for last in (1000, 3000))
-    assert np.array_equal(first.predicted, second.predicted)
+    (ours, first), (theirs, second) = (backtested(np.append(seasonal(30, 40), last), 3, COSTS) for last in (1000, 3000))
+    assert np.array_equal(ours.predicted, theirs.predicted)
     del first.outcomes["hindsight"]
     for name, outcome in first.outcomes.items():
         assert np.array_equal(outcome.workforce, second.outcomes[name].workforce)
@@ -118,7 +110,7 @@ def test_the_backtest_uses_the_past_alone():
 
 
 def test_the_backtest_costs_what_really_happened():
-    tested = backtested(np.append(np.full(10, 1200.0), 1500), 1)
+    _, tested = backtested(np.append(np.full(10, 1200.0), 1500), 1, COSTS)
     # chase makes 1,200 - 300 units with 22.5 of its 30 people, and ends 300 short.
     assert tested.outcomes["chase"].mean == pytest.approx(22.5 * 3200 + 7.5 * 6000 + 900 * 45 + 300 * 60)
     assert tested.outcomes["chase"].service == 0

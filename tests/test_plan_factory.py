@@ -4,12 +4,10 @@ import numpy as np
 import pytest
 import yaml
 from helpers import ROOT, rows_of
+from plans import backtested, config_on, costs_file_of
 
 import aggplan
 from aggplan.forecasting import Forecast
-from aggplan.planning.backtest import backtest
-from aggplan.planning.costs_file import read_costs_file
-from aggplan.planning.outlook import Forecaster
 from aggplan.sales import ReadingOptions, read_sales
 
 CASES = ROOT / "tests" / "cases"
@@ -22,9 +20,9 @@ def costs_with(limits=None, **costs):
 
 def productivity(name, keyed, periods=13):
     sales = read_sales(CASES / name, ReadingOptions())
-    costs_file = read_costs_file(costs_with(productivity=keyed), sales, None, {periods})
+    costs_file = costs_file_of(costs_with(productivity=keyed), sales)
     flat = Forecast(np.ones(periods), np.ones(periods), "flat")
-    config = costs_file.config_for("x", flat, periods, len(sales.history))
+    config = config_on(flat, costs_file, periods, len(sales.history))
     return config.to_dict()["costs"]["productivity"]
 
 
@@ -65,7 +63,7 @@ def test_keys_that_cannot_apply_are_refused(name, keyed, message):
 def test_the_backtest_gets_the_right_months():
     sales = read_sales(CASES / "std_cost_column.csv", ReadingOptions())
     costs = costs_with({"workforce_max": {"Nov": 7}}, subcontract=150)
-    tested = backtest(sales.history, 3, 4, 4, Forecaster(1), read_costs_file(costs, sales, None, {4}))
+    _, tested = backtested(sales.history, 3, costs, horizon=4, sales=sales)
     for outcome in tested.outcomes.values():
         assert outcome.workforce[1] <= 7 < outcome.workforce[0]
 

@@ -128,7 +128,7 @@ def test_simulation_confirms_the_optimum_and_nothing_beats_it(scenario):
     fresh = replace(scenario.config.simulation, generator="pcg64", replicates=100_000)
     run = Experiment(replace(scenario.config, policies=tuple(names), alphas=(0.6,), simulation=fresh))
     for name in ("optimal", "optimal-service"):
-        policy, outcome = run.policies[name], run.outcomes[name]
+        policy, outcome = run.policy(name), run.outcomes[name]
         assert 0 < policy.grid_error < 0.001 * policy.expected_cost
         assert outcome.mean == pytest.approx(
             policy.expected_cost, abs=4 * outcome.sd / 100_000**0.5 + policy.grid_error
@@ -163,8 +163,8 @@ def test_a_rolling_plan_sees_a_peak_that_is_two_years_off():
 def test_the_grid_widens_when_a_backlog_is_cheap():
     source = config(8, costs={"shortage": 1, "idle": 0}, replicates=20_000, policies=["optimal"])
     run = Experiment(source)
-    assert run.policies["optimal"].grid.lowest < -source.problem.demand.mean[:7].sum()
-    assert run.outcomes["optimal"].mean == pytest.approx(run.policies["optimal"].expected_cost, rel=2e-3)
+    assert run.policy("optimal").grid.lowest < -source.problem.demand.mean[:7].sum()
+    assert run.outcomes["optimal"].mean == pytest.approx(run.policy("optimal").expected_cost, rel=2e-3)
 
 
 @pytest.mark.parametrize("a", [0.0, 1e-20, -0.46, 1e9])

@@ -101,7 +101,7 @@ def test_demand_that_no_plan_can_meet_is_a_warning():
 
 def test_too_much_opening_stock_gives_way():
     result = aggplan.run(small(**{"limits.inventory": 50, "products.007.initial.inventory": 180}))
-    assert [note for note in result.notes if "in period 1, the warehouse lacks space for 30.0 units" in note]
+    assert [note for note in result.notes if "in period 1: the opening stock leaves 30.0 units too many" in note]
     assert [float(row["inventory"]) for row in rows_of(result.files["plan.csv"])] == pytest.approx([80, 0, 0])
 
 

@@ -16,7 +16,7 @@ COSTS |= {"unit": 45, "holding": 4, "shortage": 60}
 
 @pytest.fixture(autouse=True)
 def few_paths(monkeypatch):
-    monkeypatch.setattr("aggplan.planning.several.costs_file.MOST_PATHS", 12)
+    monkeypatch.setattr("aggplan.planning.costs_file.MOST_PATHS", 12)
 
 
 def steady(mean, seed=0):

@@ -8,9 +8,9 @@ from helpers import hide, rows_of
 import aggplan
 from aggplan import InputError, MissingExtraError, SolverError
 from aggplan.engines.linear.demand import demand_paths
-from aggplan.engines.linear.simulation import Decisions, run_policy
+from aggplan.engines.linear.simulation import Decisions, check_limits_kept, run_policy
+from aggplan.experiments.experiment import Experiment
 from aggplan.forecasting.correlation import common_correlation
-from aggplan.products.experiment import FactoryExperiment
 
 COSTS = {"productivity": 40, "payroll": 3200, "hiring": 2500, "layoff": 6000, "overtime": 120, "idle": 0}
 COSTS |= {"unit": 45, "holding": 5, "shortage": 60}
@@ -34,11 +34,12 @@ def factory(products, **keys):
     ],
     ids=range(7),
 )
-def test_one_product_agrees_with_optimal_service(changes):
+def test_for_one_product_the_linear_engine_agrees_with_optimal_service(changes):
     source = {"horizon": 8, "demand": SEASON, "initial": {"inventory": 200, "workforce": 28}, "costs": COSTS}
     alone = aggplan.load_config(source | {"policies": "optimal-service"}, changes).to_dict()
     listed = {key: value for key, value in alone.items() if key not in ("demand", "policies")}
-    listed["products"] = {"it": {"demand": alone["demand"], "initial": {"inventory": 200}}}
+    listed["products"] = {"it": {"demand": alone["demand"], "initial": {"inventory": 200}, "uses": {"lathe": 1}}}
+    listed["machines"] = {"lathe": {"hours": 1e6}}
     ours = policies_of(aggplan.run(listed | {"initial": {"workforce": 28}}))["two-level"]
     assert ours["mean"] == pytest.approx(policies_of(aggplan.run(alone))["optimal-service"]["mean"], rel=0.01)
 
@@ -59,12 +60,12 @@ def test_each_product_gets_its_own_service_level():
 
 def test_the_cost_of_each_path_by_naive_loops():
     config = aggplan.load_config(WORKSHOP, UNCERTAIN | {"simulation.replicates": 6, "correlation": 0.5})
-    outcome = FactoryExperiment(config).outcomes["two-level"]
-    paths, hours = outcome.paths, [420, 420, 420, 210, 420, 420]
+    paths = Experiment(config).paths("two-level")
+    outcome, hours = paths.outcome, [420, 420, 420, 210, 420, 420]
     for path in range(6):
         stock, workers, total = [100, 20, 0], 20, 0.0
         for t in range(6):
-            made, now = paths.made[:, t, path], paths.workforce[t, path]
+            made, now = paths.production[:, t, path], paths.workforce[t, path]
             work, load = made @ [3, 8, 1], made @ [0.3, 0.8, 0.2]
             assert work <= 1.15 * 160 * now + 1e-3
             assert load <= hours[t] + 40 + 1e-3
@@ -86,7 +87,7 @@ def test_no_path_of_a_random_factory_beats_foresight(seed):
             aggplan.run(source, {"products.A.demand.sd": 20})
         return
     spreads = {f"products.{name}.demand.sd": 15 for name in source["products"]}
-    experiment = FactoryExperiment(aggplan.load_config(source, spreads | {"simulation.replicates": 4}))
+    experiment = Experiment(aggplan.load_config(source, spreads | {"simulation.replicates": 4}))
     for outcome in experiment.outcomes.values():
         assert (outcome.cost >= experiment.foresight - 1e-6 * outcome.cost - 1e-6).all()
 
@@ -137,7 +138,7 @@ def test_the_simulator_refuses_a_decision_that_breaks_a_limit():
 
     workshop = aggplan.load_config(WORKSHOP).factory
     with pytest.raises(SolverError, match="a machine's hours"):
-        run_policy(TooMuch(), workshop, workshop.mean[..., None])
+        check_limits_kept(run_policy(TooMuch(), workshop, workshop.mean[..., None]))
 
 
 def test_without_highspy_it_says_what_to_install(monkeypatch):

@@ -75,7 +75,7 @@ def test_the_quadratic_program_agrees_with_an_active_set_solver(source, family, 
 
 @given(configs(), families, alphas)
 def test_the_linear_program_agrees_with_highs(source, family, alpha):
-    problem, periods, costs = source.problem, source.horizon, source.costs
+    problem, periods, costs = source.problem, source.horizon, source.problem.costs
     _, stock, constraints, lower = in_adjustments(problem, family, alpha)
     expected = optimize.linprog(
         np.repeat([0, costs.holding, costs.shortage], periods),

@@ -41,7 +41,7 @@ def with_mistyped_demand():
 
 
 def test_the_cells_that_need_the_extra_dollar_are_errata_and_no_match_needs_it(verification):
-    assert {scenario.config.costs.unit for scenario in SCENARIOS.values()} == {STATED_UNIT_COST}
+    assert {scenario.config.problem.costs.unit for scenario in SCENARIOS.values()} == {STATED_UNIT_COST}
     stated = Conventions(hmms_unit_cost=STATED_UNIT_COST)
     errata = [cell for cell in verification.cells if cell.cause == "hmms-unit-cost"]
     assert Counter(cell.kind for cell in errata) == {PREDICTED: 12, FITTED: 3}
@@ -83,7 +83,7 @@ def test_verify_fails_when_either_number_is_wrong(monkeypatch):
 def test_the_manual_counts_the_matches_that_need_each_assumption(verification):
     production, workforce = HMMS_RULES
     without_weight = tuple(0 if weight == 0.046 else weight for weight in production.on_forecasts)
-    derived = WorkforceRule.minimising(SCENARIOS["normal_trend"].config.costs)
+    derived = WorkforceRule.minimising(SCENARIOS["normal_trend"].config.problem.costs)
     without = {
         "which (1.10) omits": Conventions(hmms_rules=(replace(production, on_forecasts=without_weight), workforce)),
         "misprints in plans, mended": Conventions(inputs=published()),

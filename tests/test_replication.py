@@ -4,6 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from aggplan import load_config
 from aggplan.dissertation import scenarios
 from aggplan.dissertation.catalogue import CATALOGUE, Edition
 from aggplan.dissertation.entered_program import printed_program
@@ -39,7 +40,7 @@ def test_every_cell_is_accounted_for(verification):
 )
 def test_the_corrected_edition_agrees_with_a_separate_prototype(replication, name, family, means):
     run = replication.corrected[name]
-    assert run.family_alpha(family) == 0.6
+    assert run.aggregate.family_alpha(family) == 0.6
     assert [run.outcomes[model].mean for model in run.models(family)] == pytest.approx(means, abs=0.5)
 
 
@@ -85,7 +86,7 @@ def drifted(conventions=None):
 
 def test_a_wrong_cost_is_caught(monkeypatch):
     scenario = replace(SCENARIOS["normal_trend"])
-    vars(scenario)["config"] = replace(scenario.config, costs=replace(scenario.config.costs, holding=20.1))
+    vars(scenario)["config"] = load_config(scenario.config, {"costs.holding": 20.1})
     monkeypatch.setitem(scenarios.SCENARIOS, "normal_trend", scenario)
     assert "Table 4, mean, 0.3: status is 'open'" in drifted()
 

@@ -5,7 +5,7 @@ from helpers import EXPONENTIAL, NORMAL, ROOT, TREND, config, rows_of
 
 import aggplan
 from aggplan.dissertation.scenarios import SCENARIOS, scenario_of
-from aggplan.experiments import experiment
+from aggplan.engines.aggregate import engine
 from aggplan.experiments.experiment import Experiment
 from aggplan.policies.catalogue import NAMES
 
@@ -171,9 +171,9 @@ def test_the_fair_comparison():
 
 
 def test_tuning_in_batches_changes_nothing(monkeypatch):
-    whole = Experiment(config()).tunings["FBDRM"]
-    monkeypatch.setattr(experiment, "TUNING_MEMORY", 1)
-    assert Experiment(config()).tunings["FBDRM"] == whole
+    whole = Experiment(config()).aggregate.tunings["FBDRM"]
+    monkeypatch.setattr(engine, "TUNING_MEMORY", 1)
+    assert Experiment(config()).aggregate.tunings["FBDRM"] == whole
 
 
 def test_the_relaxed_experiment_runs_on_any_problem():

@@ -7,17 +7,15 @@ import numpy as np
 import pytest
 import yaml
 from helpers import NORMAL, ROOT, config, random_factory, rows_of
+from plans import backtested
 
 import aggplan
+from aggplan.engines.aggregate.method import Method
 from aggplan.experiments.experiment import Experiment
 from aggplan.model.demand.streams import Purpose
 from aggplan.model.trace import State, trace
-from aggplan.planning import backtest as backtests
 from aggplan.planning import recommendation
-from aggplan.planning.costs_file import read_costs_file
-from aggplan.planning.outlook import Forecaster
 from aggplan.policies.baselines import Level, RollingLevel
-from aggplan.sales import ReadingOptions, read_sales
 from aggplan.support.digits import about, to_within
 
 SALES, COSTS = ROOT / "examples" / "synthetic_sales.csv", ROOT / "tests" / "format_1_costs.yaml"
@@ -97,7 +95,7 @@ def test_under_limits_its_first_decision_is_levels(seed):
 def test_closing_stock_alone_never_decides_the_recommendation(rival, chosen):
     run = Experiment(config(3, policies=["optimal-service", "level"]))
     for name, (cost, stock) in {"optimal-service": (100, 0), "level": rival}.items():
-        run.outcomes[name] = replace(run.outcomes[name], mean=cost, closing_inventory=stock)
+        run.outcomes[name] = replace(run.outcomes[name], mean=cost, closing=np.array([[stock]]))
     assert recommendation._choice(run, list(run.outcomes)) == chosen
 
 
@@ -110,16 +108,16 @@ def test_closing_stock_is_worth_the_cheapest_way_to_get_a_unit(costs, value):
 
 def test_the_backtests_alpha_is_tuned_before_the_periods_that_it_is_tested_on(monkeypatch):
     paint = {"initial": {"inventory": 200, "workforce": 175}, "costs": config().to_dict()["costs"]}
-    costs_file = read_costs_file(paint, read_sales(SALES, ReadingOptions()), None, {1})
-    monkeypatch.setattr("aggplan.planning.costs_file.POLICIES", ("FBDRM-1",))
-    alphas, replanning = [], backtests.Replanning
-    monkeypatch.setattr(backtests, "Replanning", lambda *given: alphas.append(given[1]) or replanning(*given))
+    alphas, honest = {}, Method.quick_policy
+
+    def alpha_used(history, held_out):
+        backtested(history, held_out, paint, horizon=12, periods=12, names=["FBDRM-1"])
+        return alphas.pop("FBDRM-1")
+
+    monkeypatch.setattr(Method, "quick_policy", lambda *given: alphas.update([given[1:3]]) or honest(*given))
     steady = 1000 + np.random.default_rng(0).normal(0, 60, 30)
-    climbing, forecaster = 1000 + 150 * np.arange(1, 9), Forecaster(1, keep=frozenset(range(99)))
-    for history, held_out in ((np.append(steady, steady[:8]), 8), (np.append(steady, climbing), 8)):
-        backtests.backtest(history, held_out, 12, 12, forecaster, costs_file)
-    backtests.backtest(history, 1, 12, 12, forecaster, costs_file)  # tuned on what was the last origin
-    assert alphas[0] == alphas[1] != alphas[2]
+    climbing = np.append(steady, 1000 + 150 * np.arange(1, 9))
+    assert alpha_used(np.append(steady, steady[:8]), 8) == alpha_used(climbing, 8) != alpha_used(climbing, 1)
 
 
 @pytest.mark.parametrize("sd", [0, "5%"])

@@ -22,7 +22,7 @@ def outcome_of(source, name, alpha=0.6, **sample_changes):
 
 @given(configs(), st.sampled_from(["DRM-1", "FBDRM-2", "SBDRM-3", "HMMS", "level", "chase"]))
 def test_the_simulator_equals_a_naive_loop(source, name):
-    problem, costs = source.problem, source.costs
+    problem, costs = source.problem, source.problem.costs
     policy, paths = Method(problem).policy(name, 0.6), source.sample(Purpose.TESTING).paths()
     parts, served, late, closing = np.zeros((20, 4)), 0, 0, []
     for index, demand in enumerate(paths.T):
@@ -46,7 +46,7 @@ def test_the_simulator_equals_a_naive_loop(source, name):
     assert outcome.cost == pytest.approx(parts.sum(axis=1))
     assert list(outcome.components.values()) == pytest.approx(parts.mean(axis=0), abs=1e-6)
     assert outcome.service == pytest.approx(served / paths.size)
-    assert outcome.fill_rate == pytest.approx(1 - late / paths.clip(0).sum())
+    assert outcome.fill_rate() == pytest.approx(1 - late / paths.clip(0).sum())
     assert outcome.closing_inventory == pytest.approx(np.mean(closing), abs=1e-6)
     assert outcome.sd == pytest.approx(parts.sum(axis=1).std(ddof=1), abs=1e-6)
 
@@ -73,7 +73,7 @@ def test_results_do_not_depend_on_the_block_size(name):
         assert np.array_equal(whole.cost, pieces.cost)
         assert np.array_equal(whole.service_by_period, pieces.service_by_period)
         assert whole.components == pytest.approx(pieces.components, rel=1e-12)
-        assert whole.fill_rate == pytest.approx(pieces.fill_rate, rel=1e-12)
+        assert whole.fill_rate() == pytest.approx(pieces.fill_rate(), rel=1e-12)
 
 
 @pytest.mark.parametrize("demand", [NORMAL | {"sd": [60, 80, 100, 120, 140, 160]}, EXPONENTIAL])

@@ -3,12 +3,13 @@
 import pytest
 import yaml
 from helpers import ROOT
+from plans import config_on, costs_file_of
 
 import aggplan
-from aggplan.config.slips import slips_in
+from aggplan.config.warnings import factory_warnings
 from aggplan.forecasting import forecast
-from aggplan.planning.costs_file import read_costs_file
-from aggplan.planning.read_back import misfits, read_back
+from aggplan.planning.warnings import on_implausible_values
+from aggplan.report.plan.read_back import read_back
 from aggplan.sales import ReadingOptions, read_sales
 
 CASES, EXAMPLE = ROOT / "tests" / "cases", ROOT / "examples" / "costs.yaml"
@@ -24,9 +25,10 @@ def notes_on(tmp_path):
     def notes_on(old="", new=""):
         assert old in EXAMPLE.read_text("utf-8")
         (tmp_path / "costs.yaml").write_text(EXAMPLE.read_text("utf-8").replace(old, new), "utf-8")
-        file = read_costs_file(tmp_path / "costs.yaml", sales, None, {12})
-        problem = file.config_for("x", forecast(sales.history, 18, 12), 12, len(sales.history)).problem
-        return read_back(problem, sales.calendar), slips_in(file.as_written, problem) + misfits(problem, sales.calendar)
+        file = costs_file_of(tmp_path / "costs.yaml", sales)
+        config = config_on(forecast(sales.history, 18, 12), file, 12, len(sales.history))
+        warnings = [*factory_warnings(config, file.entries), *on_implausible_values(config, sales.calendar)]
+        return read_back(config, sales.calendar), warnings
 
     return notes_on
 
@@ -100,7 +102,7 @@ OF_ONE_PRODUCT = [path for path in FACTORIES if "products:" not in path.read_tex
 @pytest.mark.parametrize("path", [*OF_ONE_PRODUCT, ROOT / "configs" / "normal_trend.yaml"], ids=lambda path: path.stem)
 def test_nor_a_textbook_problem_as_a_costs_file(path):
     monthly = read_sales(SALES, ReadingOptions()).calendar
-    assert misfits(aggplan.load_config(path).problem, monthly) == []
+    assert list(on_implausible_values(aggplan.load_config(path), monthly)) == []
 
 
 def test_a_config_gets_the_same_warnings():

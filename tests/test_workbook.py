@@ -16,7 +16,6 @@ import aggplan
 from aggplan import InputError
 from aggplan.engines.linear.simulation import Decisions, run_policy
 from aggplan.model.simulation import simulate
-from aggplan.products.outcome import FactoryOutcome
 
 FEASIBLE = [seed for seed in range(16) if naive_optimum(random_products(seed)) is not None]
 COSTS = ROOT / "examples" / "costs.yaml"
@@ -90,10 +89,10 @@ def test_after_an_edit_it_agrees_with_the_simulator_to_the_cent(tmp_path):
     [outcome] = simulate([(policy, single.problem)], single.problem.demand.mean[:8, None])
     assert total_cost(one) == pytest.approx(outcome.mean, abs=0.005)
     policy = Given(lambda t: Decisions(made[:, t], people[t], bought[:, t]))
-    outcome = FactoryOutcome(several.factory, run_policy(policy, several.factory, several.factory.mean[..., None]))
-    assert total_cost(three) == pytest.approx(outcome.cost[0], abs=0.005)
-    assert cell(three, "lathe: load", "4").value == pytest.approx(outcome.load[0, 3, 0])
-    assert cell(three, "table: closing stock", "6").value == pytest.approx(outcome.inventory[1, 5, 0])
+    course = run_policy(policy, several.factory, several.factory.mean[..., None])
+    assert total_cost(three) == pytest.approx(course.outcome.mean, abs=0.005)
+    assert cell(three, "lathe: load", "4").value == pytest.approx(course.load[0, 3, 0])
+    assert cell(three, "table: closing stock", "6").value == pytest.approx(course.inventory[1, 5, 0])
 
 
 @needs_libreoffice

@@ -68,19 +68,12 @@ def run(
 ) -> None:
     """Run the experiment in a YAML config."""
     from aggplan.cli.folders import Home, announce, checked_folder, home_of
-    from aggplan.commands.loading import load
     from aggplan.commands.run import run_files
-    from aggplan.config import Config
-    from aggplan.config.own import OwnPolicies
+    from aggplan.config import load_config
     from aggplan.dissertation.scenarios import scenario_of
 
-    resolved = load(config, assignments("--set", settings), OwnPolicies(own_policies(policies)))
-    if isinstance(resolved, Config):
-        scenario, files = scenario_of(resolved), run_files(resolved, each_replicate, each_path)
-    else:
-        from aggplan.commands.run_products import run_products_files
-
-        scenario, files = None, run_products_files(resolved, each_replicate, each_path)
+    resolved = load_config(config, assignments("--set", settings), own_policies(policies))
+    scenario, files = scenario_of(resolved), run_files(resolved, each_replicate, each_path)
     is_printed = scenario is not None and scenario.name == resolved.name
     home = Home(out, is_default=False) if out else home_of(config, resolved.name, is_printed=is_printed)
     checked_folder(home.folder, "run", files, inputs=[config])

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from aggplan.cli.terminal import say
-from aggplan.config.schema import Resolved
+from aggplan.config import Config
 from aggplan.dissertation.scenarios import SCENARIOS
 from aggplan.errors import InputError
 from aggplan.support.files import check_writable, safe_name
@@ -71,7 +71,7 @@ def _is_free(folder: Path, source: str, name: str, is_printed: bool = False) -> 
     return configs[0].get("name") == name and (is_printed or not has_printed_tables)
 
 
-def _replacement_note(folder: Path, new: Sequence[Resolved]) -> str | None:
+def _replacement_note(folder: Path, new: Sequence[Config]) -> str | None:
     """For results that are about to replace those of other settings."""
     configs, earlier = [config.to_dict() for config in new], _earlier(folder)[1]
     if not earlier:
@@ -106,7 +106,7 @@ def _earlier(folder: Path) -> tuple[dict[str, Any], list[dict[str, Any]]]:
         return {}, []
 
 
-def announce(home: Home, configs: Sequence[Resolved]) -> None:
+def announce(home: Home, configs: Sequence[Config]) -> None:
     """Says where the results go if that is not the usual place, and what they replace in a folder that we chose."""
     replacing = _replacement_note(home.folder, configs) if home.is_default else None
     for note in filter(None, [home.note, replacing]):

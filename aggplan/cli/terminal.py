@@ -28,7 +28,6 @@ from aggplan.support.progress import listening
 
 if TYPE_CHECKING:
     from aggplan.config import Config
-    from aggplan.products.config import FactoryConfig
     from aggplan.results import Result
 
 PATIENCE = 0.5  # seconds of work before a bar appears
@@ -170,7 +169,7 @@ def own_policies(texts: Sequence[str]) -> dict[str, Any]:
     return policies
 
 
-def warn_if_long(configs: Iterable[Config | FactoryConfig]) -> None:
+def warn_if_long(configs: Iterable[Config]) -> None:
     from aggplan.commands.effort import long_run_warning
 
     if warning := long_run_warning(configs):

@@ -89,7 +89,9 @@ def _on_results(pair: Pair, figures: list[tables.Figure]) -> list[str]:
         changes = joined([change(one, one.name.partition(" ")[0]) for one in decided])
         sentences.append(f"In {pair.first.labels[pair.shared[0][0]]}, {changes}.")
     if pair.first.labels == pair.second.labels or not decided:
-        outcomes = [change(one, one.name) for one in figures if one.name in ("cost", "profit", "service")]
+        by_name = {one.name: one for one in figures}
+        telling = [by_name.get(f"{name}, {tables.NET}") or by_name.get(name) for name in ("cost", "profit", "service")]
+        outcomes = [change(one, one.name.replace(f", {tables.NET}", f" {tables.NET}")) for one in telling if one]
         policies = pair.first.policy, pair.second.policy
         whose = " A's figures are of {}, and B's of {}.".format(*policies) if len(set(policies)) > 1 else ""
         sentences.append(f"Over the horizon, {joined(outcomes)}.{whose}")

@@ -1,16 +1,10 @@
 """A rough forecast of how long a config will take, so that a long run can say so at its start."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
 
 from aggplan.config.model import Config
-from aggplan.policies.catalogue import family_of
+from aggplan.policies.catalogue import SAFETY_STOCK, family_of
 from aggplan.support.notes import Note
-
-if TYPE_CHECKING:
-    from aggplan.products.config import FactoryConfig
 
 LONG = 600  # seconds
 # For one period of one path on one core, to within a factor of about three.
@@ -19,9 +13,9 @@ DRAWING, PLAIN, LIMITED, LOOKING_UP = 12e-9, 8e-9, 40e-9, 60e-9
 REPLANNING, REPLANNED_CELLS, GROWTH, LEAST_REPLANNING = 0.02, 1200, 1.3, 5e-4
 
 
-def seconds_for(config: Config | FactoryConfig) -> float:
-    if not isinstance(config, Config):
-        return _seconds_for_products(config)
+def seconds_for(config: Config) -> float:
+    if config.needs_linear_engine or SAFETY_STOCK in config.policies:
+        return _seconds_in_the_linear_engine(config)
     tuned = len(set(filter(None, map(family_of, config.policies)))) * (len(config.alphas) > 1)
     own_trials = sum(len(tunable.candidates) for tunable in config.own.values() if tunable.grid)
     runs = len(config.policies) + tuned * len(config.alphas) + own_trials
@@ -34,14 +28,14 @@ def seconds_for(config: Config | FactoryConfig) -> float:
     return each * config.horizon * config.simulation.replicates
 
 
-def _seconds_for_products(config: FactoryConfig) -> float:
+def _seconds_in_the_linear_engine(config: Config) -> float:
     paths = 1 if config.factory.is_certain else config.simulation.replicates
     cells = len(config.products) * min(config.periods, 24)
     each = LEAST_REPLANNING + REPLANNING * (cells / REPLANNED_CELLS) ** GROWTH
     return float(each * config.horizon * paths * len(config.policies))
 
 
-def long_run_warning(configs: Iterable[Config | FactoryConfig]) -> Note | None:
+def long_run_warning(configs: Iterable[Config]) -> Note | None:
     if (seconds := sum(map(seconds_for, configs))) < LONG:
         return None
     length = f"{seconds / 3600:,.0f} hours" if seconds >= 5400 else f"{seconds / 60:.0f} minutes"

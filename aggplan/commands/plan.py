@@ -1,28 +1,36 @@
 """`aggplan plan`: read, forecast, recommend, backtest."""
 
 import os
-from functools import partial
+from dataclasses import replace
 from pathlib import Path
 
-from aggplan.config.schema import has_products
-from aggplan.config.slips import slips_in
+from aggplan.config.factory_entries import lists_products
+from aggplan.config.warnings import factory_warnings, negative_demand_warnings
+from aggplan.documents.fields import Block
+from aggplan.experiments.backtest import Backtest
 from aggplan.experiments.experiment import Experiment
-from aggplan.model.factory import Factory
-from aggplan.planning import cautions
-from aggplan.planning.backtest import PastForecasts, backtest_on
+from aggplan.experiments.schedule import Schedule
+from aggplan.experiments.warnings import feasibility_warnings, gave_way_warnings, optimality_warnings
+from aggplan.forecasting import SHORTEST_HISTORY
+from aggplan.planning import warnings
 from aggplan.planning.by_calendar import on_unused_fixed
-from aggplan.planning.costs_file import read_costs_file
+from aggplan.planning.costs_file import CostsFile, read_costs_file
+from aggplan.planning.families import by_product, families_in
+from aggplan.planning.forecasts import Forecasters
 from aggplan.planning.options import PlanOptions, held_out_for, name_of, periods_for
-from aggplan.planning.outlook import Forecaster, our_outlook, own_outlook, periods_named
-from aggplan.planning.output import result_of
+from aggplan.planning.outlook import Outlook, our_outlook, their_outlook
 from aggplan.planning.overruling import Overruling
+from aggplan.planning.past import PastForecasts
 from aggplan.planning.plan import Plan
-from aggplan.planning.read_back import misfits, read_back
 from aggplan.planning.recommendation import effect_of_fixed, recommend
 from aggplan.planning.sales_block import Source, read_sales_block
+from aggplan.planning.savings import baselines_for
 from aggplan.planning.settings import costs_as_set
+from aggplan.policies.catalogue import SAFETY_STOCK, TWO_LEVEL, fixed_form
+from aggplan.report.plan.read_back import read_back
+from aggplan.report.plan.result import result_of
 from aggplan.results import Result
-from aggplan.sales import ReadingOptions, Sales, read_sales
+from aggplan.sales import ReadingOptions, Sales, read_named_products, read_sales
 from aggplan.sales.options import listed
 from aggplan.support.background import in_the_background
 from aggplan.support.notes import Note
@@ -30,60 +38,85 @@ from aggplan.support.notes import Note
 
 def plan(file: str | os.PathLike[str], costs: Source, options: PlanOptions, reading: ReadingOptions) -> Result:
     path, options = Path(file), options.checked()
-    written = costs_as_set(costs, options.overrides or {})
-    sales_block = read_sales_block(written)
+    top = costs_as_set(costs, options.overrides or {})
+    sales_block = read_sales_block(top)
     options = options.over(sales_block)
-    reading, replaced = sales_block.under(reading)
-    if has_products(written.field.entry):
-        from aggplan.commands.plan_products import plan_products
-
-        return plan_products(path, written, options, reading, replaced)
-    sales = read_sales(path, reading)
-    forecaster = _forecaster(sales, options)
-    periods = periods_for(path, sales, options.horizon, forecaster.cycle)
+    reading, on_options = sales_block.under(reading)
+    sales, what_was_read, (description, *on_sales) = _read_sales(path, top, reading)
+    cycle = options.season or sales.calendar.season
+    periods = periods_for(path, sales, options.horizon, cycle)
     list_lengths = {periods.shown, periods.planned, len(sales.forecast)}
-    costs_file = read_costs_file(written, sales, options.service_level, list_lengths)
+    costs_file = read_costs_file(top, sales, options.service_level, list_lengths, periods.look_ahead)
 
-    make_outlook = own_outlook if len(sales.forecast) else our_outlook
-    outlook = make_outlook(sales, periods.planned, forecaster)
+    forecasters = Forecasters.of(sales, costs_file.labour, cycle, listed(options.keep), listed(options.leave_out))
+    outlook = _outlook(forecasters, costs_file, periods.planned)
     held_out = held_out_for(path, sales, outlook.screened, options.backtest)
-    config = costs_file.config_for(name_of(path), outlook.forecast, periods.shown, outlook.first)
-    labels = sales.labels(outlook.first, config.problem.horizon)
-    overruled = Overruling.read(options.fix, labels, products=[""])
-    experiment = Experiment(config.with_fixed([*config.fixed_decisions, *overruled.decisions]), labels=labels)
+    config = costs_file.config_for(name_of(path), outlook.demands, periods.shown, outlook.first)
+    labels = sales.labels(outlook.first, config.periods)
+    overruled = Overruling.read(options.fix, labels, config.factory.names)
     with overruled.naming_cells():
-        _ = experiment.warnings  # which refuses what no plan can do
-    past = None
-    if held_out:
-        past = PastForecasts.of(sales.history[: outlook.first], held_out, periods.in_backtest, forecaster)
+        experiment = Experiment(config.with_fixed([*config.fixed_decisions, *overruled.decisions]), labels=labels)
+    baselines, skipped = baselines_for(experiment)
 
-    with in_the_background(partial(backtest_on, past, periods.shown, costs_file) if past else None) as backtest:
-        choice = recommend(experiment)
+    def on_the_past() -> tuple[PastForecasts, Backtest]:
+        past = PastForecasts.of(forecasters, range(outlook.first - held_out, outlook.first), periods.in_backtest)
+        # Planned afresh each period, a rolling policy is the same as its fixed form.
+        names = [*map(fixed_form, config.policies), *baselines, *([TWO_LEVEL] if SAFETY_STOCK in baselines else [])]
+        return past, past.backtest(list(dict.fromkeys(names)), costs_file, periods.shown)
+
+    is_exact = config.needs_linear_engine and config.factory.is_certain
+    with in_the_background(on_the_past if held_out and not is_exact else None) as tested:
+        choice, free = recommend(experiment), config.with_fixed([])
+        schedule = Schedule.of(experiment, choice.policy)
         notes = [
-            Note(sales.description()),
-            *replaced,
-            *sales.notes,
-            *cautions.on_reading(sales, reading.as_, options.season),
+            *(description, *on_options, *on_sales),
+            *warnings.on_reading(sales, reading.as_, options.season),
             *costs_file.notes,
-            *read_back(config.problem, sales.calendar),
-            *on_unused_fixed(costs_file.fixed.values(), sales.positions(outlook.first, len(labels))),
-            *overruled.notes(Factory.of(config.problem), config.fixed_decisions),
-            *slips_in(costs_file.as_written, config.problem),
-            *misfits(config.problem, sales.calendar),
+            *read_back(free, sales.calendar),
+            *on_unused_fixed(costs_file.fixed, sales.positions(outlook.first, len(labels))),
+            *overruled.notes(config.factory, config.fixed_decisions),
+            *factory_warnings(free, costs_file.entries),
+            *warnings.on_implausible_values(free, sales.calendar),
             *outlook.notes,
-            *cautions.on_config(config, sales),
-            *experiment.warnings,
-            *experiment.optimality_warnings(),
-            *(cautions.on_past_forecasts(past, outlook) if past else []),
-            *cautions.on_prohibitive_costs(choice.paths, config.problem, labels),
-            *cautions.on_decision(choice.expected, config.problem, sales),
+            *(negative_demand_warnings(config) if len(sales.forecast) else []),  # ours are no concern of the user's
+            *feasibility_warnings(experiment),
+            *gave_way_warnings(experiment, [choice.policy]),
+            *optimality_warnings(experiment),
+            *warnings.on_prohibitive_costs(config, schedule.paths, labels),
+            *warnings.on_decision(schedule, sales),
+            *skipped,
         ]
         effect = effect_of_fixed(experiment, choice.policy)
-        return result_of(Plan(sales, outlook, experiment, choice, effect, overruled.decisions, backtest, notes))
+        known = (sales, what_was_read, outlook, experiment, choice, schedule, baselines, effect, overruled.decisions)
+        return result_of(Plan(*known, wait_for_the_past=tested, notes=notes))
 
 
-def _forecaster(sales: Sales, options: PlanOptions) -> Forecaster:
-    keep = periods_named(listed(options.keep), sales, "--keep")
-    keep |= set(range(len(sales.history) - sales.unsold, len(sales.history)))
-    leave_out = periods_named(listed(options.leave_out), sales, "--leave-out")
-    return Forecaster(options.season or sales.calendar.season, keep - leave_out, leave_out)
+def _read_sales(path: Path, top: Block, reading: ReadingOptions) -> tuple[Sales, dict[str, object], list[Note]]:
+    """Return the sales with a row for each product of the costs file, a summary of what was read, and the notes."""
+    if not lists_products(top.field.entry):
+        sales = read_sales(path, reading)
+        return sales, sales.summary(), [Note(sales.description()), *sales.notes]
+    families = families_in(top)
+    as_read = read_named_products(path, reading, [item for family in families.values() for item in family])
+    sales, on_names, unmatched = by_product(as_read, families, reading.spread)
+    summary = as_read.summary() | {key.replace(" ", "_"): names for key, names in unmatched.items()}
+    return sales, summary, [Note(as_read.description()), *as_read.notes, *on_names]
+
+
+def _outlook(forecasters: Forecasters, costs_file: CostsFile, periods: int) -> Outlook:
+    """Forecast the planned periods. The user's own forecast may be shorter, and is then continued if that can be."""
+    sales = forecasters.sales
+    first, given = len(sales.history), len(sales.forecast)
+    if not given:
+        return our_outlook(forecasters, periods)
+    if given >= periods:
+        return their_outlook(forecasters, periods)
+    ends = f"Your forecast ends with {sales.labels(first + given - 1, 1)[0]}"
+    if first >= SHORTEST_HISTORY and costs_file.covers(first, periods):
+        text = f"{ends}. So that the plan prepares for what follows, ours continues it for {periods - given} periods."
+    else:
+        lacking = "the sales history" if first < SHORTEST_HISTORY else "a `default` for each cost"
+        text = f"{ends}, so the plan prepares for nothing after that. Add later periods, or {lacking}."
+        periods = given
+    outlook = their_outlook(forecasters, periods)
+    return replace(outlook, notes=[*outlook.notes, Note(text, "forecast")])

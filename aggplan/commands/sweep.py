@@ -1,7 +1,5 @@
 """`aggplan sweep`: builds the grid, runs its cells and lays out the results."""
 
-from __future__ import annotations
-
 import math
 import os
 from collections.abc import Mapping
@@ -9,15 +7,15 @@ from contextlib import closing, suppress
 from dataclasses import dataclass
 from itertools import product
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-from aggplan.commands.loading import changed, on_shipped_config, opened, resolved
 from aggplan.config import Config, ConfigSource
+from aggplan.config.loading import document_of, on_shipped_config, overridden
 from aggplan.config.model import FORMAT
 from aggplan.config.options import seconds_option
 from aggplan.config.own import OwnPolicies
 from aggplan.config.quadratic import KEY as QUADRATIC_KEY
 from aggplan.config.quadratic import PAINT_FACTORY
+from aggplan.config.schema import resolve
 from aggplan.documents.entries import Entry, as_text, from_python
 from aggplan.documents.fields import Field
 from aggplan.errors import InputError, MissingExtraError
@@ -35,16 +33,13 @@ from aggplan.sweeps.one_model import default_source, has_mixed_defaults, on_quad
 from aggplan.sweeps.tables import legend, side_by_side, sweep_csv
 from aggplan.sweeps.workers import finished_cells
 
-if TYPE_CHECKING:
-    from aggplan.products.config import FactoryConfig
-
 MAX_CELLS = 10_000
 
 
 @dataclass(frozen=True)
 class Point:
     settings: dict[str, str]
-    config: Config | FactoryConfig
+    config: Config
     key: str
 
     @property
@@ -64,7 +59,7 @@ class Sweep:
     ):
         own = OwnPolicies(policies)
         config_overrides, parameters = own.split(overrides)
-        document = changed(opened(source), config_overrides)
+        document = overridden(document_of(source), config_overrides)
         entries = dict(document.value) if isinstance(document.value, dict) else {}
         axes = _axes(entries.pop("vary", Entry(None, document.where)), vary, overrides)
         document = Entry(entries, document.where)
@@ -72,14 +67,14 @@ class Sweep:
         def point_at(values: tuple[Entry, ...], document: Entry) -> Point:
             changes = dict(zip(axes, values, strict=True))
             config_changes, varied_parameters = own.split(changes)
-            config = resolved(changed(document, config_changes, layer=2))
+            config = resolve(overridden(document, config_changes, layer=2))
             config = own.added_to(config, parameters | varied_parameters)
             return Point({key: as_text(entry) for key, entry in changes.items()}, config, key_of(config))
 
         self.points = [point_at(values, document) for values in product(*axes.values())]
         self._notes = on_shipped_config(source)
         if has_mixed_defaults([point.config for point in self.points]):
-            held = changed(document, {QUADRATIC_KEY: self._source_before_varying(document)}, layer=0)
+            held = overridden(document, {QUADRATIC_KEY: self._source_before_varying(document)}, layer=0)
             self.points = [point_at(values, held) for values in product(*axes.values())]
         self.name = self.points[0].config.name
         self.source: str | None = None  # its file, where that marks a default folder as its own
@@ -87,7 +82,7 @@ class Sweep:
     def _source_before_varying(self, document: Entry) -> str:
         """Return the source of the config's own quadratic costs. One that lacks a varied key goes by its first cell."""
         try:
-            return default_source(resolved(document)) or PAINT_FACTORY
+            return default_source(resolve(document)) or PAINT_FACTORY
         except InputError:
             return default_source(self.points[0].config) or PAINT_FACTORY
 

@@ -14,7 +14,17 @@ Key = tuple[str, ...]
 NONE = "none"
 BY_PERIOD = ("costs", "limits", "machines", "fixed", "service_level", "sd", "minimum")
 # A plan works these out from its sales and costs, so they are effects. The forecast is shown by itself.
-DERIVED = ("demand", "quadratic", "total", "correlation", "plan_beyond", "simulation", "policies", "alphas")
+DERIVED = (
+    "demand",
+    "quadratic",
+    "total",
+    "correlation",
+    "plan_beyond",
+    "simulation",
+    "policies",
+    "alphas",
+    "look_ahead",
+)
 NO_INPUTS = ("name", "format", "quadratic_costs")  # the last is compared as it was resolved
 
 
@@ -107,7 +117,7 @@ def _text(value: Any) -> str:
 
 
 def _forecast(pair: Pair) -> Iterator[Difference]:
-    """In all, over the shared periods."""
+    """Yield the differences between two plans' forecasts, added up over the periods that both plan."""
     if not (pair.first.is_plan and pair.second.is_plan and pair.shared):
         return
     periods = [list(own) for own in zip(*pair.shared, strict=True)]
@@ -131,7 +141,7 @@ def _spreads(saved: Saved) -> Floats:
 
 
 def _restated_sales(pair: Pair) -> Iterator[Difference]:
-    """Past periods for which the two files gave other sales."""
+    """Yield the past periods for which the two files gave other sales."""
     first, second = pair.first, pair.second
     if len(set(first.history)) < len(first.history) or first.product_names != second.product_names:
         return

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
+from aggplan.config import load_config
 from aggplan.config.model import FORMAT
 from aggplan.config.quadratic import FITTED, GIVEN, PAINT_FACTORY
 from aggplan.errors import InputError
@@ -67,7 +68,7 @@ class Saved:
 
     @cached_property
     def labels(self) -> list[str]:
-        """Of the horizon."""
+        """The labels of the horizon's periods."""
         if self.is_plan:
             return list(self.summary["forecast"]["periods"])
         return [f"period {period + 1}" for period in range(self.config["horizon"])]
@@ -78,7 +79,7 @@ class Saved:
 
     @property
     def policy(self) -> str:
-        """That whose plan is in the folder, or else the cheapest."""
+        """The policy whose plan is in the folder, or else the cheapest."""
         named = self.summary.get("recommended") or self.summary.get("plan_of")
         exact = (name for name in self.policies if name.startswith("optimal") and self.plan)
         return str(named or next(exact, self.summary["editions"]["corrected"]["winner"]))
@@ -86,6 +87,13 @@ class Saved:
     @property
     def product_names(self) -> list[str]:
         return list(self.config.get("products", ()))
+
+    @cached_property
+    def closing_worth(self) -> float:
+        """What the policy's closing stock is worth, at the least that it costs to make."""
+        factory, policy = load_config(self.config | {"policies": ["optimal"]}).factory, self.policies[self.policy]
+        owners = [policy["products"][name] for name in self.product_names] or [policy]
+        return float(factory.stock_value @ [owner["closing_inventory"] for owner in owners])
 
     @cached_property
     def history(self) -> list[str]:
@@ -100,7 +108,7 @@ class Saved:
         return periods[: len(periods) - left_out]
 
     def sales(self, product: str | None) -> Floats:
-        """In those periods."""
+        """Return what was sold in the periods of `history`, of one product or of all."""
         if not self.history:
             return np.empty(0)
         if not self.product_names:
@@ -116,15 +124,15 @@ class Saved:
 
     @cached_property
     def plan(self) -> Columns:
-        """Empty if the folder has none that can be read."""
-        return _columns(self._rows(PLAN_CSV), len(self.labels))
+        """The columns of plan.csv, or none if it cannot be read."""
+        return self._columns(self._rows(PLAN_CSV))
 
     @cached_property
     def product_plans(self) -> dict[str, Columns]:
         rows: dict[str, list[dict[str, str]]] = {as_text_in_csv(name): [] for name in self.product_names}
         for row in self._rows(PRODUCTS_CSV):
             rows.get(row.pop("product", ""), []).append(row)
-        return {name: _columns(rows[as_text_in_csv(name)], len(self.labels)) for name in self.product_names}
+        return {name: self._columns(rows[as_text_in_csv(name)]) for name in self.product_names}
 
     def plan_of(self, product: str | None) -> Columns:
         return self.product_plans[product] if product else self.plan
@@ -151,15 +159,21 @@ class Saved:
         except csv.Error:
             return []
 
-
-def _columns(rows: list[dict[str, str]], periods: int) -> Columns:
-    if len(rows) != periods or not {"demand", "production", "inventory"} <= rows[0].keys():
-        return {}
-    try:
-        columns = {name: np.array([float(row[name]) for row in rows]) for name in rows[0] if name != "period"}
-    except (ValueError, TypeError):
-        return {}
-    return columns if all(np.isfinite(values).all() for values in columns.values()) else {}
+    def _columns(self, rows: list[dict[str, str]]) -> Columns:
+        """Return the numbers in the order of the periods, however the rows are sorted. Empty if they do not fit."""
+        written = [as_text_in_csv(label if self.is_plan else label.removeprefix("period ")) for label in self.labels]
+        if len(rows) != len(written) or not {"period", "demand", "production", "inventory"} <= rows[0].keys():
+            return {}
+        by_period = {row["period"]: row for row in rows}
+        try:
+            if [row["period"] for row in rows] != written:
+                if len(by_period) < len(rows):  # labels that come round again cannot be put back in order
+                    return {}
+                rows = [by_period[label] for label in written]
+            columns = {name: np.array([float(row[name]) for row in rows]) for name in rows[0] if name != "period"}
+        except (KeyError, ValueError, TypeError):
+            return {}
+        return columns if all(np.isfinite(values).all() for values in columns.values()) else {}
 
 
 @dataclass(frozen=True, eq=False)
@@ -185,7 +199,7 @@ class Pair:
 
     @property
     def products(self) -> list[str]:
-        """Those of both."""
+        """The names of the products that both plan."""
         theirs = set(self.second.product_names)
         return [name for name in self.first.product_names if name in theirs]
 

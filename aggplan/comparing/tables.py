@@ -9,6 +9,7 @@ from aggplan.report.comparison import margin_of
 from aggplan.report.text_table import TextTable
 from aggplan.support.digits import amount, at_least_two_digits, fixed, percent, to_within
 
+NET = "net of closing stock"
 DECISIONS = ("production", "bought", "workforce")
 
 
@@ -27,7 +28,7 @@ def inputs_table(differences: list[Difference]) -> TextTable:
 
 
 def figures_of(pair: Pair) -> list[Figure]:
-    """The decision is that for the first period which both plan. Cost and service are over each one's own horizon."""
+    """Return the decision in the first period that both plan, and cost and service over each one's own horizon."""
     first, second, figures = pair.first, pair.second, []
     if pair.shared and first.plan and second.plan:
         ours, theirs = pair.shared[0]
@@ -41,9 +42,16 @@ def figures_of(pair: Pair) -> list[Figure]:
     error = max(margin_of(policy["interval"]) for policy in policies)
     names = {"mean": "cost", "p95": "cost, one time in 20", "profit": "profit"}
     names |= {"closing_inventory": "closing stock", "service": "service", "fill_rate": "fill rate"}
+    # Where the factory goes on after the horizon, a plan that ends with more stock has paid for later sales.
+    goes_on = any(saved.is_plan or saved.config["plan_beyond"] for saved in (first, second))
     for key, name in names.items():
         if all(key in policy for policy in policies) and (key != "p95" or error):
-            figures.append(Figure(name, policies[0][key], policies[1][key], error * (key in ("mean", "p95", "profit"))))
+            before, after = (policy[key] for policy in policies)
+            figures.append(Figure(name, before, after, error if key in ("mean", "p95", "profit") else 0.0))
+            if goes_on and key in ("mean", "profit"):
+                sign = -1 if key == "mean" else 1
+                net = before + sign * first.closing_worth, after + sign * second.closing_worth
+                figures.append(Figure(f"{name}, {NET}", *net, error))
     return figures
 
 
@@ -57,7 +65,7 @@ def results_table(pair: Pair, figures: list[Figure]) -> TextTable:
 
 
 def shown(figure: Figure) -> list[str]:
-    """Its two values, and the change."""
+    """Write a figure's two values, and the change."""
     name, first, second, error, like = figure
     if name in ("service", "fill rate"):
         return [percent(first), percent(second), f"{_signed(fixed(100 * (second - first), 1))} points"]
@@ -67,7 +75,7 @@ def shown(figure: Figure) -> list[str]:
             _signed(to_within(second - first, error)),
         ]
     size = 100.0 if name.startswith("workforce") else 100 * max(abs(first), abs(second), like)
-    if name in ("cost", "profit"):
+    if name.startswith(("cost", "profit")):
         return [fixed(first, 2), fixed(second, 2), _signed(fixed(second - first, 2))]
     return [amount(first, size), amount(second, size), _signed(amount(second - first, size))]
 
@@ -77,7 +85,7 @@ def _signed(number: str) -> str:
 
 
 def policies_table(pair: Pair) -> TextTable:
-    """For two runs."""
+    """Return every policy's cost and service, unless both results are plans."""
 
     def cells(saved: Saved, name: str) -> list[str]:
         policy = saved.policies.get(name)

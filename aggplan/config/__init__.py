@@ -1,6 +1,6 @@
-"""YAML to a checked, complete description of an experiment."""
+"""Any config, costs file or table of products as one checked `Config`, and the factory that it describes."""
 
+from aggplan.config.loading import ConfigSource, load_config
 from aggplan.config.model import Config
-from aggplan.config.schema import ConfigSource, load_config
 
 __all__ = ["Config", "ConfigSource", "load_config"]

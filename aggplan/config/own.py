@@ -4,18 +4,18 @@ import re
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any, TypeVar
+from typing import TypeVar
 
+from aggplan.config.model import Config
 from aggplan.config.schema import KEYS
 from aggplan.documents.entries import Entry
 from aggplan.errors import InputError
-from aggplan.policies.catalogue import PROPORTIONAL
+from aggplan.policies.catalogue import FOR_SEVERAL, PROPORTIONAL
 from aggplan.policies.own.loading import check_names
 from aggplan.policies.own.parameters import Tunable
 from aggplan.setting import PolicyMaker
 
 Value = TypeVar("Value")
-AnyConfig = TypeVar("AnyConfig", bound=Any)  # of one product or several
 _WORDS = {"true": True, "false": False, "none": None}
 
 
@@ -25,12 +25,12 @@ class OwnPolicies:
         self._tunables = {name: Tunable.of(name, maker) for name, maker in (makers or {}).items()}
 
     def split(self, settings: Mapping[str, Value]) -> tuple[dict[str, Value], dict[str, Value]]:
-        """The config's settings, and the policies'."""
+        """Split settings into those of the config and those of the caller's policies."""
         parameters = {key: value for key, value in settings.items() if self._is_parameter(key)}
         return {key: value for key, value in settings.items() if key not in parameters}, parameters
 
-    def added_to(self, config: AnyConfig, parameters: Mapping[str, object]) -> AnyConfig:
-        """One value fixes a parameter, and a list is tuned over in place of the policy's own."""
+    def added_to(self, config: Config, parameters: Mapping[str, object]) -> Config:
+        """Return the config with the policies in it. One value fixes a parameter, and a list is tuned over."""
         if not self._tunables:
             return config
         own = dict(self._tunables)
@@ -43,6 +43,8 @@ class OwnPolicies:
             value = _typed(given, own[name].grid.get(parameter, ())) if isinstance(given, Entry) else given
             is_list = isinstance(value, list | range) or getattr(value, "ndim", 0) > 0
             own[name] = own[name].trying(parameter, value if is_list else [value])
+        if config.lists_products and (taken := sorted(own.keys() & set(FOR_SEVERAL))):
+            raise InputError(f"with `products`, {taken[0]!r} is the name of one of aggplan's policies. Rename yours.")
         warnings = [tunable.warning for tunable in own.values() if tunable.warning]
         return replace(config, policies=(*config.policies, *own), own=own, notes=(*config.notes, *warnings))
 
@@ -57,7 +59,7 @@ class OwnPolicies:
 
 
 def _typed(entry: Entry, known: tuple[object, ...]) -> object:
-    """Text as the value that it looks like; first of all, as one in the policy's own grid."""
+    """Return text as the value that it looks like, and first of all as one of the `known` values."""
     if isinstance(entry.value, dict):
         raise InputError(f"{entry.where}: a parameter takes one value or a list, not a block")
     if isinstance(entry.value, list):

@@ -3,11 +3,12 @@
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, fields, replace
 
-from aggplan.config.factory import COST_KEYS
 from aggplan.documents.fields import LARGEST, Block
 from aggplan.model.costs import Costs, Quadratic, fit_quadratic
 from aggplan.model.demand import Distribution
+from aggplan.model.keys import COSTS
 
+COST_KEYS = (*COSTS, "quadratic")
 KEY = "quadratic_costs"
 PAINT_FACTORY, FITTED = "paint-factory", "fitted"
 GIVEN = "given"  # only in results: the config has every coefficient, and they are not the paint factory's

@@ -7,9 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
+from aggplan.config.factory_entries import IN_A_PRODUCT, MAX_PRODUCTS, PRODUCT_COSTS, PRODUCT_KEYS
+from aggplan.config.specs import USUAL_USES
 from aggplan.documents.entries import Entry, read_value, with_override
 from aggplan.errors import InputError
-from aggplan.products.config.entries import MAX_PRODUCTS, PRODUCT_COSTS, PRODUCT_KEYS, USUAL_USES
 from aggplan.sales.files import Grid, grids_of
 from aggplan.sales.options import ReadingOptions
 from aggplan.sales.values.cells import Cell, Cells, refuse_unsaved
@@ -27,7 +28,7 @@ KEY_FOR = {
     "service_level": "service_level",
     "includes": "includes",
     **{name: f"costs.{name}" for name in PRODUCT_COSTS},
-    **{name: f"limits.{name}" for name in ("production", "production_min", "inventory_min", "closing_inventory")},
+    **{name: f"limits.{name}" for name in IN_A_PRODUCT["limits"] if name not in ("inventory", *PRODUCT_COSTS)},
     **{
         name: f"demand.{name}" for name in ("distribution", "pattern", "mean", "growth", "sd", "minimum", "persistence")
     },
@@ -36,7 +37,7 @@ KEY_FOR = {
 
 
 def with_table_read(document: Entry, folder: Path) -> Entry:
-    """The document, with the table that it names in the place of its path, which is relative to `folder`."""
+    """Return the document with the table that it names in the place of its path, which is relative to `folder`."""
     products = document.value.get("products") if isinstance(document.value, dict) else None
     if products is None or not isinstance(products.value, str):
         return document
@@ -102,7 +103,7 @@ class _Table:
         return products
 
     def _heading_row(self, grid: Grid) -> int:
-        """The first with a heading that we know, and more than a title."""
+        """Return the first row that has a heading which we know, and more than a title."""
         for index, texts in enumerate(grid.texts(50, grid.width)):
             if sum(map(bool, texts)) > 1 and any(map(self._known_key, texts)):
                 return index
@@ -194,7 +195,7 @@ class _Table:
         return f"{self._file}, row {cell.row}, column {cell.column}"
 
     def _entries(self, column: int, block: str, decimal: str) -> list[Entry | None]:
-        """None for a blank cell, which leaves the default."""
+        """Return an entry for each cell of a column, and None for a blank one, which leaves the default."""
         cells = self._body.column(column)
         numbers = values_of(cells, decimal).tolist()
         return [self._entry(*pair, block) if pair[0].text else None for pair in zip(cells, numbers, strict=True)]

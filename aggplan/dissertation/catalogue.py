@@ -101,7 +101,7 @@ def _against_hmms(number: int, edition: Edition) -> TableValues:
 def _stationary_quantiles(experiment: Experiment) -> TableValues:
     cells: dict[Key, Value] = {}
     for level in TABLE_45_LEVELS:
-        problem = replace(experiment.config, horizon=2, service_level=(level,)).problem
+        problem = replace(experiment.config.at_service_level(level), horizon=2).problem
         for (period, alpha), value in experiment_tables.spreads(
             Method(problem), "DRM", experiment.config.alphas
         ).cells.items():
@@ -121,7 +121,7 @@ def _model_costs(experiment: Experiment) -> TableValues:
 
 def _linear_plans(experiment: Experiment | None) -> TableValues:
     assert experiment is not None
-    return experiment_tables.linear_plans(experiment, experiment.families)
+    return experiment_tables.linear_plans(experiment, experiment.aggregate.families)
 
 
 def _entries(scenario: Scenario) -> Iterator[tuple[int, Entry]]:

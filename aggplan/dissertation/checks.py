@@ -151,7 +151,7 @@ class Checks:
         table, row, column = cell
         scenario, family = _owner(table)
         experiment = Edition(self.conventions)[scenario.name]
-        cost = experiment.tuning_outcomes(family, [float(column)])[float(column)].cost
+        cost = experiment.aggregate.tuning_outcomes(family, [float(column)])[float(column)].cost
         entered = np.where(np.eye(len(cost), dtype=bool), cost // 10, cost)  # a row for each replicate that might slip
         moments = {"mean": entered.mean(axis=1), "sd": entered.std(axis=1, ddof=1)}
         fitting = sum(
@@ -193,10 +193,10 @@ class Checks:
         experiment = Edition(self.conventions)[scenario.name]
         if table == scenario.relaxed_plan and experiment.relaxed:
             experiment = experiment.relaxed
-        assert isinstance(experiment.method, Replay)
-        model, method, period = column.split()[0], experiment.method, int(row) - 1
+        assert isinstance(experiment.aggregate.method, Replay)
+        model, method, period = column.split()[0], experiment.aggregate.method, int(row) - 1
         family = model.removesuffix("-3")
-        alpha = experiment.family_alpha(family)
+        alpha = experiment.aggregate.family_alpha(family)
         stock = self.printed.column(table, f"{model} stock") - self.printed.column(table, f"{model} backlog")
         least = method.bounds(family, alpha).inventory + method.inventory_offset(method.rule(family, alpha))
         breaks, change = least - stock > 3 * ROUNDING, np.diff(stock, prepend=method.problem.inventory)[period]

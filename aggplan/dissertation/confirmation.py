@@ -2,11 +2,12 @@
 
 from dataclasses import dataclass, replace
 
-from aggplan.config.model import Simulation
+from aggplan.config.specs import Simulation
 from aggplan.dissertation.replication import Replication
 from aggplan.dissertation.scenarios import SCENARIOS
+from aggplan.engines.aggregate.engine import compare_alphas
 from aggplan.engines.aggregate.method import cheapest
-from aggplan.experiments.experiment import Experiment, compare_alphas
+from aggplan.experiments.experiment import Experiment
 from aggplan.report.comparison import interval, ranks_against_means
 from aggplan.report.numbers import to_csv
 from aggplan.report.text_table import TextTable
@@ -39,12 +40,12 @@ def confirm(replication: Replication) -> list[Confirmation]:
     for name in SCENARIOS:
         small = replication.corrected[name]
         # With the same alphas, the fresh sample tests the very same policies.
-        alphas = {family: small.family_alpha(family) for family in small.families}
+        alphas = {family: small.aggregate.family_alpha(family) for family in small.aggregate.families}
         large = Experiment(replace(small.config, simulation=FRESH), alphas)
-        for family in small.families:
-            chosen, means = small.family_alpha(family), large.tunings[family].mean
+        for family in small.aggregate.families:
+            chosen, means = small.aggregate.family_alpha(family), large.aggregate.tunings[family].mean
             rival = cheapest({alpha: mean for alpha, mean in means.items() if alpha != chosen})
-            test = compare_alphas(large.tuning_outcomes(family, [chosen, rival]))
+            test = compare_alphas(large.aggregate.tuning_outcomes(family, [chosen, rival]))
             found.append(Confirmation(name, f"{family}-1, alpha {chosen:g} vs {rival:g}", test.first, test))
         runs = [(small, large, "")]
         if small.relaxed and large.relaxed:

@@ -56,7 +56,7 @@ def _unit_cost(replication: Replication) -> MajorError:
 
 def _quantiles(replication: Replication) -> MajorError:
     corrected = replication.corrected["exponential_trend"]
-    demand, exposure = corrected.config.problem.demand, corrected.method.rule("FBDRM", 0.4).exposure
+    demand, exposure = corrected.config.problem.demand, corrected.aggregate.method.rule("FBDRM", 0.4).exposure
     printed, true = (float(replication.printed[46, "6", "0.4"]), replication.corrected.grid(46).cells["6", "0.4"])
     probability = probability_of(printed, demand, exposure)
     cost, printed_cost = corrected.outcomes["FBDRM-1"].mean, float(replication.printed[25, "mean", "FBDRM-1"])
@@ -73,7 +73,7 @@ def _quantiles(replication: Replication) -> MajorError:
 def _one_model(replication: Replication) -> MajorError:
     gap = 0.0
     for name in (name for name, scenario in SCENARIOS.items() if len(scenario.families) == 2):
-        method = replication.corrected[name].method
+        method = replication.corrected[name].aggregate.method
         demand = SCENARIOS[name].config.sample(Purpose.TESTING).paths()
         for alpha in (0.3, 0.4, 0.5, 0.6, 0.7):
             pair = method.policy("SBDRM-1", alpha), method.policy("FBDRM-1", round(1 - alpha, 1))
@@ -123,7 +123,7 @@ def _trend_adjustments(replication: Replication) -> MajorError:
 
 def _workforce_sign(replication: Replication) -> MajorError:
     printed_rule = replication.conventions.workforce_rule
-    derived = WorkforceRule.minimising(SCENARIOS["normal_trend"].config.costs)
+    derived = WorkforceRule.minimising(SCENARIOS["normal_trend"].config.problem.costs)
     turned = replace(printed_rule, constant=-printed_rule.constant)
     other_sign = Edition(replace(replication.conventions, workforce_rule=turned))
     cells = [(table, "mean", f"FBDRM-{kind}") for table in (7, 25) for kind in "23"]

@@ -16,11 +16,13 @@ from aggplan.config import Config
 from aggplan.dissertation.errata import fitted_numbers
 from aggplan.dissertation.printed import Cell, Printed, published
 from aggplan.dissertation.scenarios import Scenario
+from aggplan.engines.aggregate.engine import AggregateEngine
 from aggplan.engines.aggregate.method import Method
 from aggplan.experiments.experiment import HMMS, Experiment
 from aggplan.model.demand.streams import Purpose
+from aggplan.model.outcome import Outcome
 from aggplan.model.problem import Problem
-from aggplan.model.simulation import Outcome, simulate
+from aggplan.model.simulation import simulate
 from aggplan.model.trace import Policy
 from aggplan.optimisation.programs import Bounds, solve_linear_program
 from aggplan.policies.catalogue import family_of, kind_of
@@ -126,42 +128,54 @@ class Replay(Method):
         outlook = self.problem.outlook
         if not (self.conventions.trend_from_rounded and self.scenario.pattern == "trend"):
             return outlook
-        growth = 1 + self.scenario.config.demand.pattern.growth
+        growth = 1 + self.scenario.config.products[0].demand.pattern.growth
         return np.append(outlook[:10], np.round(outlook[9] * growth ** np.arange(1, len(outlook) - 9)))
 
 
-class ReplayedExperiment(Experiment):
-    """Takes the print's choices of alpha, best model and replicates, and charges HMMS as the print did."""
+class ReplayEngine(AggregateEngine):
+    """Takes the print's alphas and plans, and charges HMMS as the print did."""
 
-    method: Replay
-
-    def __init__(self, scenario: Scenario, conventions: Conventions, config: Config | None = None) -> None:
-        super().__init__(config or scenario.config, {name: one.alpha for name, one in scenario.families.items()})
-        self.method = Replay(scenario, conventions, self.config.problem)
+    def __init__(self, config: Config, scenario: Scenario, conventions: Conventions) -> None:
+        super().__init__(config, {name: one.alpha for name, one in scenario.families.items()})
+        self.scenario, self.conventions = scenario, conventions
 
     @cached_property
-    def best_rule(self) -> str | None:
-        printed = self.method.scenario.best
-        return printed if printed in self.config.policies else super().best_rule
+    def method(self) -> Replay:
+        return Replay(self.scenario, self.conventions, self.config.problem)
 
     def _tried(self, trials: Sequence[tuple[str, float]], label: str = "Tuning") -> list[Outcome]:
-        mistyped = self.method.conventions.mistyped_demand
-        if mistyped is None or mistyped.scenario != self.method.scenario.name:
+        mistyped = self.conventions.mistyped_demand
+        if mistyped is None or mistyped.scenario != self.scenario.name:
             return super()._tried(trials, label)
         demand = self.config.sample(Purpose.TUNING).paths()
         demand[mistyped.period - 1, mistyped.replicate - 1] = mistyped.entered
         runs = [(self.method.policy(f"{family}-1", alpha), self.config.problem) for family, alpha in trials]
         return simulate(runs, demand)
 
-    def _run(self, name: str) -> tuple[Policy, Problem]:
-        policy, problem = super()._run(name)
-        charged = replace(problem.costs, unit=self.method.conventions.hmms_unit_cost)
+    def run_of(self, name: str) -> tuple[Policy, Problem]:
+        policy, problem = super().run_of(name)
+        charged = replace(problem.costs, unit=self.conventions.hmms_unit_cost)
         return policy, replace(problem, costs=charged) if name == HMMS else problem
 
+
+class ReplayedExperiment(Experiment):
+    """Takes the print's choices of best model and replicates."""
+
+    aggregate: ReplayEngine
+
+    def __init__(self, scenario: Scenario, conventions: Conventions, config: Config | None = None) -> None:
+        super().__init__(config or scenario.config)
+        self.aggregate = ReplayEngine(self.config, scenario, conventions)
+
+    @cached_property
+    def best_rule(self) -> str | None:
+        printed = self.aggregate.scenario.best
+        return printed if printed in self.config.policies else super().best_rule
+
     def _widest_gaps(self, rule: str) -> dict[bool, int]:
-        printed = {side: replicate - 1 for side, (_, replicate) in self.method.scenario.cases.items()}
+        printed = {side: replicate - 1 for side, (_, replicate) in self.aggregate.scenario.cases.items()}
         return super()._widest_gaps(rule) | printed
 
     def _variant(self, config: Config) -> Experiment:
-        scenario = replace(self.method.scenario, linear_plans=self.method.scenario.relaxed_plan or 0)
-        return ReplayedExperiment(scenario, self.method.conventions, config)
+        scenario = replace(self.aggregate.scenario, linear_plans=self.aggregate.scenario.relaxed_plan or 0)
+        return ReplayedExperiment(scenario, self.aggregate.conventions, config)

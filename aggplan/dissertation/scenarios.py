@@ -91,6 +91,8 @@ SCENARIOS = {scenario.name: scenario for scenario in _ALL}
 
 def scenario_of(config: Config) -> Scenario | None:
     """The printed problem that a config states, whatever the config is called."""
+    if config.lists_products:
+        return None
     return next((scenario for scenario in SCENARIOS.values() if not differences(config, scenario)), None)
 
 

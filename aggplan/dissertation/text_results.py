@@ -6,8 +6,9 @@ from functools import cache
 
 from aggplan.dissertation.printed import Cell, read_yaml
 from aggplan.dissertation.scenarios import SCENARIOS
+from aggplan.engines.aggregate.engine import compare_alphas
 from aggplan.engines.aggregate.method import cheapest
-from aggplan.experiments.experiment import HMMS, Experiment, compare_alphas
+from aggplan.experiments.experiment import HMMS, Experiment
 from aggplan.report.table import Value
 from aggplan.support.statistics import Comparison
 
@@ -60,12 +61,12 @@ def _statistics(test: Comparison) -> dict[str, Value]:
 
 
 def _tuning_test(experiment: Experiment, family: str, first: float, second: float) -> Measured:
-    test = compare_alphas(experiment.tuning_outcomes(family, [first, second]))
+    test = compare_alphas(experiment.aggregate.tuning_outcomes(family, [first, second]))
     return f"{family}-1, alpha {first} vs {second}", _statistics(test)
 
 
 def _tuned_alpha(experiment: Experiment, family: str) -> Measured:
-    return f"{family}-1, cheapest", {"alpha": f"{cheapest(experiment.tunings[family].mean):g}"}
+    return f"{family}-1, cheapest", {"alpha": f"{cheapest(experiment.aggregate.tunings[family].mean):g}"}
 
 
 def _model_test(experiment: Experiment, first: str, second: str) -> Measured:

@@ -10,22 +10,15 @@ from typing import NoReturn
 
 from aggplan.documents.entries import Entry
 from aggplan.errors import InputError
+from aggplan.model.keys import COSTS, LIMITS
 from aggplan.support.wording import shortened
 
 LARGEST = 1e15  # beyond this, floats no longer hold whole units
 SMALLEST = 1e-30
 _NUMBER = re.compile(r"[+-]?(\d+(_\d+)*\.?\d*|\.\d+)([eE][+-]?\d{1,3})?", re.ASCII)
 LIKE_A_TYPO = 0.75  # of two words' letters in common
-_OTHER_WORDS = {  # that planners use for our keys
-    "payroll": "wage wages salary pay labour labor",
-    "holding": "storage carrying",
-    "layoff": "firing fire severance",
-    "layoffs": "firing fires",
-    "shortage": "backlog backorder stockout",
-    "unit": "material materials",
-    "inventory": "stock",
-    "workforce": "workers employees staff people",
-}
+_OTHER_WORDS = {name: key.synonyms for table in (COSTS, LIMITS) for name, key in table.items() if key.synonyms}
+_OTHER_WORDS["workforce"] = "workers employees staff people"
 _FLAGS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 
 

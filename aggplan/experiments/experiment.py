@@ -1,50 +1,44 @@
-"""The dissertation's procedure: tune alpha on one sample, test on another, compare pairs of policies.
+"""The dissertation's procedure: tune on one sample, test on another, and compare pairs of policies.
 
 Everything is computed when first asked for, so a single table costs only what it needs.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
-from itertools import combinations, product
+from functools import cached_property
+from itertools import combinations
 
 import numpy as np
 
 from aggplan.config import Config
-from aggplan.engines.aggregate.method import Method, cheapest
-from aggplan.engines.aggregate.own_tuning import Trial, chosen_trial, trials_of
-from aggplan.engines.aggregate.service_tuning import Choice, choose, clear_shortfalls
-from aggplan.experiments.optimality import check_exact_optima, optimality_warnings
+from aggplan.engines.aggregate.engine import AggregateEngine
+from aggplan.engines.aggregate.method import cheapest
+from aggplan.engines.linear.engine import LinearEngine
+from aggplan.engines.linear.exact import ExactPlan, foresight_costs
+from aggplan.errors import MissingExtraError
+from aggplan.experiments.checks import check_exact_optima, feasible_config
 from aggplan.model.demand.streams import Purpose
-from aggplan.model.factory import Factory
-from aggplan.model.problem import Problem
-from aggplan.model.reach import check_limits, service_warnings
-from aggplan.model.service import misses, sampling_error
-from aggplan.model.simulation import Outcome, simulate
-from aggplan.model.trace import Policy, Trace, trace
-from aggplan.optimisation.fixed_check import check_fixed
-from aggplan.policies.catalogue import PROPORTIONAL, family_of, fixed_form, knows_limits, models_of
+from aggplan.model.outcome import Outcome
+from aggplan.model.paths import Paths
+from aggplan.model.simulation import simulate
+from aggplan.model.trace import Trace, trace
+from aggplan.policies.catalogue import (
+    OPTIMA,
+    SAFETY_STOCK,
+    TWO_LEVEL,
+    TWO_LEVEL_OVER,
+    family_of,
+    fixed_form,
+    models_of,
+)
 from aggplan.policies.optimum import Optimum
-from aggplan.policies.own.policy import OwnPolicy
-from aggplan.support.notes import Note
+from aggplan.support.arrays import Floats
 from aggplan.support.statistics import Comparison, compare, same_policy
-from aggplan.support.threads import run_all
-from aggplan.support.wording import when
 
 HMMS = "HMMS"
-SIMPLE_SERVING = ("level", "level-rolling", "chase", PROPORTIONAL)  # they aim at the service level, but may miss it
-MOST_AT_ONCE = 4  # tests or summaries, each of which holds a few copies of the costs
-QUICK_TUNING_PATHS = 1000
-TUNING_MEMORY = 400_000_000  # bytes of path costs held at once while trying alphas
-
-
-@dataclass(frozen=True)
-class Tuning:
-    """A family's Type 1 model on the tuning sample."""
-
-    mean: dict[float, float]  # by alpha
-    sd: dict[float, float]
-    test: Comparison | None  # the cheapest alpha against the next
+# A run that only measures a difference takes few paths in the linear engine. With more products, more luck cancels out.
+FEW_PATHS_OF_ONE_PRODUCT, FEWEST_PATHS = 50, 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,167 +58,104 @@ class Experiment:
         labels: Sequence[str] = (),
         recording: bool = False,
     ) -> None:
-        """`alphas` settles families' alphas beforehand, instead of tuning them. `labels` name the planned periods.
-        `recording` keeps the decisions of the user's own policies, for `paths`."""
-        self._recording = recording
-        self.labels = list(labels) or [f"period {period + 1}" for period in range(config.problem.horizon)]
-        self.config, self._given_alphas = config, alphas or {}
-        self.method = Method(config.problem)
-        self.families = list(dict.fromkeys(filter(None, map(family_of, config.policies))))
-        self._alpha_choices: dict[str, Choice[float]] = {}
+        """Limits that no plan can keep are refused. `labels` name the planned periods; for the other arguments, see
+        `AggregateEngine`."""
+        self.labels = list(labels) or [f"period {period + 1}" for period in range(config.periods)]
+        self.config, self.notes_on_limits = feasible_config(config, self.labels)
+        self.aggregate = AggregateEngine(self.config, alphas, recording)
+        self.linear = LinearEngine(self.config, self.aggregate)
         self._comparisons: dict[tuple[str, str], Comparison] = {}
 
-    def tuning_outcomes(self, family: str, alphas: Sequence[float]) -> dict[float, Outcome]:
-        return dict(zip(alphas, self._tried([(family, alpha) for alpha in alphas]), strict=True))
-
-    def _tried(self, trials: Sequence[tuple[str, float]], label: str = "Tuning") -> list[Outcome]:
-        runs = [(self.method.policy(models_of(family)[0], alpha), self.config.problem) for family, alpha in trials]
-        return simulate(runs, self.config.sample(Purpose.TUNING), label)
-
     @cached_property
-    def tunings(self) -> dict[str, Tuning]:
-        """By family. They share the drawing of the sample, as far as their costs fit in memory together."""
-        trials, replicates = list(product(self.families, self.config.alphas)), self.config.simulation.replicates
-        batch = max(1, TUNING_MEMORY // (8 * replicates))
-        mean, sd = ({family: dict[float, float]() for family in self.families} for _ in range(2))
-        leaders = {family: dict[float, Outcome]() for family in self.families}
-        for start in range(0, len(trials), batch):
-            some = trials[start : start + batch]
-            label = f"Tuning {start + 1}-{start + len(some)} of {len(trials)}"
-            for (family, alpha), outcome in zip(some, self._tried(some, label), strict=True):
-                mean[family][alpha], sd[family][alpha], leaders[family][alpha] = outcome.mean, outcome.sd, outcome
-                leaders[family] = dict(sorted(leaders[family].items(), key=lambda item: item[1].mean)[:2])
-        contests = {family: partial(compare_alphas, two) for family, two in leaders.items() if len(two) == 2}
-        tests = dict(zip(contests, run_all(list(contests.values()), replicates, MOST_AT_ONCE), strict=True))
-        return {family: Tuning(mean[family], sd[family], tests.get(family)) for family in self.families}
+    def names(self) -> list[str]:
+        """The config's policies, as they are reported."""
+        is_heuristic = self.config.needs_linear_engine and not self.config.factory.is_certain
+        return list(
+            dict.fromkeys(map(self.as_upper_level, self.config.policies) if is_heuristic else self.config.policies)
+        )
 
-    @cached_property
-    def own_trials(self) -> dict[str, list[Trial]]:
-        """For those of the user's own policies that have parameters to choose between."""
-        own = self.config.own
-        return {name: trials_of(one, self.config) for name, one in own.items() if len(one.candidates) > 1}
+    def as_upper_level(self, name: str) -> str:
+        """Return the name of `two-level` with this policy as its upper level. A heuristic is never called optimal."""
+        if name not in OPTIMA:
+            return name
+        return TWO_LEVEL if name == self.config.upper_level else TWO_LEVEL_OVER + name
 
-    def alpha(self, name: str) -> float | None:
-        """The alpha of a family or of one of its models; None for other policies."""
-        family = family_of(name)
-        return None if family is None else self.family_alpha(family)
+    def is_linear(self, name: str) -> bool:
+        """Say whether the policy runs in the linear engine."""
+        return self.config.needs_linear_engine or (name == SAFETY_STOCK and name not in self.config.own)
 
-    def family_alpha(self, family: str) -> float:
-        if family in self._given_alphas:
-            return self._given_alphas[family]
-        if len(self.config.alphas) == 1:
-            return self.config.alphas[0]
-        if family not in self._alpha_choices:
-            type_1 = partial(self.method.policy, models_of(family)[0])
-            self._alpha_choices[family] = choose(self.tunings[family].mean, type_1, self.config)
-        return self._alpha_choices[family].candidate
+    def engine_for(self, name: str) -> AggregateEngine | LinearEngine:
+        return self.linear if self.is_linear(name) else self.aggregate
 
-    @cached_property
-    def _own_choices(self) -> dict[str, Choice[int]]:
-        own = self.config.own
-        return {name: chosen_trial(trials, own[name], self.config) for name, trials in self.own_trials.items()}
+    def policy(self, name: str) -> object:
+        return self.engine_for(name).policy(name)
 
-    def tuning_warnings(self) -> list[Note]:
-        """Name the policies that were to be tuned to the service level, and have no candidate that meets it."""
-        choices = self._alpha_choices | self._own_choices
-        return [
-            Note.warning(f"no value that was tried for {name} meets the service level. The nearest was taken.")
-            for name, choice in choices.items()
-            if choice.misses_service
-        ]
-
-    def missed_periods(self, name: str) -> list[int]:
-        """List the periods in which a policy misses the service level by more than the testing sample explains."""
-        outcome = self.outcomes[name]
-        return np.flatnonzero(clear_shortfalls(outcome.service_by_period, self.config, len(outcome.cost))).tolist()
-
-    @cached_property
-    def warnings(self) -> list[Note]:
-        """What no plan can do. Limits that contradict each other are refused."""
-        problem = self.config.problem
-        if not problem.is_limited:
-            return []
-        found = check_limits(replace(problem, fixed={}) if problem.fixed else problem, self.labels)
-        if problem.fixed:
-            check_fixed(Factory.of(replace(problem, fixed={})), self.config.fixed_decisions, self.labels)
-        if {"optimal-service", "optimal-chance", *SIMPLE_SERVING} & set(self.config.policies):
-            found += service_warnings(problem, self.labels)
-        return found
-
-    def breaches(self) -> list[Note]:
-        """A policy may be cheap only because a limit on stock gave way, or because it does not serve as named."""
-        found = []
-        often = 0.01 / self.config.horizon  # of decisions, which is 1% of the paths in one period
-        breaking = [name for name, one in self.outcomes.items() if one.gave_way >= often and knows_limits(name)]
-        if breaking:
-            shares = ", ".join(f"{name} ({self.outcomes[name].gave_way:.1%})" for name in breaking)
-            found.append(Note.warning(f"a limit on planned stock gave way in some decisions of {shares}."))
-        if tuned := self.outcomes.get("HMMS-service"):
-            level = float(self.config.problem.service_level[: self.config.horizon].mean())
-            if misses(tuned.service, level, leeway=0.01 + 3 * sampling_error(level, len(tuned.cost))):
-                text = f"under these limits HMMS-service serves only {tuned.service:.1%} of periods."
-                found.append(Note.warning(text))
-        for name in (name for name in SIMPLE_SERVING if name in self.outcomes and name not in self.config.own):
-            if missed := self.missed_periods(name):
-                text = f"under these limits {name} misses the service level in {when(missed, self.labels)}."
-                found.append(Note.warning(text))
-        return found
-
-    @cached_property
-    def policies(self) -> dict[str, Policy]:
-        _ = self.warnings  # so that impossible limits are refused before the work
-        return {name: self.policy(name) for name in self.config.policies}
-
-    def policy(self, name: str) -> Policy:
-        if name not in self.config.own:
-            return self.method.policy(name, self.alpha(name))
-        tunable = self.config.own[name]
-        chosen = self._own_choices[name].candidate if name in self._own_choices else 0
-        return OwnPolicy(tunable, tunable.candidates[chosen], self.config.problem, self._recording)
+    def paths(self, name: str, count: int | None = None) -> Paths:
+        """Return what any policy does on the testing sample, or on its first `count` paths."""
+        return self.engine_for(name).paths(name, count)
 
     @property
-    def optimal_names(self) -> list[str]:
-        return [name for name, policy in self.policies.items() if isinstance(policy, Optimum)]
-
-    def optimality_warnings(self) -> list[Note]:
-        optima = {name: self.optimum(name) for name in self.optimal_names}
-        return optimality_warnings(self.config.problem, optima, self.outcomes)
-
-    def optimum(self, name: str) -> Optimum:
-        policy = self.policies[name]
-        assert isinstance(policy, Optimum)
-        return policy
+    def few_paths(self) -> int:
+        """How many paths suffice to tell the difference that a baseline or a limit makes in the linear engine."""
+        wanted = max(round(FEW_PATHS_OF_ONE_PRODUCT / math.sqrt(len(self.config.products))), FEWEST_PATHS)
+        return 1 if self.config.factory.is_certain else min(wanted, self.config.simulation.replicates)
 
     @cached_property
     def outcomes(self) -> dict[str, Outcome]:
-        """Every policy on the testing sample."""
-        outcomes = simulate(list(map(self._run, self.policies)), self.config.sample(Purpose.TESTING), "Testing")
-        by_name = dict(zip(self.policies, outcomes, strict=True))
-        check_exact_optima(self.config.problem, self.policies, by_name)
-        return by_name
+        """Every policy's outcome on the testing sample."""
+        found: dict[str, Outcome] = {}
+        for engine in (self.aggregate, self.linear):
+            if names := [name for name in self.names if self.engine_for(name) is engine]:
+                found |= zip(names, engine.outcomes(names), strict=True)
+                if isinstance(engine, AggregateEngine):
+                    check_exact_optima(self.config.problem, {name: engine.policy(name) for name in names}, found)
+        return {name: found[name] for name in self.names}
 
-    def paths(self) -> Iterator[tuple[str, Trace]]:
-        """What each policy did on each path of the testing sample."""
-        demand = self.config.sample(Purpose.TESTING).paths()
-        for name in self.outcomes:
-            policy, problem = self._run(name)
-            yield name, trace(policy.recorded() if isinstance(policy, OwnPolicy) else policy, problem, demand)
+    @cached_property
+    def optima(self) -> dict[str, Optimum | ExactPlan]:
+        """Those of the policies that are optimal."""
+        policies = {name: self.policy(name) for name in self.names}
+        return {name: policy for name, policy in policies.items() if isinstance(policy, Optimum | ExactPlan)}
 
-    def _run(self, name: str) -> tuple[Policy, Problem]:
-        return self.policies[name], self.config.problem
+    def search_gap(self, name: str) -> float:
+        """Return by how much a cheaper plan may exist, where a search for whole numbers did not finish."""
+        return self.optima[name].search_gap if name in self.optima else 0.0
+
+    @property
+    def leading(self) -> str:
+        """The policy whose plan a run shows: the first optimal one, or else the first or the cheapest."""
+        others = self.names[0] if self.config.needs_linear_engine else self.cheapest_of(self.names)
+        return next(iter(self.optima), others)
+
+    @property
+    def closing_value(self) -> Floats:
+        """The worth of a unit of closing stock. It has none where the problem ends with the horizon."""
+        return self.config.factory.stock_value if self.config.plan_beyond else np.zeros(len(self.config.products))
+
+    @cached_property
+    def foresight(self) -> Floats | None:
+        """Each path's cost with perfect foresight, by which the heuristics for listed products are measured."""
+        config = self.config
+        if not config.lists_products or (config.factory.is_certain and len(self.optima) == len(self.names)):
+            return None
+        count = None if config.needs_linear_engine else self.few_paths
+        try:
+            return foresight_costs(config.factory, self.linear.demand(count), self.closing_value)
+        except MissingExtraError:  # the aggregate engine works without it
+            return None
 
     def cheapest_of(self, names: Sequence[str]) -> str:
         return cheapest({name: self.outcomes[name].mean for name in names})
 
     def models(self, family: str) -> list[str]:
-        """The family's fixed-plan models that the config lists."""
+        """Return the family's fixed-plan models that the config lists."""
         return [name for name in models_of(family) if name in self.config.policies]
 
     @cached_property
     def best_rule(self) -> str | None:
         """The cheapest of the dissertation's decision rule models."""
-        models = [name for family in self.families for name in self.models(family)]
-        return self.cheapest_of(models) if models else None
+        models = [name for family in self.aggregate.families for name in self.models(family)]
+        return self.cheapest_of(models) if models and not self.config.needs_linear_engine else None
 
     def identical(self, first: str, second: str) -> bool:
         return same_policy(self.outcomes[first].cost, self.outcomes[second].cost)
@@ -237,10 +168,13 @@ class Experiment:
 
     @cached_property
     def pairs(self) -> list[tuple[str, str]]:
-        """Those to compare. Chapter II's scheme: within each family, between the families' best, and against HMMS.
-        Then each rolling model against its fixed form, and each newer policy against the cheapest of all."""
-        names, pairs, champions = self.config.policies, [], []
-        for models in filter(None, map(self.models, self.families)):
+        """The pairs to compare, by Chapter II's scheme: within each family, between the families' best, and against
+        HMMS. Then each rolling model against its fixed form, and each newer policy against the cheapest of all."""
+        names, pairs, champions = self.names, [], []
+        if self.config.needs_linear_engine:
+            winner = self.cheapest_of(names)
+            return [] if self.config.factory.is_certain else [(name, winner) for name in names if name != winner]
+        for models in filter(None, map(self.models, self.aggregate.families)):
             pairs += [(models[0], other) for other in models[1:]]
             champions.append(self.cheapest_of(models))
         pairs += combinations(champions, 2)
@@ -267,7 +201,7 @@ class Experiment:
             return {}
         replicates = self._widest_gaps(self.best_rule)
         paths = self.config.sample(Purpose.TESTING).pick(list(replicates.values()))
-        runs = {name: self._run(name) for name in (self.best_rule, HMMS)}
+        runs = {name: self.aggregate.run_of(name) for name in (self.best_rule, HMMS)}
         return {
             side: Case(
                 replicate,
@@ -278,6 +212,7 @@ class Experiment:
         }
 
     def _widest_gaps(self, rule: str) -> dict[bool, int]:
+        """Return the replicates on which HMMS gains most (True) and loses most (False) against the rule."""
         gap = self.outcomes[rule].cost - self.outcomes[HMMS].cost
         return {True: int(np.argmax(gap)), False: int(np.argmin(gap))}
 
@@ -289,10 +224,9 @@ class Experiment:
         if level is None or family is None:
             return None
         config = replace(
-            self.config,
-            service_level=(level,),
+            self.config.at_service_level(level),
             relaxed_service_level=None,
-            alphas=(self.family_alpha(family),),
+            alphas=(self.aggregate.family_alpha(family),),
             policies=(models_of(family)[2], HMMS),
             own={},
         )
@@ -300,13 +234,3 @@ class Experiment:
 
     def _variant(self, config: Config) -> "Experiment":
         return Experiment(config)
-
-
-def quickly_tuned(config: Config) -> Experiment:
-    """For a backtest, which needs only its alphas."""
-    return Experiment(replace(config, simulation=replace(config.simulation, replicates=QUICK_TUNING_PATHS)))
-
-
-def compare_alphas(outcomes: dict[float, Outcome]) -> Comparison:
-    (first, first_outcome), (second, second_outcome) = outcomes.items()
-    return compare(f"alpha {first:g}", f"alpha {second:g}", first_outcome.cost, second_outcome.cost)

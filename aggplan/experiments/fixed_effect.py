@@ -1,7 +1,7 @@
 """What the fixed decisions cost beside the free plan, and what they do to service."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from aggplan.experiments.experiment import Experiment
 from aggplan.model.fixed import Fixed
@@ -22,20 +22,26 @@ class FixedEffect:
     free_service: Floats
 
 
+def without_fixed(experiment: Experiment, names: Sequence[str]) -> Experiment:
+    """Return an experiment with these policies and the same demand, in which no decision is fixed."""
+    config = experiment.config
+    own = {name: tunable for name, tunable in config.own.items() if name in names}
+    return Experiment(replace(config.with_fixed([]), policies=tuple(names), own=own), labels=experiment.labels)
+
+
 def fixed_effect(experiment: Experiment, name: str, free: Experiment, free_name: str) -> FixedEffect:
-    """For a single product. Both experiments meet the same demand."""
-    problem, ours, theirs = experiment.config.problem, experiment.outcomes[name], free.outcomes[free_name]
-    stock_value = problem.stock_value if problem.uncounted else 0.0
-    searches = [one.optimum(own) for one, own in ((experiment, name), (free, free_name)) if own in one.optimal_names]
-    sampling = 0.0 if problem.is_certain else 2 * Moments.of(ours.cost - theirs.cost).standard_error
+    """Compare the policy `name` with the policy `free_name` of the experiment without the fixed decisions."""
+    config, ours, theirs = experiment.config, experiment.outcomes[name], free.outcomes[free_name]
+    extra = Moments.of(ours.net_costs(free.closing_value) - theirs.net_costs(free.closing_value))
+    errors = [one.optima[own].grid_error for one, own in ((experiment, name), (free, free_name)) if own in one.optima]
     return FixedEffect(
-        decisions=experiment.config.fixed_decisions,
+        decisions=config.fixed_decisions,
         policy=free_name,
-        extra_cost=ours.net_cost(stock_value) - theirs.net_cost(stock_value),
-        error=max([sampling, *(search.grid_error for search in searches)]),
+        extra_cost=extra.mean,
+        error=max([0.0 if config.factory.is_certain else 2 * extra.standard_error, *errors]),
         free_cost=theirs.mean,
-        is_net=bool(problem.uncounted),
-        products=[""],
-        service=ours.service_by_period[None],
-        free_service=theirs.service_by_period[None],
+        is_net=bool(config.plan_beyond),
+        products=config.factory.names,
+        service=ours.product_service,
+        free_service=theirs.product_service,
     )

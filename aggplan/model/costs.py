@@ -1,6 +1,7 @@
 """Cost coefficients. The defaults are those of the paint factory, Table 1 and (1.9)."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from statistics import NormalDist
@@ -8,6 +9,10 @@ from statistics import NormalDist
 import numpy as np
 
 from aggplan.model.demand import Distribution
+from aggplan.model.keys import COSTS, DEFAULT_COSTS, IN_PEOPLE
+from aggplan.support.arrays import Flags, Floats
+
+PROHIBITIVE = 1000  # times the cheaper half of a unit's costs together
 
 
 @dataclass(frozen=True)
@@ -25,15 +30,15 @@ class Quadratic:
 class Costs:
     """The piecewise linear cost (1.35), on which every policy is scored."""
 
-    productivity: float = 5.67  # c4, units a worker makes in a period
-    payroll: float = 59.0  # c1 - c6
-    unit: float = 51.2  # c5
-    hiring: float = 180.0
-    layoff: float = 360.0
-    overtime: float = 90.0
-    idle: float = 60.0
-    holding: float = 20.0
-    shortage: float = 100.0
+    productivity: float = DEFAULT_COSTS["productivity"]  # c4, units a worker makes in a period
+    payroll: float = DEFAULT_COSTS["payroll"]  # c1 - c6
+    unit: float = DEFAULT_COSTS["unit"]  # c5
+    hiring: float = DEFAULT_COSTS["hiring"]
+    layoff: float = DEFAULT_COSTS["layoff"]
+    overtime: float = DEFAULT_COSTS["overtime"]
+    idle: float = DEFAULT_COSTS["idle"]
+    holding: float = DEFAULT_COSTS["holding"]
+    shortage: float = DEFAULT_COSTS["shortage"]
     subcontract: float | None = None  # for a unit bought in; None where that is not on offer
     lost_sale: float | None = None  # None where unmet demand waits, at the cost of `shortage`
     quadratic: Quadratic = field(default_factory=Quadratic)
@@ -53,17 +58,26 @@ class Costs:
         """For a unit of demand that a period leaves unmet."""
         return self.shortage if self.lost_sale is None else self.lost_sale
 
-    def for_a_unit(self, productivity: float) -> dict[str, float]:
-        """Each cost by its name, on one scale: those of a person are spread over the units that one makes."""
-        people = {name: getattr(self, name) / productivity for name in ("payroll", "hiring", "layoff")}
-        units = {name: getattr(self, name) or 0.0 for name in ("unit", "overtime", "idle", "holding", "subcontract")}
-        return people | units | {"shortage" if self.lost_sale is None else "lost_sale": self.unmet}
-
     @cached_property
     def plain(self) -> "Costs":
         """In the dissertation's terms. A lost sale counts as a shortage, less the unit that need not be made."""
         shortage = self.shortage if self.lost_sale is None else max(self.lost_sale - self.unit, 0.0)
         return replace(self, shortage=shortage, subcontract=None, lost_sale=None)
+
+
+def prohibitive_costs(costs: Costs, varying: Mapping[str, Floats], periods: int) -> dict[str, Flags]:
+    """Return the costs that dwarf the others, as 999999999 does to forbid something, and in which periods they do."""
+    for_a_unit = {}
+    unused = "lost_sale" if costs.lost_sale is None else "shortage"
+    for name, key in COSTS.items():
+        if key.component and name != unused:
+            values = varying.get(name, np.full(periods, getattr(costs, name) or 0.0))
+            units = costs.productivity if key.quantity in IN_PEOPLE else 1.0
+            for_a_unit[name] = np.where(np.isfinite(values), values, 0.0) / units
+    usual = sorted(filter(None, np.median(list(for_a_unit.values()), axis=1).tolist()))
+    cheaper_half = sum(usual[: (len(usual) + 1) // 2]) or math.inf
+    flags = {name: values > PROHIBITIVE * cheaper_half for name, values in for_a_unit.items()}
+    return {name: is_huge for name, is_huge in flags.items() if is_huge.any()}
 
 
 def fit_quadratic(costs: Costs, demand: Distribution) -> Quadratic:

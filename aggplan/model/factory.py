@@ -1,4 +1,4 @@
-"""Several products that share people, machines and a warehouse.
+"""One product or many, which share people, machines and a warehouse.
 
 Arrays have a row for each product or machine, and a column for each period.
 """
@@ -6,13 +6,26 @@ Arrays have a row for each product or machine, and a column for each period.
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from aggplan.model.demand import Distribution
-from aggplan.model.limits import ON_PRODUCTS
+from aggplan.model.keys import CEILING, FLOOR, IN_LABOUR, IN_PEOPLE, LIMITS, ON_PRODUCTS, Cost, Limit, limits_on
 from aggplan.model.problem import ROUNDING_NOISE, Problem
 from aggplan.support.arrays import Flags, Floats
+
+
+class Bound(NamedTuple):
+    """A limit that a factory has set."""
+
+    limit: Limit
+    values: Floats  # by period
+    product: int | None = None  # None for a limit on the people, or on the sum over products
+
+    @property
+    def is_warehouse(self) -> bool:
+        return self.product is None and (self.limit.quantity, self.limit.side) == ("planned", CEILING)
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,8 +69,8 @@ class Factory:
     correlation: float = 0.0
 
     @classmethod
-    def of(cls, problem: Problem, name: str = "") -> "Factory":
-        """A single product, whose unit is also that of labour."""
+    def of(cls, problem: Problem) -> "Factory":
+        """Return the factory of a problem, whose product's unit is also that of labour."""
         periods = problem.periods
 
         def row(values: list[float]) -> Floats:
@@ -69,7 +82,7 @@ class Factory:
         }
         limits = {key: row([getattr(period.limits, key) for period in periods]) for key in ON_PRODUCTS}
         return cls(
-            names=(name,),
+            names=("",),
             demands=(problem.demand,),
             service_level=problem.service_level[None],
             inventory=np.array([problem.inventory], dtype=np.float64),
@@ -123,8 +136,53 @@ class Factory:
         return self.loses & self.is_priced
 
     @property
+    def needs_people(self) -> bool:
+        return bool((self.labour @ self.mean).any())
+
+    @property
+    def limits_overtime(self) -> bool:
+        return any(bound.limit.quantity == "overtime" for bound in self.bounds)
+
+    def has(self, quantity: str) -> bool:
+        """Say whether the quantity can be other than 0. Only some factories buy in, or lose sales."""
+        is_possible = {"bought": self.limits["subcontract"].any(), "lost": self.loses.any()}
+        return bool(is_possible.get(quantity, True))
+
+    def price_of(self, cost: Cost) -> Floats:
+        """Return a cost by period, and by product if each has its own."""
+        if not cost.is_on_products:
+            return self.staff_cost(cost.name)
+        return self.costs["unmet" if cost.quantity in ("backlog", "lost") else cost.name]
+
+    @cached_property
+    def bounds(self) -> list[Bound]:
+        """The limits that are set: on the people, on the sum over products, and on each product."""
+        on_people = {name: values for name, values in self.staff.all_limits.items() if name not in ON_PRODUCTS}
+        bounds = [Bound(LIMITS[name], values) for name, values in (on_people | dict(self.totals)).items()]
+        for name, values in self.limits.items():
+            products = np.flatnonzero((values != LIMITS[name].absent).any(axis=1)).tolist()
+            bounds += [Bound(LIMITS[name], values[product], product) for product in products]
+        return bounds
+
+    def typical_amount(self, bound: Bound) -> float:
+        """Return a usual size of what the bound limits, by which to judge a small gap."""
+        if bound.limit.quantity in IN_PEOPLE:
+            return 1.0
+        if bound.limit.quantity in IN_LABOUR:
+            return self.staff.scale
+        if bound.product is not None:
+            return float(self.scale[bound.product])
+        return float(self.space @ self.scale if bound.is_warehouse else self.scale.sum()) or 1.0
+
+    def tightest(self, quantity: str, side: str, in_all: bool = False) -> Floats:
+        """Return the ceiling or floor on each product's quantity or, with `in_all`, that on their sum."""
+        given = self.totals if in_all else self.limits
+        values = [given.get(key.name, np.full(self.horizon, key.absent)) for key in limits_on(quantity, side)]
+        return np.asarray(np.max(values, axis=0) if side == FLOOR else np.min(values, axis=0))
+
+    @cached_property
     def least_stock(self) -> Floats:
-        return np.maximum(self.limits["inventory_min"], self.limits["closing_inventory"])
+        return self.tightest("planned", FLOOR)
 
     @cached_property
     def safety_stock(self) -> Floats:
@@ -139,7 +197,7 @@ class Factory:
 
     @cached_property
     def stock_value(self) -> Floats:
-        """Of a unit that is left at the end, or still owed: the least for which one can be had."""
+        """The worth of each product's unit that is left at the end, or still owed: the least that one can cost."""
         labour_price = np.array([min(one.costs.labour, one.costs.overtime) for one in self.staff.periods])
         making = self.costs["unit"] + self.labour[:, None] * labour_price
         buying = np.where(self.limits["subcontract"] > 0, self.costs["subcontract"], np.inf)

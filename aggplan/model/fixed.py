@@ -6,15 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aggplan.model.limits import NO_LIMIT
+from aggplan.model.keys import CEILING, FLOOR, limits_on
 from aggplan.support.arrays import Floats
 
 FREE = inf  # in a period that is not fixed
-HELD_BY = {
-    "workforce": ("workforce_min", "workforce_max"),
-    "production": ("production_min", "production"),
-    "bought": ("subcontract_min", "subcontract"),
-}
+KINDS = ("workforce", "production", "bought")
 
 
 class Fixed(NamedTuple):
@@ -32,6 +28,6 @@ def holding(limits: Mapping[str, Floats], fixed: Mapping[str, Floats]) -> dict[s
     """The limits that hold the fixed values. Those must have been checked against the limits that they replace."""
     held = dict(limits)
     for kind, values in fixed.items():
-        for name in HELD_BY[kind]:
-            held[name] = np.where(values == FREE, held.get(name, NO_LIMIT[name]), values)
+        for limit in (*limits_on(kind, FLOOR), *limits_on(kind, CEILING)):
+            held[limit.name] = np.where(values == FREE, held.get(limit.name, limit.absent), values)
     return held

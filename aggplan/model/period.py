@@ -14,10 +14,40 @@ from typing import NamedTuple
 import numpy as np
 
 from aggplan.model.costs import Costs
-from aggplan.model.limits import Limits
 from aggplan.support.arrays import NOTHING, Floats, clipped, difference
 
 WHOLE = 1e-6  # of a person; rounding error below this does not hire one
+
+
+@dataclass(frozen=True)
+class Limits:
+    """One period's limits. `model/keys.py` says what each means."""
+
+    overtime: float
+    overtime_share: float
+    idle: float
+    production: float
+    production_min: float
+    subcontract: float
+    subcontract_min: float
+    inventory: float
+    inventory_min: float
+    closing_inventory: float
+    workforce_min: float
+    workforce_max: float
+    hires: float
+    layoffs: float
+
+    @property
+    def least_stock(self) -> float:
+        return max(self.inventory_min, self.closing_inventory)
+
+    def workforce_for_production(self, productivity: float) -> tuple[float, float]:
+        """Return the fewest people who can make the least production, and the most who need not stand idle."""
+        if not productivity:
+            return 0.0, inf
+        in_regular_time = max(self.production_min - self.overtime, self.production_min / (1 + self.overtime_share))
+        return in_regular_time / productivity, (self.production + self.idle) / productivity
 
 
 class Decision(NamedTuple):

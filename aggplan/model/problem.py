@@ -1,4 +1,4 @@
-"""A planning problem: everything that a policy may know before demand arrives."""
+"""A factory as the aggregate engine sees it: one product, and all that a policy may know before demand arrives."""
 
 import math
 from collections.abc import Mapping
@@ -7,16 +7,15 @@ from functools import cached_property
 
 import numpy as np
 
-from aggplan.model.costs import Costs
+from aggplan.model.costs import Costs, prohibitive_costs
 from aggplan.model.demand import Distribution
 from aggplan.model.fixed import holding
-from aggplan.model.limits import Limits
-from aggplan.model.period import WHOLE, Period
+from aggplan.model.keys import NO_LIMIT
+from aggplan.model.period import WHOLE, Limits, Period
 from aggplan.support.arrays import Flags, Floats
 
 FORECASTS = 12  # periods of expected demand in one HMMS decision, as in (1.10)
 ROUNDING_NOISE = 1e-7  # of the problem's scale; a smaller quantity is none
-PROHIBITIVE = 1000  # times the cheaper half of a unit's costs together
 DERIVED, PRINTED = "derived", "printed"
 
 
@@ -53,10 +52,6 @@ class Problem:
     def is_limited(self) -> bool:
         return bool(self.all_limits) or self.whole_workers
 
-    @property
-    def caps_overtime(self) -> bool:
-        return "overtime" in self.limits or "overtime_share" in self.limits
-
     @cached_property
     def is_plain(self) -> bool:
         """Whether it is the dissertation's factory: constant costs, no limits, no buying and no lost sales."""
@@ -64,14 +59,7 @@ class Problem:
 
     @cached_property
     def prohibitive(self) -> dict[str, Flags]:
-        """The costs that dwarf the others, as 999999999 does to forbid something, and in which periods."""
-        by_period = [one.costs for one in self.periods] if self.varying_costs else [self.costs] * self.horizon
-        sizes = [costs.for_a_unit(self.costs.productivity) for costs in by_period]
-        table = {name: np.array([size[name] for size in sizes]) for name in sizes[0]}
-        usual = sorted(filter(None, (float(np.median(values)) for values in table.values())))
-        cheaper_half = sum(usual[: (len(usual) + 1) // 2]) or math.inf
-        flags = {name: values > PROHIBITIVE * cheaper_half for name, values in table.items()}
-        return {name: is_huge for name, is_huge in flags.items() if is_huge.any()}
+        return prohibitive_costs(self.costs, self.varying_costs, self.horizon)
 
     @property
     def is_certain(self) -> bool:
@@ -110,39 +98,20 @@ class Problem:
         for t in reversed(range(self.horizon)):
             own = {name: float(values[t]) for name, values in self.varying_costs.items()}
             costs = replace(self.costs, **{name: None if cost == math.inf else cost for name, cost in own.items()})  # type: ignore[arg-type]
-            limits = Limits(**{name: float(values[t]) for name, values in self.all_limits.items()})
+            limits = Limits(**NO_LIMIT | {name: float(values[t]) for name, values in self.all_limits.items()})
             low, high = self.workforce_bounds(costs, limits)
             fewest, most = (min(max(end, low), max(high, low)) for end in reach)
             periods.append(Period(costs, limits, float(self.demand.mean[t]), self.whole_workers, fewest, most))
             reach = fewest - self.people(limits.hires), most + self.people(limits.layoffs)
         return periods[::-1]
 
-    @cached_property
-    def stock_value(self) -> float:
-        """Of a unit that is left at the end, or still owed: materials and regular labour. It is less if a unit can be
-        had for less, so that making stock never pays."""
-        prices = []
-        for period in self.periods:
-            costs = period.costs
-            prices.append(costs.cheapest_making)
-            if costs.subcontract is not None:
-                prices.append(costs.subcontract)
-        return min(prices)
-
     def people(self, most: float) -> float:
         """A ceiling on people, as far as it can be used."""
         return float(np.floor(most + WHOLE)) if self.whole_workers else most
 
     def workforce_bounds(self, costs: Costs, limits: Limits) -> tuple[float, float]:
-        """One period's own. The least production takes some workers, and those who may not stand idle are limited
-        by the most."""
-        needed, busy = 0.0, math.inf
-        if costs.productivity:
-            in_regular_time = max(
-                limits.production_min - limits.overtime, limits.production_min / (1 + limits.overtime_share)
-            )
-            needed = in_regular_time / costs.productivity
-            busy = (limits.production + limits.idle) / costs.productivity
+        """Return the fewest and the most people that one period's own limits allow."""
+        needed, busy = limits.workforce_for_production(costs.productivity)
         return -self.people(-max(limits.workforce_min, needed)) + 0.0, self.people(min(limits.workforce_max, busy))
 
     def opening_with(self, inventory: float, workforce: float) -> "Problem":

@@ -6,17 +6,19 @@ from math import inf
 
 import numpy as np
 
+from aggplan.model import rules
 from aggplan.model.factory import Factory
-from aggplan.model.limits import NO_LIMIT
+from aggplan.model.keys import NO_LIMIT
 from aggplan.support.arrays import Floats
 
 
 def opening_stock_left(factory: Factory) -> Floats:
-    return factory.inventory[:, None] - np.cumsum(factory.mean, axis=1)
+    """Return each product's stock by period if demand is its mean, and nothing is made or bought."""
+    return np.asarray(rules.net_stock(factory.inventory[:, None], 0.0, 0.0, np.cumsum(factory.mean, axis=1)))
 
 
 def allowing_the_opening_stock(factory: Factory) -> Factory:
-    """With its ceilings on stock raised to what is there even if nothing is made."""
+    """Return the factory with its ceilings on stock raised to what is there even if nothing is made."""
     left, totals = opening_stock_left(factory), dict(factory.totals)
     if "inventory" in totals:
         totals["inventory"] = np.maximum(totals["inventory"], factory.space @ left.clip(0))
@@ -24,21 +26,22 @@ def allowing_the_opening_stock(factory: Factory) -> Factory:
     return replace(factory, limits=limits, totals=totals)
 
 
-def without_each_limit(factory: Factory, whose: str = "a product's ") -> Iterator[tuple[str, Factory]]:
-    """With the limit's name. That of a product's own limit starts with `whose`."""
+def without_each_limit(factory: Factory) -> Iterator[tuple[str, Factory]]:
+    """Yield the name of each limit that is set, and the factory without it."""
     staff = factory.staff
+    of_the_factory, of_a_product = ("the factory's ", "a product's ") if len(factory.names) > 1 else ("", "")
     for name in staff.limits:
         others = {key: values for key, values in staff.limits.items() if key != name}
         yield f"limits.{name}", replace(factory, staff=replace(staff, limits=others))
     for name in factory.totals:
         totals = {key: values for key, values in factory.totals.items() if key != name}
-        yield f"the factory's limits.{name}", replace(factory, totals=totals)
+        yield f"{of_the_factory}limits.{name}", replace(factory, totals=totals)
     for name, values in factory.limits.items():
         unlimited = np.full(values.shape, NO_LIMIT[name])
         if name == "subcontract":
             unlimited[(values == 0) & (factory.costs["subcontract"] == 0)] = 0.0  # nothing is on offer
         if (values != unlimited).any():
-            yield f"{whose}limits.{name}", replace(factory, limits=dict(factory.limits) | {name: unlimited})
+            yield f"{of_a_product}limits.{name}", replace(factory, limits=dict(factory.limits) | {name: unlimited})
 
 
 def without_each_machine(factory: Factory) -> Iterator[tuple[str, Factory]]:

@@ -1,46 +1,22 @@
-"""One simulator for every policy, vectorised over demand paths."""
+"""The aggregate engine's simulator, for any policy, vectorised over demand paths."""
 
 import math
 from collections.abc import Callable, Sequence
 from contextlib import closing
-from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
 from aggplan.model.demand.sample import LARGEST_BLOCK, Sample
+from aggplan.model.keys import BOUGHT, COMPONENTS, LOST
+from aggplan.model.outcome import Outcome
 from aggplan.model.problem import Problem
-from aggplan.model.tally import BOUGHT, COMPONENTS, LOST, DemandBlock, Totals, plain_tally, tally
+from aggplan.model.service import sampling_error
+from aggplan.model.tally import DemandBlock, Totals, plain_tally, tally
 from aggplan.model.trace import Policy
 from aggplan.support.arrays import Floats, keep_freed_memory
 from aggplan.support.progress import tracked
 from aggplan.support.threads import shared_out
-
-
-@dataclass(frozen=True, eq=False)
-class Outcome:
-    """How a policy did on a sample."""
-
-    cost: Floats  # of each path
-    mean: float
-    sd: float
-    components: dict[str, float]  # mean cost by kind
-    service_by_period: Floats  # share of paths that end the period with all demand met
-    fill_rate: float  # share of demand met in its own period
-    closing_inventory: float
-    workforce: Floats  # mean of each period
-    bought: float = 0.0  # mean units over the horizon
-    lost: float = 0.0
-    cut_back: float = 0.0  # share of decisions that the limits changed
-    gave_way: float = 0.0  # share of decisions for which a limit on planned stock could not be kept
-
-    @property
-    def service(self) -> float:
-        return float(self.service_by_period.mean())
-
-    def net_cost(self, stock_value: float) -> float:
-        """The mean, with closing stock credited and a closing backlog charged."""
-        return self.mean - stock_value * self.closing_inventory
 
 
 def simulate(runs: Sequence[tuple[Policy, Problem]], demand: Sample | Floats, label: str = "") -> list[Outcome]:
@@ -93,14 +69,19 @@ def _outcome(problem: Problem, cost: Floats, sums: Totals, ordered: float) -> Ou
     paths, costs = len(cost), problem.costs
     components = dict(zip((*COMPONENTS, BOUGHT, LOST), (sums.components / paths).tolist(), strict=True))
     absent = [name for name, price in ((BOUGHT, costs.subcontract), (LOST, costs.lost_sale)) if price is None]
+    service = 1 - sums.stockouts / paths
+    service_error = sampling_error(float(service.mean()), paths)  # at most, as if a path's periods went together
     return Outcome(
         cost=cost,
         mean=sums.cost.mean,
         sd=sums.cost.sd,
         components={name: mean for name, mean in components.items() if name not in absent},
-        service_by_period=1 - sums.stockouts / paths,
-        fill_rate=1 - sums.late / ordered if ordered else 1.0,
-        closing_inventory=sums.closing / paths,
+        product_service=service[None],
+        service_errors=np.array([service_error]),
+        service_error=service_error,
+        orders=np.array([ordered]),
+        late=np.array([sums.late]),
+        closing=np.array([[sums.closing / paths]]),
         workforce=sums.workforce / paths,
         bought=sums.bought / paths,
         lost=sums.lost / paths,

@@ -5,14 +5,12 @@ from functools import reduce
 
 import numpy as np
 
+from aggplan.model.keys import COMPONENTS
 from aggplan.model.period import WHOLE
 from aggplan.model.problem import Problem
 from aggplan.model.trace import Policy, steps
 from aggplan.support.arrays import ROUNDING, Flags, Floats, plus
 from aggplan.support.moments import Moments
-
-COMPONENTS = ("payroll", "hiring and layoff", "overtime and idle time", "inventory")
-BOUGHT, LOST = "subcontracting", "lost sales"  # components of a factory that has them
 
 
 @dataclass

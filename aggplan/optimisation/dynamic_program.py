@@ -18,7 +18,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aggplan.model.limits import ON_STOCK
+from aggplan.model.keys import ON_STOCK
 from aggplan.model.period import Decision, Period
 from aggplan.model.problem import Problem
 from aggplan.optimisation.expectation import expectation

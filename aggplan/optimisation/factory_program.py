@@ -6,7 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from aggplan.model import rules
 from aggplan.model.factory import Factory
+from aggplan.model.keys import CEILING, FLOOR
 from aggplan.optimisation.formulation import Formulation, Numbers, Rows, Sum
 from aggplan.support.arrays import Flags, Floats
 
@@ -71,10 +73,10 @@ class FactoryProgram:
         self._warehouse_rule()
 
     def sides_for(self, inventory: Floats, workforce: float, demand: Floats) -> dict[Rows, Floats]:
-        """What changes with the opening state and the demand."""
+        """Return the right-hand sides of the rows that depend on the opening state and the demand."""
         return {
             self._staffing: workforce * self._first,
-            self._flow: demand - inventory[:, None] * self._first,
+            self._flow: self._to_be_supplied(inventory, demand),
             self._lost: self._most_lost(inventory, demand),
         }
 
@@ -82,17 +84,18 @@ class FactoryProgram:
 
     def _add_decisions(self) -> None:
         factory, staff, variable = self.factory, self.factory.staff, self.model.variable
-        costs, limits, each_product, each_period = factory.costs, factory.limits, factory.mean.shape, (factory.horizon,)
+        costs, each_product, each_period = factory.costs, factory.mean.shape, (factory.horizon,)
         fewest, most = np.array([(period.fewest, period.most) for period in staff.periods]).T
         most_hires, most_layoffs = self._most_changes()
-        least_bought = np.minimum(limits["subcontract_min"], limits["subcontract"])
+        most_bought = factory.tightest("bought", CEILING)
+        least_bought = np.minimum(factory.tightest("bought", FLOOR), most_bought)
 
         def labour(name: str) -> Sum:
             return variable(each_period, staff.scale, factory.staff_cost(name), high=factory.staff_limit(name))
 
-        self.made = variable(each_product, self._scale, costs["unit"], high=limits["production"])
+        self.made = variable(each_product, self._scale, costs["unit"], high=factory.tightest("production", CEILING))
         self.workforce = variable(each_period, 1.0, factory.staff_cost("payroll"), fewest, most, staff.whole_workers)
-        self.bought = variable(each_product, self._scale, costs["subcontract"], least_bought, limits["subcontract"])
+        self.bought = variable(each_product, self._scale, costs["subcontract"], least_bought, most_bought)
         self.hires = variable(each_period, price=factory.staff_cost("hiring"), high=most_hires)
         self.layoffs = variable(each_period, price=factory.staff_cost("layoff"), high=most_layoffs)
         self.overtime = labour("overtime")
@@ -117,7 +120,7 @@ class FactoryProgram:
         self.unmet = in_bands(terms.unmet)
         # What the limits on stock count. A product that may keep stock back counts what it keeps.
         self.planned = self.stock - ~factory.may_ration[:, None] * self.unmet
-        has_limit = np.isfinite(factory.limits["inventory"]) | np.isfinite(factory.least_stock)
+        has_limit = np.isfinite(factory.tightest("planned", CEILING)) | np.isfinite(factory.least_stock)
         self.past_limit = self.model.variable(
             shape, self._scale, terms.past_limit_price, high=np.where(has_limit, inf, 0.0)
         )
@@ -126,29 +129,34 @@ class FactoryProgram:
 
     def _staffing_rule(self) -> Rows:
         """workforce = last period's + hires - layoffs"""
-        change = self.workforce - self.workforce.before
+        change = rules.net_hires(self.workforce, self.workforce.before)
         return self.model.equal(change - self.hires + self.layoffs, self.factory.staff.workforce * self._first)
 
     def _capacity_rule(self) -> None:
         """labour used = productivity x workforce + overtime - idle, and overtime keeps within its share"""
         factory, unit = self.factory, self.factory.staff.scale
-        regular = factory.staff_cost("productivity") * self.workforce
-        self.model.equal(self.made.total(factory.labour) - regular - self.overtime + self.idle, 0.0, unit)
+        regular = rules.regular_capacity(factory.staff_cost("productivity"), self.workforce)
+        net_overtime = rules.net_overtime(self.made.total(factory.labour), regular)
+        self.model.equal(net_overtime - self.overtime + self.idle, 0.0, unit)
         share = factory.staff_limit("overtime_share")
         is_capped = share < inf
         allowed = np.where(is_capped, share, 0.0) * regular
         self.model.at_most(self.overtime - allowed, np.where(is_capped, 0.0, inf), unit)
 
     def _stock_flow_rule(self) -> Rows:
-        """last period's stock + made + bought + unmet = demand + last period's backlog + stock"""
+        """stock - unmet = the net stock that the period leaves. Its known terms stand on the right."""
         factory = self.factory
         backlog = ~factory.loses[:, None] * self.unmet
-        supplied = self.stock.before + self.made + self.bought + self.unmet - backlog.before - self.stock
-        return self.model.equal(supplied, factory.mean - factory.inventory[:, None] * self._first, self._scale)
+        supplied = rules.net_stock((self.stock - backlog).before, self.made, self.bought, demand=0.0 * self.made)
+        needed = self._to_be_supplied(factory.inventory, factory.mean)
+        return self.model.equal(supplied - (self.stock - self.unmet), needed, self._scale)
+
+    def _to_be_supplied(self, inventory: Floats, demand: Floats) -> Floats:
+        return np.asarray(-rules.net_stock(inventory[:, None] * self._first, 0.0, 0.0, demand))
 
     def _stock_limits_rule(self) -> None:
         """Each product's planned stock keeps under its ceiling and above its floor."""
-        self.model.at_most(self.planned - self.past_limit, self.factory.limits["inventory"], self._scale)
+        self.model.at_most(self.planned - self.past_limit, self.factory.tightest("planned", CEILING), self._scale)
         self.model.at_least(self.planned + self.past_limit, self.factory.least_stock, self._scale)
 
     def _service_rule(self) -> None:
@@ -189,27 +197,24 @@ class FactoryProgram:
 
     def _least_production_rule(self) -> None:
         """made >= its minimum. `not_made` is 0, but for finding out why there is no plan."""
-        least = self.factory.limits["production_min"]
+        least = self.factory.tightest("production", FLOOR)
         self.not_made = self.model.variable(least.shape, self._scale, high=0.0, parts=int(least.any()))
         self.model.at_least(self.made + self.not_made, np.where(least > 0, least, -inf), self._scale)
 
     def _totals_rule(self) -> None:
         """The factory's limits on the units of all products together."""
-        totals, periods = self.factory.totals, (self.factory.horizon,)
-        each, unit = np.ones(len(self._scale)), float(self._scale.sum())
-        self.total_not_made = self.model.variable(periods, unit, high=0.0, parts=int("production_min" in totals))
-        self.below_total = self._giving_way(unit, "inventory_min" in totals or "closing_inventory" in totals)
-        if "production" in totals:
-            self.model.at_most(self.made.total(each), totals["production"], unit)
-        if "production_min" in totals:
-            self.model.at_least(self.made.total(each) + self.total_not_made, totals["production_min"], unit)
-        if "subcontract" in totals:
-            self.model.at_most(self.bought.total(each), totals["subcontract"], unit)
-        if "subcontract_min" in totals:
-            self.model.at_least(self.bought.total(each), totals["subcontract_min"], unit)
-        for name in ("inventory_min", "closing_inventory"):
-            if name in totals:
-                self.model.at_least(self.planned.total(each) + self.below_total, totals[name], unit)
+        factory, each, unit = self.factory, np.ones(len(self._scale)), float(self._scale.sum())
+        made, bought = self.made.total(each), self.bought.total(each)
+        least_made, least_bought, least_stock = (
+            factory.tightest(quantity, FLOOR, in_all=True) for quantity in ("production", "bought", "planned")
+        )
+        self.total_not_made = self.model.variable((factory.horizon,), unit, high=0.0, parts=int(least_made.any()))
+        self.below_total = self._giving_way(unit, is_needed=bool(np.isfinite(least_stock).any()))
+        self.model.at_most(made, factory.tightest("production", CEILING, in_all=True), unit)
+        self.model.at_least(made + self.total_not_made, np.where(least_made > 0, least_made, -inf), unit)
+        self.model.at_most(bought, factory.tightest("bought", CEILING, in_all=True), unit)
+        self.model.at_least(bought, np.where(least_bought > 0, least_bought, -inf), unit)
+        self.model.at_least(self.planned.total(each) + self.below_total, least_stock, unit)
 
     def _warehouse_rule(self) -> None:
         """The stock on hand fits the space. One product's backlog makes no room for another."""
@@ -220,6 +225,11 @@ class FactoryProgram:
         if "inventory" in factory.totals:
             self.model.at_most(self.stock.total(factory.space) - self.overflow, factory.totals["inventory"], unit)
 
+    @property
+    def past_stock_limits(self) -> list[Sum]:
+        """The variables that say by how much the limits on stock give way."""
+        return [self.past_limit, self.below_total, self.overflow]
+
     def _giving_way(self, unit: float, is_needed: bool, units_in_one: float = 1.0) -> Sum:
         """By how much a limit on the factory's stock is passed."""
         price = float(np.max(self._terms.past_limit_price)) * units_in_one
@@ -229,10 +239,9 @@ class FactoryProgram:
 def _most_stock(factory: Factory) -> Floats:
     """More than any plan needs: twice all demand, the limits' floors, and what the present workers can make."""
     staff = factory.staff
-    floors = factory.least_stock.max(axis=1).clip(0) + factory.limits["production_min"].sum(axis=1)
-    floors += factory.limits["subcontract_min"].sum(axis=1)
-    for name in ("production_min", "subcontract_min", "inventory_min", "closing_inventory"):
-        floors = floors + factory.totals.get(name, np.zeros(1)).clip(0).sum()
+    floors = factory.least_stock.max(axis=1).clip(0) + factory.tightest("planned", FLOOR, in_all=True).clip(0).sum()
+    for quantity in ("production", "bought"):
+        floors += factory.tightest(quantity, FLOOR).sum(axis=1) + factory.tightest(quantity, FLOOR, in_all=True).sum()
     capacity = sum(one.costs.productivity * max(staff.workforce, one.fewest, 1) for one in staff.periods)
     forced = capacity / np.where(factory.labour > 0, factory.labour, inf)
     return np.asarray(2 * (abs(factory.inventory) + abs(factory.mean).sum(axis=1) + floors + forced))[:, None]

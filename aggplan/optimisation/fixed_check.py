@@ -1,5 +1,6 @@
 """Refuses fixed decisions that break a limit, and names both."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -7,16 +8,15 @@ import numpy as np
 
 from aggplan.errors import InputError, SolverError
 from aggplan.model.factory import Factory
-from aggplan.model.fixed import FREE, Fixed
-from aggplan.model.limits import ON_PRODUCTS
+from aggplan.model.fixed import Fixed
 from aggplan.model.period import WHOLE
 from aggplan.model.relaxing import allowing_the_opening_stock, without_each_limit, without_each_machine
 from aggplan.optimisation import highs
 from aggplan.optimisation.factory_program import FactoryProgram, Terms
-from aggplan.optimisation.formulation import Sum
 from aggplan.optimisation.linear_program import columns_of
 from aggplan.support.arrays import Floats
-from aggplan.support.digits import in_full
+from aggplan.support.digits import in_full, unit_decimals
+from aggplan.support.wording import joined
 
 TOLERANCE = 3e-8  # of a typical amount, which is about what the solver forgives
 EARLIER = 0.01  # by how much more the first period weighs than the last, so that the later of two decisions is named
@@ -28,11 +28,12 @@ class FixedError(InputError):
         self.decision = decision
 
 
-def check_fixed(free: Factory, decisions: Sequence[Fixed], labels: Sequence[str]) -> None:
-    """`free` is the factory without them, and has a plan. Limits on stock count at the mean demand."""
-    on_people = {name: values for name, values in free.staff.limits.items() if name not in ON_PRODUCTS}
-    free = allowing_the_opening_stock(replace(free, staff=replace(free.staff, limits=on_people)))
-    decisions = sorted(decisions, key=lambda one: one.period)
+def feasible_fixed(free: Factory, decisions: Sequence[Fixed], labels: Sequence[str]) -> list[Fixed]:
+    """Return the fixed decisions, moved by no more than rounding if the limits need that, or else refuse one.
+
+    `free` is the factory without them, and has a plan. Limits on stock count at the mean demand.
+    """
+    free = allowing_the_opening_stock(free)
 
     def refusal(one: Fixed, why: str) -> InputError:
         return FixedError(f"{one.key} is {in_full(one.value)} in {labels[one.period]}, which {why}.", one)
@@ -40,19 +41,42 @@ def check_fixed(free: Factory, decisions: Sequence[Fixed], labels: Sequence[str]
     for one in decisions:
         if one.kind == "workforce" and free.staff.whole_workers and abs(one.value - round(one.value)) > WHOLE:
             raise refusal(one, "breaks limits.whole_workers. Give a whole number")
+    moves = _least_moves(free, decisions, only_rounding=True)
+    if moves is not None:
+        return [one._replace(value=one.value + move) for one, move in zip(decisions, moves.tolist(), strict=True)]
+    decisions = sorted(decisions, key=lambda one: one.period)
+    for total in decisions:
+        if not total.product and (parts := _parts_that_contradict(total, decisions, len(free.names))):
+            named = joined([f"{part.key} at {in_full(part.value)}" for part in parts])
+            raise refusal(total, f"is the sum over all products, and does not fit {named}")
     gaps = _gaps(free, decisions)
-    if not gaps.any():
-        return
-    first = int(np.flatnonzero(gaps)[0])
+    is_beyond_rounding = abs(gaps) > [_rounding_of(one, free) for one in decisions]
+    first = int(np.argmax(is_beyond_rounding if is_beyond_rounding.any() else abs(gaps)))
     one, gap = decisions[first], float(gaps[first])
     beside = ", with the other fixed decisions" if len(decisions) > 1 else ""
     nearest = f"It can be at {'most' if gap < 0 else 'least'} {in_full(one.value + gap)}{beside}"
     raise refusal(one, f"{_what_it_breaks(free, decisions, first, gap)}. {nearest}")
 
 
+def _parts_that_contradict(total: Fixed, decisions: Sequence[Fixed], products: int) -> list[Fixed]:
+    """Return the products' fixed decisions if they cannot add up to this one, which is for the whole factory."""
+    parts = [one for one in decisions if one.product and (one.kind, one.period) == (total.kind, total.period)]
+    rest = total.value - sum(one.value for one in parts)
+    can_add_up = rest >= 0 if len(parts) < products else math.isclose(rest, 0, abs_tol=TOLERANCE * total.value)
+    return [] if can_add_up else parts
+
+
+def _rounding_of(decision: Fixed, factory: Factory) -> float:
+    """Return half of the last digit with which a plan shows such a decision."""
+    if decision.kind == "workforce":
+        return 0.0 if factory.staff.whole_workers else 0.05
+    usual = factory.scale[factory.names.index(decision.product)] if decision.product else factory.scale.sum()
+    return 0.5 / 10.0 ** unit_decimals(max(float(usual), decision.value))
+
+
 def _what_it_breaks(free: Factory, decisions: Sequence[Fixed], which: int, gap: float) -> str:
-    whose = "" if free.names == ("",) else "a product's "
-    freer = dict([*without_each_limit(free, whose), *without_each_machine(free)])
+    """Say which limits keep the decision at index `which` a `gap` away from its fixed value."""
+    freer = dict([*without_each_limit(free), *without_each_machine(free)])
     left = {name: abs(_gaps(factory, decisions)[which]) for name, factory in freer.items()}
     if easing := [name for name in left if left[name] < 0.999 * abs(gap)]:
         enough = [name for name in easing if not left[name]]
@@ -65,47 +89,35 @@ def _what_it_breaks(free: Factory, decisions: Sequence[Fixed], which: int, gap: 
 
 
 def _gaps(free: Factory, decisions: Sequence[Fixed]) -> Floats:
-    """By how much each must move, at the least, for a plan to keep to the limits."""
-    rules = FactoryProgram(free, Terms.exact(free))
-    wanted = _by_kind(free, rules, decisions)
-    moves = {}
-    for key, (variable, values) in wanted.items():
-        unit = variable.weights.sum(axis=0)
-        up, down = (rules.model.variable(variable.shape, unit) for _ in range(2))
-        rules.model.equal(variable - up + down, values, unit)
-        moves[key] = up, down
-    program = rules.model.program().relaxed()
-    prices, earlier = np.zeros(len(program.prices)), np.linspace(1 + EARLIER, 1, free.horizon)
-    for (kind, _), (up, down) in moves.items():
-        # People stay as they are fixed if production can give way.
-        weight = (
-            10 * free.horizon * max(free.staff.costs.productivity / free.staff.scale, 1) if kind == "workforce" else 1
-        )
-        prices[up.columns] = prices[down.columns] = weight * earlier
-    strict = program.with_ceiling(columns_of([rules.past_limit, rules.below_total, rules.overflow]), 0.0)
-    answer = highs.solve(replace(strict, prices=prices))
-    if answer is None:
+    gaps = _least_moves(free, decisions, only_rounding=False)
+    if gaps is None:
         raise SolverError("found no plan even without the fixed decisions")
-    x = np.where(answer.x > TOLERANCE, answer.x, 0.0)
-    gaps = {key: np.atleast_2d((up - down).at(x)) for key, (up, down) in moves.items()}
+    return gaps
+
+
+def _least_moves(free: Factory, decisions: Sequence[Fixed], only_rounding: bool) -> Floats | None:
+    """Return by how much each decision must move for a plan to keep to the limits, or None if no moves will do."""
+    rules, each = FactoryProgram(free, Terms.exact(free)), np.ones(len(free.names))
+    of_a_product = {"production": rules.made, "bought": rules.bought}
+    of_the_factory = {kind: variable.total(each) for kind, variable in of_a_product.items()}
+    of_the_factory["workforce"] = rules.workforce
+    # People stay as they are fixed if production can give way.
+    weight_of_people = 10 * free.horizon * max(free.staff.costs.productivity / free.staff.scale, 1)
     rows = {name: row for row, name in enumerate(free.names)}
-    return np.array(
-        [gaps[one.kind, one.product is None][rows.get(one.product or "", 0), one.period] for one in decisions]
-    )
-
-
-def _by_kind(
-    free: Factory, rules: FactoryProgram, decisions: Sequence[Fixed]
-) -> dict[tuple[str, bool], tuple[Sum, Floats]]:
-    """Each variable with its fixed values, by its kind and by whether it is the whole factory's."""
-    each, rows = np.ones(len(free.names)), {name: row for row, name in enumerate(free.names)}
-    variables = {("workforce", True): rules.workforce}
-    for kind, variable in (("production", rules.made), ("bought", rules.bought)):
-        variables |= {(kind, False): variable, (kind, True): variable.total(each)}
-    wanted: dict[tuple[str, bool], tuple[Sum, Floats]] = {}
+    moves, weights = [], []
     for one in decisions:
-        key = one.kind, one.product is None
-        if key not in wanted:
-            wanted[key] = variables[key], np.full(variables[key].shape, FREE)
-        np.atleast_2d(wanted[key][1])[rows.get(one.product or "", 0), one.period] = one.value
-    return wanted
+        variables = of_a_product if one.product else of_the_factory
+        decided = variables[one.kind][(rows[one.product], one.period) if one.product else (one.period,)]
+        unit, most = decided.weights.sum(axis=0), _rounding_of(one, free) if only_rounding else math.inf
+        up, down = (rules.model.variable((1,), unit, high=most) for _ in range(2))
+        rules.model.equal(decided - up + down, one.value, unit)
+        moves.append(up - down)
+        weights.append((weight_of_people if one.kind == "workforce" else 1) * (1 - EARLIER * one.period / free.horizon))
+    program = rules.model.program().relaxed().with_ceiling(columns_of(rules.past_stock_limits), 0.0)
+    prices = np.zeros(len(program.prices))
+    prices[columns_of(moves)] = np.repeat(weights, 2)
+    answer = highs.solve(replace(program, prices=prices))
+    if answer is None:
+        return None
+    x = np.where(answer.x > TOLERANCE, answer.x, 0.0)
+    return np.concatenate([move.at(x) for move in moves])

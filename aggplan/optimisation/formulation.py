@@ -40,6 +40,10 @@ class Sum:
     def __sub__(self, other: "Sum") -> "Sum":
         return self + -other
 
+    def __getitem__(self, place: tuple[int, ...]) -> "Sum":
+        """Return the sum at one place, such as a product and a period, as an array of one."""
+        return Sum(self.columns[:, *place, None], self.weights[:, *place, None])
+
     @property
     def before(self) -> "Sum":
         """Its value a period earlier, and 0 in the first."""

@@ -73,7 +73,7 @@ def columns_of(variables: Sequence[Sum]) -> Ints:
 def _nearest_optimum(rules: FactoryProgram, meet_service: bool) -> Solved:
     """What gives way is 0 if any plan allows it. Otherwise each kind in turn is as small as it can be."""
     program = rules.model.program()
-    giving_way = [columns_of([rules.past_limit, rules.below_total, rules.overflow])]
+    giving_way = [columns_of(rules.past_stock_limits)]
     if meet_service:
         giving_way.append(columns_of([rules.short]))
     strict = program.with_ceiling(np.concatenate(giving_way), 0.0)

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from aggplan.config.factory import Item, Timed
+from aggplan.config.schedules import Item, Timed
 from aggplan.documents.fields import Field, collapsed
 from aggplan.sales.periods.calendars import MONTHS, Calendar
 from aggplan.sales.values.labels import Stamp, any_stamp

@@ -1,29 +1,27 @@
-"""The user's costs file, read once, and the config that it makes together with a forecast."""
+"""The user's costs file, read once, and the configs that it makes together with forecasts."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from aggplan.config import Config, factory
-from aggplan.config.factory import Item, Listed, Schedules, Timed
-from aggplan.config.fixed import fixed_items, only_fixed
-from aggplan.config.model import DemandSpec, Simulation
-from aggplan.config.quadratic import FITTED, QuadraticChoice, read_quadratic_choice
-from aggplan.config.remarks import notes_on
-from aggplan.config.schema import (
-    DEFAULT_ALPHAS,
-    DEFAULT_SERVICE_LEVEL,
-    INITIAL_KEYS,
-    read_workforce_constant,
-    refuse_keys_for_products,
-)
+import numpy as np
+
+from aggplan.config import Config
+from aggplan.config.factory_entries import FactoryEntries, read_entries
+from aggplan.config.model import DEFAULT_LOOK_AHEAD
+from aggplan.config.notes import notes_on_products
+from aggplan.config.quadratic import FITTED
+from aggplan.config.schedules import Item, Listed, Timed
+from aggplan.config.schema import DEFAULT_SERVICE_LEVEL
+from aggplan.config.specs import DemandSpec, Simulation, TotalSpread
 from aggplan.documents.entries import from_python
 from aggplan.documents.fields import SMALLEST, Block, Field, collapsed
 from aggplan.errors import InputError
 from aggplan.forecasting import Forecast
 from aggplan.model.demand.patterns import Pattern
 from aggplan.planning.by_calendar import CalendarKeys
-from aggplan.planning.sales_block import Source, open_costs_file
-from aggplan.policies.catalogue import models_in
+from aggplan.planning.forecasts import Demands
+from aggplan.policies.catalogue import FOR_SEVERAL, models_in
 from aggplan.sales import Sales
 from aggplan.support.arrays import Floats
 from aggplan.support.notes import Note
@@ -33,85 +31,103 @@ POLICIES = (
     *("level", "level-rolling", "chase"),
 )
 REPLICATES = 10_000
-USED_KEYS = ("format", "initial", "costs", "limits", "service_level", "workforce_constant", "quadratic_costs", "fixed")
+# In the linear engine each path takes a program in every period. The more products, the more of their luck cancels out.
+MOST_PATHS, FEWEST_PATHS, PATHS_FOR_ONE_PRODUCT = 200, 30, 800
+USED_KEYS = (
+    *("format", "initial", "costs", "limits", "service_level", "workforce_constant", "quadratic_costs", "fixed"),
+    *("products", "machines", "upper_level"),
+)
 
 
 @dataclass(frozen=True)
 class CostsFile:
-    inventory: float
-    workforce: float
-    costs: dict[str, Timed]
-    quadratic_choice: QuadraticChoice
-    limits: dict[str, Timed]
-    fixed: dict[str, Timed]
-    whole_workers: bool
-    workforce_constant: str
-    service_level: float
+    entries: FactoryEntries
+    service_levels: list[float]  # by product
     start: int  # the position of the first sale in the calendar
-    as_written: Block  # for messages that quote it
+    look_ahead: int
     notes: list[Note]
 
-    def config_for(self, name: str, forecast: Forecast, horizon: int, first: int) -> Config:
-        """For the periods from `first` on, counted from the start of the sales. Forecast periods past the horizon are
-        planned for, so that the plan does not wind the factory down."""
-        periods, demand = len(forecast.mean), demand_of(forecast)
+    @property
+    def labour(self) -> Floats:
+        return np.array([product.uses["labour"] for product in self.entries.products])
+
+    @property
+    def fixed(self) -> list[Timed]:
+        of_products = (timed for product in self.entries.products for timed in product.fixed.values())
+        return [*self.entries.fixed.values(), *of_products]
+
+    def covers(self, first: int, periods: int) -> bool:
+        """Say whether every cost and every machine has a value in these periods."""
+        entries = self.entries
+        blocks = [entries.costs, *entries.machines.values(), *(product.costs for product in entries.products)]
+        try:
+            for timed in (timed for block in blocks for timed in block.values()):
+                timed.over(range(self.start + first, self.start + first + periods))
+        except InputError:
+            return False
+        return True
+
+    def config_for(self, name: str, demands: Demands, horizon: int, first: int) -> Config:
+        """Return the config for the periods from `first` on, counted from the start of the sales. Forecast periods
+        past the horizon are planned for, so that the plan does not wind the factory down."""
+        forecasts = [one.forecast for one in demands.products]
+        periods = len(forecasts[0].mean)
         positions = range(self.start + first, self.start + first + periods)
-        schedules: Schedules = {key: cost.over(positions) for key, cost in self.costs.items()}
-        factory.check_productivity(self.as_written, schedules["productivity"])
-        linear = factory.average_costs(schedules, periods)
-        config = Config(
+        products = [
+            entry.over(positions, _demand_of(forecast), (level,))
+            for entry, forecast, level in zip(self.entries.products, forecasts, self.service_levels, strict=True)
+        ]
+        config = self.entries.config(
+            positions,
+            products,
             name=name,
             horizon=horizon,
             plan_beyond=periods - horizon,
-            demand=demand,
-            service_level=(self.service_level,),
-            relaxed_service_level=None,
-            alphas=DEFAULT_ALPHAS,
             policies=models_in(POLICIES),
-            inventory=self.inventory,
-            workforce=self.workforce,
             simulation=Simulation(REPLICATES, "pcg64", seeds=(0,)),
-            costs=self.quadratic_choice.added_to(linear, demand.over(horizon)),
-            quadratic_choice=self.quadratic_choice,
-            varying_costs=factory.varying(schedules),
-            limits=factory.in_force({key: limit.over(positions) for key, limit in self.limits.items()}),
-            whole_workers=self.whole_workers,
-            workforce_constant=self.workforce_constant,
-            fixed=only_fixed({kind: timed.over(positions) for kind, timed in self.fixed.items()}),
+            look_ahead=self.look_ahead if periods > self.look_ahead else DEFAULT_LOOK_AHEAD,
+            correlation=demands.correlation,
+            total=_total_spread(demands),
         )
-        return replace(config, notes=tuple(notes_on(config)))
+        choice = config.quadratic_choice
+        if choice.missing and not choice.source:  # a planner's factory is never the paint factory, whatever its costs
+            config = replace(config, quadratic_choice=replace(choice, source=FITTED))
+        return _for_the_linear_engine(config) if config.needs_linear_engine else config
 
 
 def read_costs_file(
-    source: Source | Block, sales: Sales, service_level: float | str | None, lengths: set[int]
+    top: Block, sales: Sales, service_level: float | str | None, lengths: set[int], look_ahead: int = DEFAULT_LOOK_AHEAD
 ) -> CostsFile:
-    """`service_level` overrides the file's. A list of values must have one of the `lengths`."""
-    top = source if isinstance(source, Block) else open_costs_file(source)
-    refuse_keys_for_products(top)
-    _check_complete(top)
-    read, initial = reader_of_values(sales, lengths), top.block("initial", INITIAL_KEYS)
-    return CostsFile(
-        inventory=initial.get("inventory").number(),
-        workforce=initial.get("workforce").number(low=0),
-        costs={item.name: read(item) for item in factory.cost_items(top)},
-        quadratic_choice=_fitted_by_default(read_quadratic_choice(top)),
-        limits={item.name: read(item) for item in factory.limit_items(top)},
-        fixed={item.name: read(item) for item in fixed_items(top)},
-        whole_workers=factory.read_whole_workers(top),
-        workforce_constant=read_workforce_constant(top),
-        service_level=service_level_field(top, service_level).probability(),
-        start=sales.start,
-        as_written=Block(top.field, {key: top.entries[key] for key in USED_KEYS if key in top}),
-        notes=on_unused_keys(top, USED_KEYS),
-    )
+    """Read a costs file. `service_level` overrides that at its top. A list must have one of the `lengths`."""
+    unused = [key for key in top.entries if key not in (*USED_KEYS, "sales")]
+    top = Block(top.field, {key: entry for key, entry in top.entries.items() if key not in unused})
+    entries = read_entries(top, _reader_of_values(sales, lengths), max(lengths))
+    if missing := ", ".join(entries.missing(with_stock=True)):
+        raise InputError(f"{top.field.entry.where}: missing {missing}. A plan takes no default costs.")
+    level = top.get("service_level", DEFAULT_SERVICE_LEVEL)
+    if service_level is not None:
+        level = Field("the service level", from_python(service_level, "--service-level"))
+    notes = list(notes_on_products(entries))
+    if unused:
+        notes.insert(0, Note(f"A plan does not use these keys of the costs file: {', '.join(unused)}."))
+    if any(product.name and "demand" in product.block for product in entries.products):
+        notes.append(Note("A plan takes each product's demand from the sales, and not from the costs file."))
+    levels = [product.service_level(level).probability() for product in entries.products]
+    return CostsFile(entries, levels, sales.start, min(look_ahead, DEFAULT_LOOK_AHEAD), notes)
 
 
-def _fitted_by_default(choice: QuadraticChoice) -> QuadraticChoice:
-    """A planner's factory is never the paint factory, even if its costs are the same."""
-    return replace(choice, source=FITTED) if choice.missing and not choice.source else choice
+def _for_the_linear_engine(config: Config) -> Config:
+    """Return the config with the policies that the linear engine has, and as many paths as it can afford."""
+    policies: tuple[str, ...] = FOR_SEVERAL
+    if not any(any(product.demand.parameter) for product in config.products):
+        may_ration = any({"price", "lost_sale"} <= product.costs.keys() for product in config.products)
+        policies = ("optimal",) if may_ration else ("optimal-service",)
+    paths = min(max(round(PATHS_FOR_ONE_PRODUCT / math.sqrt(len(config.products))), FEWEST_PATHS), MOST_PATHS)
+    return replace(config, policies=policies, simulation=replace(config.simulation, replicates=paths))
 
 
-def reader_of_values(sales: Sales, lengths: set[int]) -> Callable[[Item], Timed]:
+def _reader_of_values(sales: Sales, lengths: set[int]) -> Callable[[Item], Timed]:
+    """Return a function that reads a cost or limit: one value, values by the calendar, or with a forecast a list."""
     keys = CalendarKeys(sales.calendar, now=sales.start + len(sales.history))
 
     def read(item: Item) -> Timed:
@@ -126,32 +142,19 @@ def reader_of_values(sales: Sales, lengths: set[int]) -> Callable[[Item], Timed]
     return read
 
 
-def service_level_field(top: Block, option: float | str | None) -> Field:
-    if option is None:
-        return top.get("service_level", DEFAULT_SERVICE_LEVEL)
-    return Field("the service level", from_python(option, "--service-level"))
-
-
-def on_unused_keys(top: Block, used: tuple[str, ...]) -> list[Note]:
-    unused = [key for key in top.entries if key not in (*used, "sales")]
-    return [Note(f"A plan does not use these keys of the costs file: {', '.join(unused)}.")] if unused else []
-
-
-def _check_complete(top: Block) -> None:
-    initial, costs = top.block("initial", INITIAL_KEYS), top.block("costs", factory.COST_KEYS)
-    needed = [key for key in factory.LINEAR_COSTS if key != "shortage" or "lost_sale" not in costs]
-    missing = [initial.dotted(key) for key in INITIAL_KEYS if key not in initial]
-    missing += [costs.dotted(key) for key in needed if key not in costs]
-    if missing:
-        raise InputError(f"{top.field.entry.where}: missing {', '.join(missing)}. A plan takes no default costs.")
-
-
-def demand_of(forecast: Forecast) -> DemandSpec:
-    pattern = Pattern("custom", as_written(forecast.mean))
-    spread = collapsed(as_written(forecast.surprise))
+def _demand_of(forecast: Forecast) -> DemandSpec:
+    pattern = Pattern("custom", _as_written(forecast.mean))
+    spread = collapsed(_as_written(forecast.surprise))
     return DemandSpec(forecast.distribution, pattern, spread, round(forecast.persistence, 6))
 
 
-def as_written(values: Floats) -> tuple[float, ...]:
-    """As problem.yaml will have them, so that running it gives the same plan."""
+def _total_spread(demands: Demands) -> TotalSpread | None:
+    total = demands.total
+    if total is None or total.distribution != "normal":
+        return None
+    return TotalSpread(collapsed(_as_written(total.surprise)), round(total.persistence, 6))
+
+
+def _as_written(values: Floats) -> tuple[float, ...]:
+    """Round the values as problem.yaml will have them, so that running that file gives the same plan."""
     return tuple(float(f"{value:.6g}") if value >= SMALLEST else 0.0 for value in values.tolist())

@@ -4,8 +4,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from aggplan.config.factory_entries import MAX_NAME
 from aggplan.config.options import whole_option
-from aggplan.config.schema import MAX_NAME, MAX_PLAN_BEYOND
+from aggplan.config.schema import MAX_PLAN_BEYOND
 from aggplan.errors import InputError
 from aggplan.forecasting import SHORTEST_HISTORY, Screened
 from aggplan.planning.sales_block import MAX_SEASON, SalesBlock
@@ -38,6 +39,7 @@ class PlanOptions:
         )
 
     def over(self, block: SalesBlock) -> "PlanOptions":
+        """Return these options, with those of the costs file's `sales:` block where they are not given."""
         return replace(
             self,
             season=self.season or block.season,
@@ -51,6 +53,7 @@ class Periods:
     shown: int  # the horizon: costed, and written as the plan
     planned: int  # by the policies
     in_backtest: int  # planned at each of its steps
+    look_ahead: int  # of each decision, at the least
 
 
 def name_of(path: Path) -> str:
@@ -64,14 +67,13 @@ def periods_for(path: Path, sales: Sales, horizon: int | None, cycle: int) -> Pe
     if shown > own_forecast > 0:
         raise InputError(f"{path}: the forecast has {own_forecast} periods, fewer than --horizon {shown}")
     # However short the horizon, the decision looks a year ahead, and a little further.
-    planned = min(max(shown, DEFAULT_HORIZON, cycle) + PLAN_BEYOND, shown + MAX_PLAN_BEYOND)
-    if own_forecast:
-        planned = min(planned, own_forecast)
-    return Periods(shown, planned, in_backtest=max(shown, planned - PLAN_BEYOND))
+    look_ahead = max(DEFAULT_HORIZON, cycle) + PLAN_BEYOND
+    planned = min(max(shown + PLAN_BEYOND, look_ahead), shown + MAX_PLAN_BEYOND)
+    return Periods(shown, planned, max(shown, planned - PLAN_BEYOND), look_ahead)
 
 
 def held_out_for(path: Path, sales: Sales, screened: Screened | None, asked: int | None) -> int:
-    """How many of the last periods the backtest takes."""
+    """Return how many of the last periods the backtest takes."""
     if screened is None:
         if asked:
             alone = " alone: say --as history" if len(sales.history) else ""

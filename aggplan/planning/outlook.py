@@ -1,177 +1,179 @@
 """The demand that a plan is made for, and what the planner should know about it."""
 
 import shlex
-from collections.abc import Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import groupby
+
+import numpy as np
 
 from aggplan.errors import InputError
-from aggplan.forecasting import SHORTEST_HISTORY, Forecast, Screened, forecast, screen
-from aggplan.forecasting.screening import ASKED, BEFORE_LAUNCH, INCOMPLETE, ODD, SHIFT, UNFILLED, Suspect
+from aggplan.forecasting import SHORTEST_HISTORY, Forecast, Screened
+from aggplan.forecasting.screening import BEFORE_LAUNCH
+from aggplan.planning.forecasts import (
+    ENDED,
+    ENDED_AFTER,
+    NEW,
+    NEW_SPREAD,
+    OWN,
+    UNSOLD,
+    USUAL,
+    Demands,
+    Forecasters,
+    ProductForecast,
+)
+from aggplan.planning.odd_periods import suspect_notes
 from aggplan.sales import HOW_TO_PLAN, Sales
 from aggplan.support.arrays import Floats
 from aggplan.support.digits import amount
 from aggplan.support.notes import Note
+from aggplan.support.wording import a_few, joined, short
 
 COMFORTABLE_HISTORY = 24
 FAR_OUTSIDE = 1.5  # times the highest sale, or as far below the lowest
-RANGE = ".."
-_WHY = {
-    BEFORE_LAUNCH: "nothing was sold, as before a launch",
-    UNFILLED: "nothing was sold, as if not filled in yet",
-    INCOMPLETE: "{sold} against a usual {usual}, as if incomplete",
-    ODD: "{sold} against a usual {usual}",
-    SHIFT: "{sold} against a usual {usual}, which may be the new level",
-}
-
-
-@dataclass(frozen=True)
-class Forecaster:
-    """How a history becomes a forecast: in the plan, and at every step of its backtest."""
-
-    cycle: int
-    keep: frozenset[int] = frozenset()  # periods, counted from the start of the history
-    leave_out: frozenset[int] = frozenset()
-
-    def screen(self, history: Floats) -> Screened:
-        return screen(history, self.cycle, self.keep, self.leave_out)
-
-    def after(self, history: Floats, periods: int) -> Forecast:
-        """For the periods that follow the history, even where its last ones are left out."""
-        screened = self.screen(history)
-        skipped = len(history) - screened.stop
-        return forecast(screened.values, skipped + periods, self.cycle).after(skipped)
+MOST_IN_FULL = 2  # warnings on single products
 
 
 @dataclass(frozen=True, eq=False)
 class Outlook:
-    forecast: Forecast
+    demands: Demands
     first: int  # the next period, counted from the start of the sales
-    screened: Screened | None  # the history, where the forecast is ours
+    screened: Screened | None  # the history of all products together, where the forecast is ours
     notes: list[Note]
+    product_notes: dict[str, list[Note]]  # on each of several products, for the report
 
 
-def periods_named(texts: Sequence[str], sales: Sales, option: str) -> frozenset[int]:
-    """Labels of the history, ranges of them such as 2022-04..2022-06, or `all`."""
-    labels = [label.casefold() for label in sales.labels(0, len(sales.history))]
-    found: set[int] = set()
-    for text in (part.strip() for given in texts for part in given.split(",")):
-        ends = [end.strip().casefold() for end in text.split(RANGE, 1)]
-        if ends == ["all"] and option == "--keep":
-            return frozenset(range(len(labels)))
-        # Labels without a year come round again, so those periods go by their place in the file: #14.
-        places = [int(end[1:9]) - 1 if end[:1] == "#" and end[1:9].isdecimal() else None for end in ends]
-        places = [
-            labels.index(end) if labels.count(end) == 1 else place for end, place in zip(ends, places, strict=True)
-        ]
-        known = [place for place in places if place is not None and 0 <= place < len(labels)]
-        if len(known) < len(ends):
-            span = " to ".join(_names(sales, [0, len(labels) - 1])) if labels else "none"
-            raise InputError(f"{option} {text!r} names no single period of the history ({span}).")
-        found.update(range(min(known), max(known) + 1))
-    return frozenset(found)
-
-
-def _names(sales: Sales, periods: Sequence[int]) -> list[str]:
-    labels = sales.labels(0, len(sales.history))
-    return [labels[period] if labels.count(labels[period]) == 1 else f"#{period + 1}" for period in periods]
-
-
-def own_outlook(sales: Sales, periods: int, forecaster: Forecaster) -> Outlook:
-    mean, first = sales.forecast[:periods], len(sales.history)
-    if sales.spread is not None:
-        spread, notes = sales.spread[:periods], []
-        if spread.any() and (spread < 0.002 * mean).all():
-            notes.append(
-                Note.warning(f"the spread is only {spread.max():g} units. For a share of demand, write it as 10%.")
-            )
-        return Outlook(Forecast(mean, spread, "your own means and spreads, taken as independent"), first, None, notes)
-    if first < SHORTEST_HISTORY:
-        raise InputError(
-            f"{sales.description()} It has no spread: add a column 'sd', or say --sd 10% (--sd 0 is certain demand)."
-        )
-    ours = replace(
-        forecaster.after(sales.history, len(mean)), mean=mean, description="your own means, with the history's spread"
-    )
-    note = Note("The forecast has no spread, so it has that of aggplan's own forecast from the history (see --sd).")
-    return Outlook(ours, first, None, [note])
-
-
-def check_long_enough(sales: Sales) -> None:
+def our_outlook(forecasters: Forecasters, periods: int) -> Outlook:
+    """Forecast from the history. Whether its last period is complete is judged on all products together."""
+    sales, for_all, cycle = forecasters.sales, forecasters.for_all, forecasters.for_all.cycle
     if len(sales.history) < SHORTEST_HISTORY:
         raise InputError(
             f"{sales.description()} That is too few to forecast from; it takes {SHORTEST_HISTORY}. To plan "
             f"those periods themselves, {HOW_TO_PLAN}."
         )
+    last = len(sales.history) - 1
+    is_judged = [last not in (one.keep | one.leave_out) - for_all.leave_out for one in forecasters.for_each]
+    screened = for_all.screen(sales.histories[is_judged].sum(axis=0) if any(is_judged) else sales.history)
+    if len(sales.products) == 1:
+        demands = Demands([for_all.after(sales.history[: screened.stop], periods, screened)])
+        suspects, product_notes = screened.suspects, {}
+        on_forecasts = _on_a_forecast(screened.values, demands.products[0].forecast, cycle)
+    else:
+        demands = forecasters.after(screened.stop, periods, "Forecasting")
+        suspects = [suspect for suspect in screened.suspects if suspect.period >= screened.stop - suspect.kept]
+        product_notes = {name: list(_on_one(sales, demands, row, cycle)) for row, name in enumerate(sales.products)}
+        on_forecasts = _on_several(sales, demands, screened.stop, product_notes)
+    is_seasonal = any(one.forecast.seasonal for one in demands.products)
+    on_length = _on_a_short_history(len(screened.values), is_seasonal, cycle)
+    notes = [*suspect_notes(sales, suspects), *on_length, *on_forecasts]
+    return Outlook(demands, screened.stop, screened, notes, product_notes)
 
 
-def our_outlook(sales: Sales, periods: int, forecaster: Forecaster) -> Outlook:
-    check_long_enough(sales)
-    screened = forecaster.screen(sales.history)
-    ours = forecast(screened.values, periods, forecaster.cycle)
-    notes = [
-        *suspect_notes(sales, screened.suspects),
-        *on_a_short_history(len(screened.values), ours.seasonal, forecaster.cycle),
-        *on_a_forecast(screened.values, ours, forecaster.cycle),
-    ]
-    return Outlook(ours, screened.stop, screened, notes)
-
-
-def suspect_notes(sales: Sales, suspects: list[Suspect], product: str = "") -> list[Note]:
-    """With a `product`, the options that they advise are for that one alone."""
-    notes = []
-
-    def run_of(numbered: tuple[int, Suspect]) -> tuple[str, bool, int, bool]:
-        index, one = numbered
-        return one.why, one.kept, one.period - index, one.why != ASKED and sales.history[one.period] > one.usual
-
-    for (why, kept, *_), group in groupby(enumerate(suspects), run_of):
-        run = [suspect for _, suspect in group]
-        ends = dict.fromkeys(_names(sales, [run[0].period, run[-1].period]))
-        name, option = " to ".join(ends), RANGE.join(ends)
-        option = shlex.quote(f"{product}:{option}" if product else option)
-        if why == ASKED:
-            asked = f"{name} (--leave-out)."
-            notes.append(
-                Note.warning(f"too few periods would remain; kept {asked}") if kept else Note(f"Left out {asked}")
+def their_outlook(forecasters: Forecasters, periods: int) -> Outlook:
+    """Take the user's own forecast, continued with ours for any `periods` past its end."""
+    sales, first = forecasters.sales, len(forecasters.sales.history)
+    if sales.spreads is None and first < SHORTEST_HISTORY:
+        raise InputError(
+            f"{sales.description()} It has no spread: add a column 'sd', or say --sd 10% (--sd 0 is certain demand)."
+        )
+    ours = forecasters.after(first, periods, "Forecasting") if first >= SHORTEST_HISTORY else None
+    products = []
+    for product, given in enumerate(sales.forecasts[:, :periods]):
+        our_own = ours.products[product] if ours else None
+        means = _continued(given, our_own.forecast.mean, forecasters.for_all.cycle) if our_own else given
+        if sales.spreads is not None:
+            spread = sales.spreads[product, :periods]
+            later_spread = means[len(given) :] * spread.sum() / (given.sum() or 1.0)
+            theirs = Forecast(
+                means, np.append(spread, later_spread), "your own means and spreads, taken as independent"
             )
-            continue
-        sold, usual = sales.history[[one.period for one in run]].mean(), sum(one.usual for one in run) / len(run)
-        reason = _WHY[why].format(sold=amount(sold, 10 * max(usual, 1)), usual=amount(usual, 10 * max(usual, 1)))
-        if kept:
-            notes.append(Note.warning(f"kept {name}: {reason}. To leave that out, say --leave-out {option}."))
+        elif our_own and our_own.kind not in (ENDED, UNSOLD):
+            theirs = replace(our_own.forecast, mean=means, description="your own means, with the history's spread")
         else:
-            choice = f"--leave-out {option} confirms that, and --keep {option} undoes it"
-            notes.append(Note.warning(f"left out {name}: {reason}. {choice}."))
-    return notes
+            theirs = Forecast(means, NEW_SPREAD * means, "your own means, with a wide spread", distribution="gamma")
+        products.append(ProductForecast(OWN, theirs))
+    demands = Demands(products, ours.correlation if ours else 0.0)
+    return Outlook(demands, first, None, list(_on_their_forecast(sales, periods)), {})
 
 
-def on_a_short_history(periods: int, is_seasonal: bool, cycle: int) -> list[Note]:
-    if periods >= max(COMFORTABLE_HISTORY, 2 * cycle):
-        return []
-    season = " and too short to show a season" if periods < 2 * cycle and not is_seasonal else ""
-    warning = Note.warning(f"{periods} periods is a short history{season}; treat the forecast with care.")
-    return (
-        [warning, Note("If a peak or a lull comes back every year, give your own forecast.")] if season else [warning]
-    )
+def _continued(theirs: Floats, ours: Floats, cycle: int) -> Floats:
+    """Continue the user's means with our longer forecast, at the level of their last year if they cover one."""
+    year = slice(len(theirs) - max(cycle, 12), len(theirs))
+    later = ours[len(theirs) :] if theirs.any() else 0 * ours[len(theirs) :]
+    if year.start >= 0 and ours[year].any():
+        later = later * theirs[year].sum() / ours[year].sum()
+    return np.append(theirs, later)
 
 
-def on_a_forecast(history: Floats, ours: Forecast, cycle: int) -> list[Note]:
-    found, coming = [], ours.mean[: max(cycle, 12)]
+def _on_their_forecast(sales: Sales, periods: int) -> Iterator[Note]:
+    means = sales.forecasts[:, :periods]
+    if sales.spreads is None:
+        yield Note("The forecast has no spread, so it has that of aggplan's own forecast from the history (see --sd).")
+    else:
+        spreads = sales.spreads[:, :periods]
+        if (is_tiny := spreads.any(axis=1) & (spreads < 0.002 * means).all(axis=1)).any():
+            largest = spreads[is_tiny].max()
+            yield Note.warning(f"the spread is only {largest:g} units. For a share of demand, write it as 10%.")
+    is_forgotten = (sales.histories[:, -ENDED_AFTER:].sum(axis=1) > 0) & ~means.any(axis=1)
+    if is_forgotten.any() and len(sales.products) > 1:
+        names = joined([sales.products[product] for product in np.flatnonzero(is_forgotten)])
+        text = f"your forecast has nothing for {names}, though the last periods had sales."
+        yield Note.warning(f"{text} The plan has no demand there.", "forecast")
+
+
+def each_with_its_product(product_notes: dict[str, list[Note]]) -> list[Note]:
+    return [note.about(short(name)) for name, notes in product_notes.items() for note in notes]
+
+
+def _on_one(sales: Sales, demands: Demands, product: int, cycle: int) -> Iterator[Note]:
+    """Yield the notes on the odd periods and on the forecast of one of several products."""
+    own = demands.products[product]
+    if own.screened:
+        yield from suspect_notes(sales, [one for one in own.screened.suspects if one.why != BEFORE_LAUNCH], product)
+        if own.kind == USUAL:
+            yield from _on_a_forecast(own.screened.values, own.forecast, cycle)
+
+
+def _on_several(sales: Sales, demands: Demands, first: int, product_notes: dict[str, list[Note]]) -> Iterator[Note]:
+    """Warn of new, ended and doubtful products, in few lines however many they are."""
+    kinds = dict(zip(sales.products, (one.kind for one in demands.products), strict=True))
+    if new := [name for name, kind in kinds.items() if kind == NEW]:
+        yield Note.warning(f"new, and so planned at the mean since launch, with a wide spread: {a_few(new)}.", NEW)
+    if ended := [name for name, kind in kinds.items() if kind == ENDED]:
+        last_sale = int(np.flatnonzero(sales.histories[sales.products.index(ended[0]), :first] > 0)[-1])
+        start, *_, end = sales.labels(last_sale + 1, first - last_sale - 1)
+        yield Note.warning(
+            f"taken to have ended, and so not made: {a_few(ended)}. If one was only out of stock, leave out its "
+            f"periods without sales, as in --leave-out {shlex.quote(f'{ended[0]}:{start}..{end}')}.",
+            ENDED,
+        )
+    warnings = [note for note in each_with_its_product(product_notes) if note.is_warning]
+    if len(warnings) <= MOST_IN_FULL:
+        yield from warnings
+    else:
+        names = [name for name, notes in product_notes.items() if any(note.is_warning for note in notes)]
+        text = f"odd periods or a doubtful forecast for {a_few(names)}. The report has each case."
+        yield Note.warning(text, "forecast")
+
+
+def _on_a_short_history(periods: int, is_seasonal: bool, cycle: int) -> Iterator[Note]:
+    if periods < max(COMFORTABLE_HISTORY, 2 * cycle):
+        season = " and too short to show a season" if periods < 2 * cycle and not is_seasonal else ""
+        yield Note.warning(f"{periods} periods is a short history{season}; treat the forecast with care.")
+        if season:
+            yield Note("If a peak or a lull comes back every year, give your own forecast.")
+
+
+def _on_a_forecast(history: Floats, ours: Forecast, cycle: int) -> Iterator[Note]:
+    """Warn where the coming year's forecast lies far outside the sales that it was made from."""
+    coming, last = ours.mean[: max(cycle, 12)], history[-max(cycle, 12) :]
     if coming.max() > FAR_OUTSIDE * history.max() > 0:
-        found.append(
-            Note.warning(f"the forecast reaches {amount(coming.max())}; the highest sale was {amount(history.max())}.")
+        yield Note.warning(
+            f"the forecast reaches {amount(coming.max())}; the highest sale was {amount(history.max())}."
         )
     if FAR_OUTSIDE * coming.min() < history.min() > 0.05 * history.mean():
-        found.append(
-            Note.warning(f"the forecast falls to {amount(coming.min())}; the lowest sale was {amount(history.min())}.")
+        yield Note.warning(
+            f"the forecast falls to {amount(coming.min())}; the lowest sale was {amount(history.min())}."
         )
-    last, next_year = history[-max(cycle, 12) :], float(coming.mean())
-    if not last.mean() / 2 <= next_year <= 2 * last.mean() and last.mean() > 0:
-        found.append(
-            Note.warning(
-                f"the forecast averages {amount(next_year)}, against {amount(last.mean())} in the last "
-                f"{len(last)} periods."
-            )
-        )
-    return found
+    if not last.mean() / 2 <= coming.mean() <= 2 * last.mean() and last.mean() > 0:
+        against = f"against {amount(last.mean())} in the last {len(last)} periods"
+        yield Note.warning(f"the forecast averages {amount(float(coming.mean()))}, {against}.")

@@ -12,7 +12,7 @@ from aggplan.model.fixed import Fixed
 from aggplan.optimisation.fixed_check import FixedError
 from aggplan.support.digits import brief, in_full
 from aggplan.support.notes import Note
-from aggplan.support.wording import MOST_NAMED, joined, shortened
+from aggplan.support.wording import in_clauses, joined, shortened
 from aggplan.workbook.edits import Edit, Edits, edits_in
 
 KINDS = {"workforce": "the workforce", "production": "production", "bought": "purchases"}
@@ -27,7 +27,7 @@ class Overruling:
 
     @classmethod
     def read(cls, path: Path | None, labels: Sequence[str], products: Sequence[str]) -> "Overruling":
-        """`labels` are those of the planned periods."""
+        """Read the edits in a workbook, if there is one. `labels` are those of the planned periods."""
         if path is None:
             return cls("", NO_EDITS, {})
         edits = edits_in(path)
@@ -56,7 +56,7 @@ class Overruling:
 
     @contextmanager
     def naming_cells(self) -> Iterator[None]:
-        """A refusal of one of its decisions then says where that stands."""
+        """Add the workbook's cell to the error, if one of its decisions is refused in this block."""
         try:
             yield
         except FixedError as error:
@@ -65,7 +65,7 @@ class Overruling:
             raise InputError(f"{self.file} {self._used[error.decision].place}: {error}") from error
 
     def notes(self, free: Factory, already_fixed: Sequence[Fixed]) -> list[Note]:
-        """`already_fixed` is from the costs file and --set."""
+        """Say what was taken from the workbook, and what not. `already_fixed` is from the costs file and --set."""
         if not self.file:
             return []
         others = {one[:3]: one.value for one in already_fixed}
@@ -83,10 +83,12 @@ class Overruling:
             if others.get(one[:3], one.value) != one.value:
                 clashes.append(f"{self._what(edit)} is {in_full(one.value)} and not {in_full(others[one[:3]])}")
         if listed:
-            yield Note(f"Fixed from {self.file}: {_some(listed)}.", "fixed")
+            yield Note(f"Fixed from {self.file}: {in_clauses(listed)}.", "fixed")
         if clashes:
             advice = "Clear the cell to let that count."
-            yield Note.warning(f"{self.file} overrules `fixed` in the costs file or --set: {_some(clashes)}. {advice}")
+            yield Note.warning(
+                f"{self.file} overrules `fixed` in the costs file or --set: {in_clauses(clashes)}. {advice}"
+            )
         if not (self.edits.decisions or self.edits.unusable or self.edits.unread):
             yield Note.warning(f"no decision has been changed in {self.file}. Was it saved?", "fixed")
 
@@ -94,12 +96,14 @@ class Overruling:
         blanks = [edit for edit in self.edits.decisions if edit.value is None and edit.period in self.periods]
         held = [edit for edit in blanks if (edit.kind, edit.product, self.periods[edit.period]) in others]
         if held:
-            places = _some([edit.place for edit in held])
+            places = in_clauses([edit.place for edit in held])
             yield Note.warning(f"blank in {self.file}, but still held by `fixed` in the costs file or --set: {places}.")
         if released := [edit.place for edit in blanks if edit.was is None and edit not in held]:
-            yield Note(f"Planned freely again: {_some(released)}.", "fixed")
+            yield Note(f"Planned freely again: {in_clauses(released)}.", "fixed")
         if emptied := [edit.place for edit in blanks if edit.was is not None and edit not in held]:
-            yield Note.warning(f"now blank in {self.file}, and so planned freely: {_some(emptied)}. For none, write 0.")
+            yield Note.warning(
+                f"now blank in {self.file}, and so planned freely: {in_clauses(emptied)}. For none, write 0."
+            )
 
     def _on_periods(self) -> Iterator[Note]:
         ignored = {edit.period for edit in self.edits.decisions if edit.value is not None} - self.periods.keys()
@@ -110,10 +114,12 @@ class Overruling:
     def _on_the_rest(self, free: Factory) -> Iterator[Note]:
         if self.edits.unread:
             advice = "Changes there are not used. Make them on the sheet 'Plan', with its labels as they were."
-            yield Note.warning(f"could not read all of {self.file}: {_some(self.edits.unread)}. {advice}", "fixed")
+            yield Note.warning(f"could not read all of {self.file}: {in_clauses(self.edits.unread)}. {advice}", "fixed")
         if self.edits.unusable:
             advice = "Only the yellow cells are read; change stock, costs and limits in the costs file or with --set."
-            yield Note.warning(f"these changes in {self.file} are not used: {_some(self.edits.unusable)}. {advice}")
+            yield Note.warning(
+                f"these changes in {self.file} are not used: {in_clauses(self.edits.unusable)}. {advice}"
+            )
         if self.periods.get(0) == 0 and self.edits.opening != free.opening:
             theirs, ours = (" and ".join(map(in_full, opening)) for opening in (self.edits.opening, free.opening))
             text = f"{self.file} opens with a stock and a workforce of {theirs}, and this plan with {ours}."
@@ -121,7 +127,7 @@ class Overruling:
 
 
 def _periods_now(theirs: Sequence[str], ours: Sequence[str]) -> dict[int, int]:
-    """This plan may start later than the workbook, or earlier."""
+    """Map the numbers of the workbook's periods to those of this plan, which may start later or earlier."""
     if ours[0] in theirs:
         shift = -theirs.index(ours[0])
     elif theirs[0] in ours:
@@ -129,8 +135,3 @@ def _periods_now(theirs: Sequence[str], ours: Sequence[str]) -> dict[int, int]:
     else:
         return {}
     return {period: period + shift for period in range(len(theirs)) if 0 <= period + shift < len(ours)}
-
-
-def _some(texts: list[str]) -> str:
-    more = [f"and {len(texts) - MOST_NAMED:,} more"] if texts[MOST_NAMED:] else []
-    return "; ".join([*texts[:MOST_NAMED], *more])

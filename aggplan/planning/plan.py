@@ -1,114 +1,90 @@
-"""A plan for one product, with all that is known about it."""
+"""A plan, with all that is known about it. `report/plan/` puts it into words."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
-from aggplan.errors import MissingExtraError
+from aggplan.config import Config
+from aggplan.experiments.backtest import Backtest
 from aggplan.experiments.experiment import Experiment
 from aggplan.experiments.fixed_effect import FixedEffect
 from aggplan.experiments.limit_values import LimitValue, limit_values
+from aggplan.experiments.schedule import Schedule
 from aggplan.model.fixed import Fixed
-from aggplan.planning import charts, wording
-from aggplan.planning.backtest import Backtest
+from aggplan.model.outcome import Outcome
+from aggplan.planning import warnings
 from aggplan.planning.outlook import Outlook
-from aggplan.planning.recommendation import Recommendation
-from aggplan.policies.catalogue import fixed_form
-from aggplan.report import fixed
-from aggplan.report.summary import Data, edition_summary
-from aggplan.report.text_table import wrapped
+from aggplan.planning.past import PastForecasts
+from aggplan.planning.recommendation import SERVING, Recommendation
+from aggplan.planning.savings import Saving, saving_over
 from aggplan.sales import Sales
 from aggplan.support.notes import Note
 
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    sales: Sales
+    sales: Sales  # with a row for each product
+    reading: dict[str, object]  # what was read from the sales file
     outlook: Outlook
     experiment: Experiment
     choice: Recommendation
+    schedule: Schedule
+    baselines: list[str]
     effect: FixedEffect | None
-    overruled: list[Fixed]
-    wait_for_backtest: Callable[[], Backtest | None]
+    overruled: list[Fixed]  # the fixed decisions that came from an edited workbook
+    wait_for_the_past: Callable[[], tuple[PastForecasts, Backtest] | None]
     notes: list[Note]  # what stands above the decision
 
-    @cached_property
-    def backtest(self) -> Backtest | None:
-        return self.wait_for_backtest()
-
-    @cached_property
-    def limit_values(self) -> list[LimitValue]:
-        return limit_values(self.experiment, self.choice.valued_by)
-
-    @cached_property
-    def backtest_warnings(self) -> list[Note]:
-        tested = self.backtest
-        return tested.warnings(self.sales.labels(tested.origins.start, len(tested.origins))) if tested else []
+    @property
+    def config(self) -> Config:
+        return self.experiment.config
 
     @property
-    def on_fixed(self) -> list[str]:
-        return [fixed.in_words(self.effect, self.experiment.labels)] if self.effect else []
-
-    @property
-    def first_lines(self) -> str:
-        return "\n".join([self.decision, *map(wrapped, self.on_fixed)])
-
-    @cached_property
-    def images(self) -> dict[str, bytes]:
-        try:
-            return charts.plan_charts(self.sales, self.outlook, self.experiment.config, self.choice, self.labels)
-        except MissingExtraError:
-            return {}
-
-    @cached_property
-    def search_gap(self) -> float:
-        return max(self.experiment.optimum(name).search_gap for name in self.experiment.optimal_names)
-
-    @cached_property
-    def cost_error(self) -> float:
-        """How far the horizon's real cost is likely to lie from its mean."""
-        return max(self.experiment.outcomes[self.choice.policy].sd, self.search_gap)
-
-    @cached_property
     def labels(self) -> list[str]:
-        return self.sales.labels(self.outlook.first, self.experiment.config.horizon)
-
-    @cached_property
-    def edition(self) -> Data:
-        return edition_summary(self.experiment)
+        """The labels of the horizon's periods."""
+        return self.experiment.labels[: self.config.horizon]
 
     @property
-    def technical_notes(self) -> list[Note]:
-        return [note for note in self.experiment.config.notes if note not in self.notes]
+    def outcome(self) -> Outcome:
+        return self.experiment.outcomes[self.choice.policy]
 
     @cached_property
     def next_period(self) -> dict[str, float]:
-        return {name: float(values[0]) for name, values in self.choice.expected.items()}
+        return {name: float(values[0]) for name, values in self.schedule.whole.items()}
 
     @cached_property
-    def total(self) -> dict[str, float]:
-        forecast, last = self.outlook.forecast, self.experiment.config.horizon - 1
-        low, high = (float(forecast.quantiles(level, cumulative=True)[last]) for level in (0.05, 0.95))
-        return {"mean": float(forecast.mean[: last + 1].sum()), "low": low, "high": high}
+    def savings(self) -> dict[str, Saving]:
+        policy, paths = self.choice.policy, self.schedule.paths
+        return {baseline: saving_over(baseline, self.experiment, policy, paths) for baseline in self.baselines}
 
     @property
-    def decision(self) -> str:
-        return wording.decision(self.labels[0], self.next_period, self.experiment.config.whole_workers)
+    def valued_by(self) -> str:
+        """The policy that is planned again to value the limits. It must be one that makes the most of them."""
+        policy = self.choice.policy
+        return policy if self.config.needs_linear_engine or policy in self.experiment.optima else SERVING
+
+    @cached_property
+    def limit_values(self) -> list[LimitValue]:
+        return limit_values(self.experiment, self.valued_by)
+
+    def work_ahead(self) -> tuple[dict[str, Saving], list[LimitValue]]:
+        """Work out the savings and the value of limits now, while the backtest may still be running."""
+        return self.savings, self.limit_values
 
     @property
-    def reasons(self) -> list[str]:
-        return [
-            *wording.reasons(self.experiment.config, self.choice, self.experiment.outcomes, self.cost_error),
-            *wording.savings(self.choice, self.backtest, self.search_gap),
-        ]
+    def search_gap(self) -> float:
+        return max(map(self.experiment.search_gap, self.experiment.names))
 
     @property
-    def forecast(self) -> str:
-        return wording.forecast(self.outlook.forecast, self.total)
+    def past(self) -> PastForecasts | None:
+        return tested[0] if (tested := self.wait_for_the_past()) else None
 
     @property
-    def verdict(self) -> str:
-        if self.backtest is None:
-            why = "the plan is on your own forecast" if len(self.sales.forecast) else "no periods were held out"
-            return f"No backtest: {why}. The costs above hold only if the forecast and its spread are right."
-        return wording.verdict(self.backtest, fixed_form(self.choice.policy), self.outlook.forecast, self.cost_error)
+    def backtest(self) -> Backtest | None:
+        return tested[1] if (tested := self.wait_for_the_past()) else None
+
+    @property
+    def backtest_warnings(self) -> list[Note]:
+        if self.past is None or self.backtest is None:
+            return []
+        return [*warnings.on_past_forecasts(self.past, self.outlook), *self.backtest.warnings]

@@ -1,19 +1,16 @@
-"""Chooses a policy for the user's problem, and works out the plan that it leads to."""
+"""Chooses a policy for the user's factory."""
 
 import math
 from dataclasses import dataclass
 
 from aggplan.engines.aggregate.method import cheapest
 from aggplan.experiments.experiment import Experiment
-from aggplan.experiments.fixed_effect import FixedEffect, fixed_effect
-from aggplan.experiments.schedule import schedule
+from aggplan.experiments.fixed_effect import FixedEffect, fixed_effect, without_fixed
+from aggplan.experiments.warnings import feasibility_warnings
 from aggplan.model.demand.sample import calibration_paths
-from aggplan.model.demand.streams import Purpose
+from aggplan.model.outcome import Outcome
 from aggplan.model.service import misses, sampling_error
-from aggplan.model.simulation import Outcome, simulate
-from aggplan.model.trace import Trace, trace
-from aggplan.planning.savings import Saving, savings
-from aggplan.support.arrays import Floats
+from aggplan.model.simulation import simulate
 
 SERVING = "optimal-service"
 RANKING_PATHS = 2000
@@ -27,38 +24,33 @@ class Recommendation:
     policy: str
     rival: str | None  # one that is cheaper only with the credit for closing stock, or only without
     qualified: list[str]  # the policies that meet the service level
-    paths: Trace
-    expected: dict[str, Floats]  # the columns of plan.csv
-    savings: dict[str, Saving]  # by baseline
-    valued_by: str  # the policy whose limits are to be valued
 
 
 def recommend(experiment: Experiment) -> Recommendation:
-    """The cheapest policy that meets the service level, or failing that the one that plans to come nearest."""
-    config, qualified = experiment.config, _qualified(experiment)
-    policy, rival = _choice(experiment, qualified)
-    paths = trace(experiment.policies[policy], config.problem, config.sample(Purpose.TESTING).paths())
-    valued = policy if policy in experiment.optimal_names else SERVING
-    plan = schedule(config.problem, paths)
-    saved = savings(experiment, policy, paths)
-    return Recommendation(policy, rival, qualified, paths, plan, saved, valued)
+    """Choose the cheapest policy that meets the service level, or failing that the one that plans to come nearest.
+    The linear engine has one policy for each kind of factory, and the others are its baselines."""
+    if experiment.config.needs_linear_engine:
+        return Recommendation(experiment.names[0], None, [])
+    qualified = _qualified(experiment)
+    return Recommendation(*_choice(experiment, qualified), qualified)
 
 
 def effect_of_fixed(experiment: Experiment, policy: str) -> FixedEffect | None:
-    """Beside the plan that would be recommended without the fixed decisions."""
-    if not experiment.config.fixed:
+    """Compare the plan with the one that would be recommended without the fixed decisions."""
+    config = experiment.config
+    if not config.fixed_decisions:
         return None
-    free = Experiment(experiment.config.with_fixed([]), labels=experiment.labels)
-    return fixed_effect(experiment, policy, free, _choice(free, _qualified(free))[0])
+    free = without_fixed(experiment, [policy] if config.needs_linear_engine else config.policies)
+    return fixed_effect(experiment, policy, free, recommend(free).policy)
 
 
 def _qualified(experiment: Experiment) -> list[str]:
-    """Those that meet the level over the horizon, and in the first period, since only that one is ever acted on."""
-    config, outcomes, level = experiment.config, experiment.outcomes, experiment.config.service_level[0]
+    """List the policies that meet the level over the horizon, and in the first period, which alone is acted on."""
+    config, outcomes, level = experiment.config, experiment.outcomes, experiment.config.products[0].service_level[0]
     # A policy that meets the level exactly falls short of it in half of all samples.
     leeway = STANDARD_ERRORS * sampling_error(level, config.simulation.replicates)
     serving = outcomes[SERVING]
-    if experiment.warnings and misses(serving.service_by_period, level, leeway).any():
+    if misses(serving.service_by_period, level, leeway).any() and feasibility_warnings(experiment):
         return []  # an average over the periods would hide the one that no plan can serve
 
     def qualifies(outcome: Outcome) -> bool:
@@ -71,11 +63,11 @@ def _qualified(experiment: Experiment) -> list[str]:
 
 
 def _choice(experiment: Experiment, qualified: list[str]) -> tuple[str, str | None]:
-    """The cheapest both with the credit for closing stock and without, so that neither running stock down nor piling
+    """Return the cheapest with the credit for closing stock and without, so that neither running stock down nor piling
     it up can win. Where the two disagree, it is the optimum, and the other one is returned as its rival."""
     if not qualified:
         return SERVING, None
-    outcomes, stock_value = _in_the_long_run(experiment, qualified), experiment.config.problem.stock_value
+    outcomes, stock_value = _in_the_long_run(experiment, qualified), experiment.config.factory.stock_value
     with_credit = cheapest({name: outcome.net_cost(stock_value) for name, outcome in outcomes.items()})
     without_credit = cheapest({name: outcome.mean for name, outcome in outcomes.items()})
     if with_credit == without_credit:
@@ -86,11 +78,11 @@ def _choice(experiment: Experiment, qualified: list[str]) -> tuple[str, str | No
 
 
 def _in_the_long_run(experiment: Experiment, names: list[str]) -> dict[str, Outcome]:
-    """Over all planned periods, so that putting costs off past a short horizon gains nothing."""
-    problem, level = experiment.config.problem, experiment.config.service_level[0]
+    """Run the policies over all planned periods, so that putting costs off past a short horizon gains nothing."""
+    problem, level = experiment.config.problem, experiment.config.products[0].service_level[0]
     if not problem.uncounted or len(names) == 1:
         return {name: experiment.outcomes[name] for name in names}
-    runs = [(experiment.policies[name], problem) for name in names]
+    runs = [(experiment.aggregate.policy(name), problem) for name in names]
     outcomes = dict(zip(names, simulate(runs, calibration_paths(problem.demand, RANKING_PATHS)), strict=True))
     lasting = [name for name in names if name == SERVING or not misses(outcomes[name].service, level, LASTING_LEEWAY)]
     return {name: outcomes[name] for name in lasting or names}

@@ -4,47 +4,68 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from aggplan.config import Config
 from aggplan.experiments.experiment import Experiment
-from aggplan.experiments.schedule import prohibitive_costs_paid
-from aggplan.model.trace import Trace, trace
-from aggplan.support.arrays import Floats
+from aggplan.model.keys import COSTS, IN_PEOPLE
+from aggplan.model.outcome import Outcome
+from aggplan.model.paths import Paths
+from aggplan.model.period import WHOLE
+from aggplan.policies.catalogue import SAFETY_STOCK
 from aggplan.support.moments import Moments
+from aggplan.support.notes import Note, notes_if_skipped
 from aggplan.support.statistics import mean_interval
 
 # The policy that stands for each baseline. Nobody keeps to a level plan for a year whatever is sold.
-BASELINES = {"level": "level-rolling", "chase": "chase"}
+BASELINES = {"level": "level-rolling", "chase": "chase", SAFETY_STOCK: SAFETY_STOCK}
+UNAVOIDABLE = ("payroll", "unit")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Saving:
-    """Over the horizon, and net of closing stock: a policy that ends with more has paid for later sales."""
+    """A saving over the horizon, net of closing stock: a policy that ends with more has paid for later sales."""
 
     mean: float
     sd: float  # from one demand path to another
     interval: tuple[float, float]  # of the mean
     range: tuple[float, float]  # of nine paths in ten
     prohibitive: list[str]  # such costs that either policy pays. The saving is then no sum of money
+    ours: Outcome
+    theirs: Outcome  # on the same paths
 
 
-def savings(experiment: Experiment, policy: str, our_paths: Trace) -> dict[str, Saving]:
-    """`our_paths` are the policy's on the testing sample."""
-    problem = experiment.config.problem
-
-    def net_costs_and_bans_broken(name: str, paths: Trace) -> tuple[Floats, set[str]]:
-        net_costs = experiment.outcomes[name].cost - problem.stock_value * paths.inventory[-1]
-        return net_costs, set(prohibitive_costs_paid(problem, paths) if problem.prohibitive else ())
-
-    ours, we_pay = net_costs_and_bans_broken(policy, our_paths)
-    found = {}
-    for baseline, name in BASELINES.items():
-        their_paths = trace(experiment.policies[name], problem, our_paths.demand)
-        theirs, they_pay = net_costs_and_bans_broken(name, their_paths)
-        found[baseline] = saving_of(theirs - ours, sorted(we_pay | they_pay))
-    return found
+def baselines_for(experiment: Experiment) -> tuple[list[str], list[Note]]:
+    """Return the baselines that apply to a factory, and a note if some are left out for want of an extra."""
+    factory = experiment.config.factory
+    names = ["level", "chase"] if factory.needs_people or not experiment.config.needs_linear_engine else []
+    if experiment.config.lists_products and not factory.is_certain:
+        names.append(SAFETY_STOCK)
+    linear = [name for name in names if experiment.is_linear(name)]
+    skipped = notes_if_skipped("some baselines", "highspy", "plan", "Planning them") if linear else []
+    return [name for name in names if not (skipped and name in linear)], skipped
 
 
-def saving_of(by_path: Floats, prohibitive: list[str]) -> Saving:
+def saving_over(baseline: str, experiment: Experiment, policy: str, our_paths: Paths) -> Saving:
+    """Compare the policy, with these paths, to a baseline. One that is not in the line-up runs on a few paths only."""
+    config, name = experiment.config, BASELINES[baseline]
+    theirs = experiment.paths(name, our_paths.count if name in experiment.names else experiment.few_paths)
+    ours = our_paths if our_paths.count == theirs.count else our_paths.first(theirs.count)
+    by_path = theirs.outcome.net_costs(config.factory.stock_value) - ours.outcome.net_costs(config.factory.stock_value)
     moments = Moments.of(by_path)
-    interval = mean_interval(moments.mean, moments.sd, moments.count)
     low, high = np.quantile(by_path, (0.05, 0.95)).tolist()
-    return Saving(moments.mean, moments.sd, interval, (low, high), prohibitive)
+    prohibitive = sorted(prohibitive_costs_paid(config, our_paths) | prohibitive_costs_paid(config, theirs))
+    interval = mean_interval(moments.mean, moments.sd, moments.count)
+    return Saving(moments.mean, moments.sd, interval, (low, high), prohibitive, ours.outcome, theirs.outcome)
+
+
+def prohibitive_costs_paid(config: Config, paths: Paths) -> dict[str, int]:
+    """Return the key of each prohibitive cost that some path pays, with the first period in which one does."""
+    paid: dict[str, int] = {}
+    for product, prohibitive in enumerate(config.prohibitive):
+        for name in prohibitive.keys() - UNAVOIDABLE:
+            cost = COSTS[name]
+            amounts = getattr(paths, cost.quantity)[product] if cost.is_on_products else getattr(paths, cost.quantity)
+            rounding = WHOLE if cost.quantity in IN_PEOPLE else config.factory.noise[product]
+            is_paid = (amounts > rounding).any(axis=1) & prohibitive[name][: len(amounts)]
+            if is_paid.any():
+                paid[f"costs.{name}"] = min(int(is_paid.argmax()), paid.get(f"costs.{name}", len(amounts)))
+    return dict(sorted(paid.items()))

@@ -1,7 +1,9 @@
 """The costs file as one plan is to use it: with its table of products read, and with what `--set` changes."""
 
 from collections.abc import Mapping
+from pathlib import Path
 
+from aggplan.config.loading import with_its_table
 from aggplan.config.schema import KEYS, top_block
 from aggplan.documents.entries import Entry, entry_at, from_python, with_override
 from aggplan.documents.fields import Block, suggestion
@@ -9,13 +11,13 @@ from aggplan.errors import InputError
 from aggplan.planning.by_calendar import DEFAULT
 from aggplan.planning.costs_file import USED_KEYS
 from aggplan.planning.sales_block import Source, open_costs_file
-from aggplan.products.documents import with_its_table
 
-SETTABLE = (*USED_KEYS, "products", "machines", "upper_level", "sales")
+SETTABLE = (*USED_KEYS, "sales")
 
 
 def costs_as_set(source: Source, overrides: Mapping[str, object]) -> Block:
-    document = with_its_table(open_costs_file(source).field.entry, source)
+    folder = Path() if isinstance(source, Mapping) else Path(source).parent
+    document = with_its_table(open_costs_file(source).field.entry, folder)
     for key, value in overrides.items():
         entry, head = from_python(value, f"override {key}"), key.partition(".")[0]
         if head not in SETTABLE:
@@ -27,7 +29,7 @@ def costs_as_set(source: Source, overrides: Mapping[str, object]) -> Block:
 
 
 def _with_room_for_a_period(document: Entry, key: str) -> Entry:
-    """`costs.productivity.Aug` sets one month, and the value that was there stays for the others."""
+    """Make a single value the `default`, so that a key such as `costs.productivity.Aug` can set one month."""
     parent = key.rpartition(".")[0]
     earlier = entry_at(document, parent) if parent else None
     if earlier is None or not isinstance(earlier.value, str):
@@ -36,7 +38,7 @@ def _with_room_for_a_period(document: Entry, key: str) -> Entry:
 
 
 def _check_product(document: Entry, key: str, value: Entry) -> None:
-    """A mistyped name would add a product."""
+    """Refuse to set a key of an unknown product, since a mistyped name would add one."""
     products, rest = entry_at(document, "products"), key.removeprefix("products.")
     if rest == key or products is None or not isinstance(products.value, dict) or isinstance(value.value, dict):
         return

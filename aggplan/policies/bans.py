@@ -8,20 +8,17 @@ from dataclasses import replace
 import numpy as np
 
 from aggplan.errors import InputError
+from aggplan.model.factory import Factory
+from aggplan.model.keys import CEILING, COSTS, limits_on
 from aggplan.model.problem import Problem
-from aggplan.model.reach import check_limits
+from aggplan.optimisation.feasibility import check_factory
 
-LIMIT_FOR = {
-    "overtime": "overtime",
-    "idle": "idle",
-    "subcontract": "subcontract",
-    "hiring": "hires",
-    "layoff": "layoffs",
-}
+AVOIDABLE = ("overtime", "idle", "subcontract", "hiring", "layoff")  # the costs that a plan need never pay
+LIMIT_FOR = {name: limits_on(COSTS[name].quantity, CEILING)[0].name for name in AVOIDABLE}
 
 
 def with_bans(problem: Problem) -> Problem:
-    """With a limit of 0 in place of each such cost. It is the problem itself if there is none, or if no plan could
+    """Return the problem with a limit of 0 in place of each such cost. It is unchanged if no plan could
     keep to those limits."""
     banned = {name: periods for name, periods in problem.prohibitive.items() if name in LIMIT_FOR}
     if not banned:
@@ -33,7 +30,7 @@ def with_bans(problem: Problem) -> Problem:
         averages[name] = float(varying[name][np.isfinite(varying[name])].mean())
     limited = replace(problem, costs=replace(problem.costs, **averages), varying_costs=varying, limits=limits)  # type: ignore[arg-type]
     try:
-        check_limits(limited, [""] * problem.horizon)
+        check_factory(Factory.of(limited), [""] * problem.horizon)
     except InputError:
         return problem
     return limited

@@ -18,6 +18,7 @@ TYPES = ("1", "2", "3")
 OPTIMAL = {"optimal": False, "optimal-service": True}  # by whether they must meet the service level
 TWO_LEVEL, SAFETY_STOCK = "two-level", "safety-stock"
 FOR_SEVERAL = (TWO_LEVEL, SAFETY_STOCK)  # products
+TWO_LEVEL_OVER = f"{TWO_LEVEL} over "  # and then an optimal upper level, since the whole is not optimal
 PROPORTIONAL = "proportional"
 HINDSIGHT = "hindsight"  # no policy, but the yardstick of a backtest
 
@@ -53,7 +54,7 @@ def family_of(name: str) -> str | None:
 
 
 def knows_limits(name: str) -> bool:
-    """The 1980 rules and HMMS do not."""
+    """Say whether a policy plans within the limits. The 1980 rules and HMMS do not."""
     return not (family_of(name) or name in ("HMMS", "HMMS-service", *OPEN_LOOP))
 
 
@@ -62,7 +63,7 @@ def kind_of(name: str) -> str:
 
 
 def fixed_form(name: str) -> str:
-    """The model that a rolling one plans again; any other policy is its own."""
+    """Return the model that a rolling one plans again, or else the policy itself."""
     return name.removesuffix("-rolling")
 
 
@@ -71,6 +72,6 @@ def models_of(family: str) -> list[str]:
 
 
 def models_in(line_up: Iterable[str]) -> tuple[str, ...]:
-    """A family stands for its three types."""
+    """Return the policies of a line-up, in which a family stands for its three types."""
     names = [model for name in line_up for model in (models_of(name) if name in FAMILIES else [name])]
     return tuple(dict.fromkeys(names))

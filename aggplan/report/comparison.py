@@ -23,6 +23,10 @@ LIMIT_NOTE = (
     "cut back: decisions that the limits changed. gave way: decisions for which a limit on planned stock could not be "
     "kept."
 )
+HINDSIGHT_NOTE = (
+    "service is a mean over products. hindsight: the best plan had each path's demand been known. With plan_beyond, "
+    "that comparison credits the closing stock."
+)
 TEST_NOTE = (
     "difference: mean of first minus second on the same demand, with its 95% paired interval. "
     "P: one-tailed Wilcoxon test (2.21), which names the winner at 0.05. Holm: P adjusted for all these tests."
@@ -30,19 +34,18 @@ TEST_NOTE = (
 
 
 def headline(config: Config) -> str:
-    demand, simulation = config.demand, config.simulation
-    beyond = f" (planned for {config.plan_beyond} more)" if config.plan_beyond else ""
-    if config.problem.is_certain:
-        return f"{config.name}: certain demand, horizon {config.horizon}{beyond}"
+    demand, simulation = config.products[0].demand, config.simulation
+    horizon = f"horizon {config.horizon}" + (f" (planned for {config.plan_beyond} more)" if config.plan_beyond else "")
+    products = f"{len(config.products):,} products, " if len(config.products) > 1 else ""
+    if config.factory.is_certain:
+        return f"{config.name}: {products}certain demand, {horizon}"
+    subject = products or f"{demand.distribution} {demand.pattern.kind} demand, "
     sign = ", the printed sign of a3" if config.workforce_constant == PRINTED else ""
-    return (
-        f"{config.name}: {demand.distribution} {demand.pattern.kind} demand, horizon {config.horizon}{beyond}, "
-        f"{simulation.replicates:,} replicates ({simulation.generator}){sign}"
-    )
+    return f"{config.name}: {subject}{horizon}, {simulation.replicates:,} replicates ({simulation.generator}){sign}"
 
 
 def problem_in_words(config: Config) -> str:
-    """Its demand and service level, so that a table can stand alone."""
+    """Describe a lone product's demand and service level, so that a table can stand alone."""
 
     def span(values: Floats, unit: str = "") -> str:
         ends = (float(f"{end:.6g}") for end in (values.min(), values.max()))
@@ -56,7 +59,8 @@ def problem_in_words(config: Config) -> str:
     size += f", {demand.parameter_key} {span(demand.parameter[counted])}"
     if demand.persistence:
         size += f", persistence {demand.persistence:g}"
-    return f"{config.demand.distribution} {config.demand.pattern.kind} demand ({size}), {service}"
+    written = config.products[0].demand
+    return f"{written.distribution} {written.pattern.kind} demand ({size}), {service}"
 
 
 def interval(bounds: Sequence[float], like: float | None = None) -> str:
@@ -90,8 +94,10 @@ class Money:
         return amount(policy["mean"]) if self.to_the_dollar else about(policy["mean"], margin_of(policy["interval"]))
 
 
-def policy_sheet(edition: Data, money: Money, beside: Mapping[str, Mapping[str, float]]) -> TextTable:
-    """`beside` adds columns of other editions' mean costs."""
+def policy_sheet(
+    edition: Data, money: Money, beside: Mapping[str, Mapping[str, float]], with_margins: bool
+) -> TextTable:
+    """Return a row of figures for each policy. `beside` adds columns of other editions' mean costs."""
     policies, rows = edition["policies"], []
     stock = max(abs(policy["closing_inventory"]) for policy in policies.values())
     for name, policy in policies.items():
@@ -102,19 +108,40 @@ def policy_sheet(edition: Data, money: Money, beside: Mapping[str, Mapping[str, 
             "+/-": money(margin, margin),
             "alpha": "" if policy["alpha"] is None else f"{policy['alpha']:g}",
             "p95": money.cost(policy["p95"], P95_ERROR * margin),
-            "service": percent(policy["service"]),
+            "service": service_of(policy) if with_margins else percent(policy["service"]),
             "fill": percent(policy["fill_rate"]),
             "closing": amount(policy["closing_inventory"], 10 * stock),
         }
+        if "profit" in policy:
+            row["profit"] = money.cost(policy["profit"], margin)
+        if "excess_over_hindsight" in policy:
+            row["above hindsight"] = above_hindsight(policy)
         for column, key in (("excess", "excess_over_optimal"), ("over chance", "excess_over_chance")):
             if excess := policy.get(key):
                 row[column] = "-" if excess["share"] is None else percent(excess["share"])
         rows.append(row | limit_columns(policies, name))
-    return TextTable("", list(rows[0]), [list(row.values()) for row in rows])
+    return TextTable.of_records(rows)
+
+
+def service_of(policy: Data) -> str:
+    return _with_margin(policy["service"], 2 * policy["service_error"])
+
+
+def above_hindsight(policy: Data) -> str:
+    """Write a policy's cost above that of perfect foresight, as a share with its margin."""
+    excess = policy.get("excess_over_hindsight")
+    if not excess or excess["share"] is None:
+        return ""
+    margin = margin_of(excess["interval"]) * excess["share"] / excess["mean"] if excess["mean"] else 0.0
+    return _with_margin(excess["share"], margin)
+
+
+def _with_margin(share: float, margin: float) -> str:
+    return percent(share) + (f" +/- {100 * margin:.1f}" if margin >= 0.0005 else "")
 
 
 def limit_columns(policies: Data, name: str) -> dict[str, str]:
-    """How often the limits changed a policy's decision, and how often one gave way, if any policy has such."""
+    """Return how often the limits changed a policy's decision or gave way, if that happened to any policy."""
     keys = [key for key in ("cut_back", "gave_way") if any(policy.get(key) for policy in policies.values())]
     return {key.replace("_", " "): percent(policies[name][key]) for key in keys}
 
@@ -141,6 +168,7 @@ def outcome_of(test: Data) -> str:
 
 
 def conclusions(edition: Data, money: Money) -> list[str]:
+    """Name the winner, and say what a reader must know about the tests, the parameters and the optima."""
     winner, policies = edition["winner"], edition["policies"]
     names = " = ".join([winner, *edition["tied_with_winner"]])
     tie = ", a tie" if edition["tied_with_winner"] else ""
@@ -197,7 +225,7 @@ def _parameters_of(name: str, edition: Data) -> str:
 
 
 def opposed_tests(edition: Data) -> list[str]:
-    """A sentence for each test whose winner has the higher mean cost."""
+    """Return a sentence for each test whose winner has the higher mean cost."""
     tests = [*edition["comparisons"], *edition.get("relaxed", {}).get("comparisons", [])]
     return [
         ranks_against_means(test["first"], test["second"], test["winner"], test["difference"])
@@ -214,6 +242,7 @@ def ranks_against_means(first: str, second: str, winner: str, difference: float)
 
 
 def _certificate(name: str, policy: Data) -> str:
+    """Say how near a policy comes to the least cost that is proved possible at the service levels."""
     cost, bound, error = policy["expected_cost"], policy["lower_bound"], policy["grid_error"]
     doubt = (
         " The gap did not close: this is the cheapest policy found, and the optimum may lie anywhere in between."

@@ -27,20 +27,20 @@ def _moments(columns: Mapping[str, tuple[float, float]]) -> dict[Key, Value]:
 
 
 def quadratic_plans(experiment: Experiment, family: str) -> TableValues:
-    plans = {f"{a:g}": experiment.method.plan(family, a, linear=False) for a in experiment.config.alphas}
+    plans = {f"{a:g}": experiment.aggregate.method.plan(family, a, linear=False) for a in experiment.config.alphas}
     workforce = {name: plan.workforce for name, plan in plans.items() if plan.workforce is not None}
     adjustment = {name: plan.adjustment for name, plan in plans.items()}
     return TableValues(_by_period(workforce, "workforce ") | _by_period(adjustment, "adjustment "))
 
 
 def tuning_costs(experiment: Experiment, family: str) -> TableValues:
-    tuning = experiment.tunings[family]
+    tuning = experiment.aggregate.tunings[family]
     return TableValues(_moments({f"{alpha:g}": (mean, tuning.sd[alpha]) for alpha, mean in tuning.mean.items()}))
 
 
 def own_tuning_costs(experiment: Experiment) -> TableValues:
     cells: dict[Key, Value] = {}
-    for name, trials in experiment.own_trials.items():
+    for name, trials in experiment.aggregate.own_trials.items():
         for trial in trials:
             row = f"{name}: {described(trial.parameters)}"
             cells |= {(row, "mean"): trial.mean, (row, "sd"): trial.sd, (row, "service (%)"): 100 * trial.service}
@@ -48,7 +48,7 @@ def own_tuning_costs(experiment: Experiment) -> TableValues:
 
 
 def proportional_card(experiment: Experiment) -> TableValues:
-    policy = experiment.policies[PROPORTIONAL]
+    policy = experiment.policy(PROPORTIONAL)
     assert isinstance(policy, Proportional)
     return TableValues(_by_period(policy.card), cautions=(policy.instructions,))
 
@@ -56,8 +56,8 @@ def proportional_card(experiment: Experiment) -> TableValues:
 def linear_plans(experiment: Experiment, families: Iterable[str]) -> TableValues:
     columns, captions = {}, {}
     for family in families:
-        alpha = experiment.family_alpha(family)
-        plan = experiment.method.plan(family, alpha, linear=True)
+        alpha = experiment.aggregate.family_alpha(family)
+        plan = experiment.aggregate.method.plan(family, alpha, linear=True)
         columns[f"{family}-3 stock"] = np.maximum(plan.inventory, 0.0)
         columns[f"{family}-3 backlog"] = np.maximum(-plan.inventory, 0.0)
         columns[f"{family}-3 adjustment"] = plan.adjustment
@@ -66,13 +66,13 @@ def linear_plans(experiment: Experiment, families: Iterable[str]) -> TableValues
 
 
 def policy_costs(columns: Mapping[str, tuple[Experiment, str]]) -> TableValues:
-    """Mean and standard deviation on the testing sample. Each column is a policy of an experiment."""
+    """Return mean and standard deviation on the testing sample. Each column is a policy of an experiment."""
     moments, models, alphas = {}, {}, {}
     for column, (experiment, name) in columns.items():
         moments[column] = experiment.outcomes[name].mean, experiment.outcomes[name].sd
         if name not in column.split():
             models["model", column] = name
-        if (alpha := experiment.alpha(name)) is not None:
+        if (alpha := experiment.aggregate.alpha(name)) is not None:
             alphas["alpha", column] = f"{alpha:g}"
     return TableValues(_moments(moments), models or alphas)
 
@@ -101,13 +101,13 @@ def breakdown(experiment: Experiment, favouring_hmms: bool) -> TableValues:
 
 
 def expected_exposure(method: Method, family: str, alpha: float) -> Floats:
-    """E Z_t, where Z_t is the weighted sum of demands that period t's chance constraint must cover."""
+    """Return E Z_t, where Z_t is the weighted sum of demands that period t's chance constraint must cover."""
     mean = method.problem.demand.mean
     return np.convolve(method.rule(family, alpha).exposure, mean)[: len(mean)].astype(np.float64)
 
 
 def spreads(method: Method, family: str, alphas: Sequence[float]) -> TableValues:
-    """What the chance constraints rest on: Dev_t under normal demand, otherwise the quantile of Z_t."""
+    """Return what the chance constraints rest on: Dev_t under normal demand, otherwise the quantile of Z_t."""
     demand = method.problem.demand
 
     def column(alpha: float) -> Floats:
@@ -119,11 +119,13 @@ def spreads(method: Method, family: str, alphas: Sequence[float]) -> TableValues
 
 
 def shapes_of(experiment: Experiment) -> dict[str, tuple[str, Callable[[], TableValues]]]:
-    """Every shape that applies to an experiment, by file name: its title, and how to compute it."""
-    config, method = experiment.config, experiment.method
+    """Return the title and the function of each table that applies to an experiment, by its file name."""
+    if experiment.config.needs_linear_engine:
+        return {}
+    config, method = experiment.config, experiment.aggregate.method
     shapes: dict[str, tuple[str, Callable[[], TableValues]]] = {}
     spread = "inventory standard deviations" if isinstance(method.problem.demand, Normal) else "demand quantiles"
-    for family in experiment.families:
+    for family in experiment.aggregate.families:
         title = f"{family} {spread}, by period and alpha"
         shapes[f"spreads_{family}"] = title, partial(spreads, method, family, config.alphas)
         shapes[f"plans_{family}"] = f"{family}-1 optimal plans, by alpha", partial(quadratic_plans, experiment, family)
@@ -133,12 +135,12 @@ def shapes_of(experiment: Experiment) -> dict[str, tuple[str, Callable[[], Table
         shapes["tuning_own"] = "Tuning costs of your own policies", partial(own_tuning_costs, experiment)
     if PROPORTIONAL in config.policies and PROPORTIONAL not in config.own:
         shapes["proportional_card"] = "The card of the proportional rule", partial(proportional_card, experiment)
-    if linear := [family for family in experiment.families if f"{family}-3" in config.policies]:
+    if linear := [family for family in experiment.aggregate.families if f"{family}-3" in config.policies]:
         shapes["linear_plans"] = "Type 3 optimal plans, by period", partial(linear_plans, experiment, linear)
     shapes["costs"] = "Testing costs", partial(policy_costs, {name: (experiment, name) for name in config.policies})
     if len(config.policies) > 1:
         shapes["tests"] = "Wilcoxon tests", lambda: tests(experiment.comparisons)
-    has_rule = any(map(experiment.models, experiment.families))
+    has_rule = any(map(experiment.models, experiment.aggregate.families))
     for side in (True, False) if has_rule and HMMS in config.policies else ():
         name, title = ("case_hmms", "HMMS") if side else ("case_rule", "the best decision rule")
         shapes[name] = f"Costs on the replicate that most favours {title}", partial(breakdown, experiment, side)
@@ -146,7 +148,7 @@ def shapes_of(experiment: Experiment) -> dict[str, tuple[str, Callable[[], Table
         title = "Type 3 optimal plan at the relaxed service level"
         shapes["relaxed_plan"] = (
             title,
-            lambda: linear_plans(r, r.families) if (r := experiment.relaxed) else TableValues({}),
+            lambda: linear_plans(r, r.aggregate.families) if (r := experiment.relaxed) else TableValues({}),
         )
     return shapes
 

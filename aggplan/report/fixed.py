@@ -15,7 +15,7 @@ ROUNDING = 1e-9  # of the cost
 
 
 def in_words(effect: FixedEffect, labels: Sequence[str]) -> str:
-    """`labels` are those of all planned periods."""
+    """Say what the fixed decisions cost, and what they do to service. `labels` name all planned periods."""
     horizon = effect.service.shape[1]
     later = sorted({one.period for one in effect.decisions if one.period >= horizon})
     count = sum(one.period < horizon for one in effect.decisions)
@@ -52,7 +52,7 @@ def _on_service(effect: FixedEffect, labels: Sequence[str]) -> str:
 
 
 def as_data(effect: FixedEffect, labels: Sequence[str], overruled: Collection[Fixed] = ()) -> Data:
-    from_workbook = set(overruled)
+    from_workbook = {one[:3] for one in overruled}
     return {
         "extra_cost": effect.extra_cost,
         "error": effect.error,
@@ -62,7 +62,7 @@ def as_data(effect: FixedEffect, labels: Sequence[str], overruled: Collection[Fi
         "service_by_period": effect.service.mean(axis=0).tolist(),
         "free_service_by_period": effect.free_service.mean(axis=0).tolist(),
         "decisions": [
-            one._asdict() | {"period": labels[one.period], "from_workbook": one in from_workbook}
+            one._asdict() | {"period": labels[one.period], "from_workbook": one[:3] in from_workbook}
             for one in effect.decisions
         ],
     }

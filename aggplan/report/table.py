@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from aggplan.errors import InputError
-from aggplan.model.tally import COMPONENTS
+from aggplan.model.keys import COMPONENTS
 from aggplan.report.numbers import rounded, to_csv, to_json
 from aggplan.report.text_table import TextTable
 from aggplan.support.digits import fixed

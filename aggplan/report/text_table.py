@@ -3,7 +3,7 @@
 import html
 import re
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from tabulate import tabulate
@@ -36,6 +36,14 @@ class TextTable:
     notes: Sequence[str] = ()
     text_columns: Sequence[int] = (0,)  # aligned left; the others hold numbers
     above_header: Sequence[Sequence[str]] = ()  # more rows of headings, in text only
+
+    @classmethod
+    def of_records(
+        cls, records: Sequence[Mapping[str, str]], title: str = "", notes: Sequence[str] = ()
+    ) -> "TextTable":
+        """Return a table with a row for each record. It has the first one's columns, but none that is all blank."""
+        header = [column for column in records[0] if any(record.get(column) for record in records)]
+        return cls(title, header, [[record.get(column, "") for column in header] for record in records], notes)
 
     def text(self) -> str:
         # The header goes in as a row, because tabulate would pad it and widen the table.

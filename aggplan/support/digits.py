@@ -19,6 +19,20 @@ def decimals_for(size: float) -> int:
     return 0 if size >= 1000 or not size else 1 if size >= 100 else 2 if size >= 1 else 4
 
 
+def unit_decimals(size: float) -> int:
+    """Return the decimals for a product's quantities: none, unless it comes in small numbers."""
+    return 0 if size >= 10 else decimals_for(10 * size)
+
+
+def units(value: float, like: float) -> str:
+    """Write a quantity of a product whose usual quantity is `like`."""
+    return fixed(value, unit_decimals(max(like, abs(value))))
+
+
+def two_digits(value: float) -> str:
+    return brief(float(f"{value:.2g}"))
+
+
 def brief(value: float) -> str:
     """A user's own number, or one that follows from it: to four digits, and with no zeros after the point."""
     return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
@@ -31,7 +45,7 @@ def in_full(value: float) -> str:
 
 def counted(count: float, what: str = "units") -> str:
     """An amount by which something is missed, which must not be rounded to nothing."""
-    return f"{count:,.{0 if count >= 100 else 1}f} {what}" if count >= 1 else f"{count:.2g} {what}"
+    return f"{count:,.{0 if count >= 99.95 else 1}f} {what}" if count >= 1 else f"{count:.2g} {what}"
 
 
 def to_within(value: float, error: float) -> str:

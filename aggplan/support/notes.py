@@ -1,8 +1,10 @@
 """What a user is told beside a result."""
 
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Self
 
 from aggplan.errors import MissingExtraError, check_extra
+from aggplan.support.wording import joined
 
 WARNING, REMARK = "warning", "remark"
 
@@ -26,6 +28,29 @@ class Note(str):
     @property
     def is_warning(self) -> bool:
         return self.kind == WARNING
+
+    def about(self, product: str) -> "Note":
+        """Return the same note with the name of the product that it applies to."""
+        if self.is_warning:
+            return Note.warning(f"for {product}, {self.removeprefix('Warning: ')}", self.subject)
+        return Note(f"{product}: {self}", self.subject)
+
+    def likewise_for(self, others: Sequence[str]) -> "Note":
+        return Note(f"{self} Likewise for {joined(others)}.", self.subject, self.kind) if others else self
+
+
+def one_for_each_subject(by_product: Mapping[str, Iterable[Note]]) -> list[Note]:
+    """Keep the first note on each subject. With several products, it names all that have such a note."""
+    alike: dict[str, dict[str, Note]] = {}
+    for product, notes in by_product.items():
+        for note in notes:
+            alike.setdefault(note.subject, {}).setdefault(product, note)
+    kept = []
+    for notes_by_product in alike.values():
+        first, *others = notes_by_product
+        note = notes_by_product[first]
+        kept.append(note.about(first).likewise_for(others) if len(by_product) > 1 else note)
+    return kept
 
 
 def notes_if_skipped(what: str, package: str, extra: str, purpose: str) -> list[Note]:

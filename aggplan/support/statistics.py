@@ -80,8 +80,8 @@ def _student_point(degrees: int) -> float:
 
 
 def mean_interval(mean: float, sd: float, count: int) -> tuple[float, float]:
-    """Student's confidence interval for a mean."""
-    margin = _student_point(count - 1) * sd / math.sqrt(count)
+    """Return Student's confidence interval for a mean. That of a single value has no width."""
+    margin = _student_point(count - 1) * sd / math.sqrt(count) if count > 1 else 0.0
     return mean - margin, mean + margin
 
 

@@ -17,16 +17,32 @@ def shortened(text: str) -> str:
     return repr(cut_to(text))
 
 
-def joined(items: Sequence[str], count: int = 0) -> str:
-    """`a, b and c`. With a `count`, the items are only the first of that many."""
+def short(name: str) -> str:
+    """Cut the name of a product or a machine to fit a sentence or the terminal."""
+    return cut_to(name, 24)
+
+
+def joined(items: Sequence[str], count: int = 0, most: int = MOST_NAMED) -> str:
+    """Write `a, b and c`, or the first `most` and how many more. With a `count`, the items are the first of so many."""
     count = count or len(items)
-    shown = [*items[:MOST_NAMED], f"{count - MOST_NAMED:,} more"] if count > MOST_NAMED + 1 else list(items)
+    shown = [*items[:most], f"{count - most:,} more"] if count > most + 1 else list(items)
     return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
 
 
-def listing(texts: Sequence[str]) -> str:
+def a_few(names: Sequence[str]) -> str:
+    """Name the first three products or machines, and count the rest."""
+    return joined(list(map(short, names)), most=3)
+
+
+def in_clauses(texts: Sequence[str], most: int = MOST_NAMED) -> str:
+    """Join the first few texts with semicolons, and count the rest."""
+    more = [f"and {len(texts) - most:,} more"] if len(texts) > most else []
+    return "; ".join([*texts[:most], *more])
+
+
+def listing(texts: Sequence[str], most: int = MOST_NAMED) -> str:
     """Quotes the first few of a user's texts, and counts the rest."""
-    return joined([shortened(text) for text in texts[: MOST_NAMED + 1]], len(texts))
+    return joined([shortened(text) for text in texts[: most + 1]], len(texts), most)
 
 
 def when(periods: Sequence[int], labels: Sequence[str]) -> str:

@@ -1,9 +1,6 @@
 """Keeps a sweep to one model, and says where a cell's policies were chosen anew."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 from aggplan.config import Config
 from aggplan.config.quadratic import FITTED, PAINT_FACTORY, SOURCES
@@ -11,17 +8,14 @@ from aggplan.policies.catalogue import family_of, knows_limits
 from aggplan.support.wording import joined
 from aggplan.sweeps.cells import Cell
 
-if TYPE_CHECKING:
-    from aggplan.products.config import FactoryConfig
 
-
-def default_source(config: Config | FactoryConfig) -> str | None:
+def default_source(config: Config) -> str | None:
     """Return the source of the quadratic costs that a config gets by default, or None if it needs no default."""
     choice = config.quadratic_choice
     return config.quadratic_source if choice.source is None and choice.missing else None
 
 
-def has_mixed_defaults(configs: Sequence[Config | FactoryConfig]) -> bool:
+def has_mixed_defaults(configs: Sequence[Config]) -> bool:
     return {PAINT_FACTORY, FITTED} <= set(map(default_source, configs))
 
 
@@ -48,7 +42,7 @@ def on_quadratic_costs(cells: Sequence[Cell]) -> list[str]:
     return [f"The quadratic costs differ between cells, as the settings ask: {joined(sources)}."] if sources else []
 
 
-def on_steps(configs: Sequence[Config | FactoryConfig]) -> list[str]:
+def on_steps(configs: Sequence[Config]) -> list[str]:
     """Name what may make a cost step between two cells, however near their settings are."""
     methods = list(map(_methods_of, configs))
     remarks = [
@@ -61,19 +55,16 @@ def on_steps(configs: Sequence[Config | FactoryConfig]) -> list[str]:
     return remarks
 
 
-def _methods_of(config: Config | FactoryConfig) -> dict[str, str]:
+def _methods_of(config: Config) -> dict[str, str]:
     """Return the choices of method that follow from a config's numbers, by their subject."""
-    if isinstance(config, Config):
-        return {
-            "whether demand is certain": "certain" if config.problem.is_certain else "uncertain",
-            "which costs are prohibitive": ", ".join(config.problem.prohibitive) or "none",
-        }
-    from aggplan.engines.linear.upper_level import needs_people, total_config
-
-    is_skewed = any(product.demand.distribution != "normal" for product in config.products)
-    total = total_config(config).demand.distribution if needs_people(config.factory) else "none"
-    return {
+    prohibitive = dict.fromkeys(name for own in config.prohibitive for name in own)
+    methods = {
         "whether demand is certain": "certain" if config.factory.is_certain else "uncertain",
-        "the distribution that the upper level takes for all demand": total,
-        "their random numbers": "correlated" if is_skewed and config.correlation else "the usual ones",
+        "which costs are prohibitive": ", ".join(prohibitive) or "none",
     }
+    if config.needs_linear_engine:
+        is_skewed = any(product.demand.distribution != "normal" for product in config.products)
+        total = config.as_one.products[0].demand.distribution if config.factory.needs_people else "none"
+        methods["the distribution that the upper level takes for all demand"] = total
+        methods["their random numbers"] = "correlated" if is_skewed and config.correlation else "the usual ones"
+    return methods

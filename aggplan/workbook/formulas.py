@@ -14,7 +14,7 @@ Text = Callable[[int], str]  # in each period's column
 
 
 def column_name(index: int) -> str:
-    """From 0 for A."""
+    """Return a column's letters. The index of A is 0."""
     earlier, letter = divmod(index, 26)
     return (column_name(earlier - 1) if earlier else "") + chr(ord("A") + letter)
 
@@ -26,10 +26,15 @@ class Formula:
     is_sum: bool = False  # and so needs brackets in a product
 
     def __add__(self, other: "Formula") -> "Formula":
+        if self is ZERO or other is ZERO:
+            return other if self is ZERO else self
         return Formula(lambda t: f"{self.text(t)}+{other.text(t)}", self.values + other.values, is_sum=True)
 
     def __sub__(self, other: "Formula") -> "Formula":
         return Formula(lambda t: f"{self.text(t)}-{other._bracketed(t)}", self.values - other.values, is_sum=True)
+
+    def __neg__(self) -> "Formula":
+        return Formula(lambda t: f"-{self._bracketed(t)}", -self.values)
 
     def __mul__(self, other: "Formula") -> "Formula":
         return Formula(lambda t: f"{self._bracketed(t)}*{other._bracketed(t)}", self.values * other.values)
@@ -77,7 +82,7 @@ class Row:
         return f"{column_name(FIRST_PERIOD + period)}{self.number}"
 
     def follow(self, rule: Callable[[], Formula]) -> None:
-        """For a formula that has the row's own last value in it. Each pass settles one more period."""
+        """Give the row a formula that has the row's own last value in it. Each pass settles one more period."""
         for _ in self.values:
             self.formula = rule()
             self.values = self.formula.values
@@ -103,14 +108,14 @@ def computed(label: str, formula: Formula, size: float, has_total: bool = True) 
 
 
 def total_of(rows: Sequence[Row]) -> Formula:
-    """The rows stand together. As a range, it survives a row that the planner puts between them."""
+    """Add up rows that stand together. As a range, the sum survives a row that the planner puts between them."""
     return Formula(
         lambda t: f"SUM({rows[0].address(t)}:{rows[-1].address(t)})", np.sum([row.values for row in rows], 0)
     )
 
 
 def weighted_total(rows: Sequence[Row], heading: str, column: int, only_above_zero: bool) -> Formula:
-    """Each row times its factor under that heading."""
+    """Add up the rows, each times its factor under that heading."""
 
     def text(t: int) -> str:
         factors = f"${column_name(column)}${rows[0].number}:${column_name(column)}${rows[-1].number}"

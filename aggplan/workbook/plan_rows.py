@@ -1,14 +1,17 @@
 """The rows of a plan's sheet: its decisions, what follows from them at the forecast demand, and the inputs."""
 
+from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import reduce
 from operator import add
 
 import numpy as np
 
-from aggplan.model.factory import Factory
-from aggplan.model.limits import FLOORS, NO_LIMIT
+from aggplan.experiments.schedule import Schedule
+from aggplan.model import rules
+from aggplan.model.factory import Bound, Factory
+from aggplan.model.keys import CHANGES, COSTS, MAKING, PAYROLL
 from aggplan.support.arrays import Floats
 from aggplan.workbook.formulas import (
     DECISION,
@@ -26,32 +29,8 @@ from aggplan.workbook.formulas import (
 )
 
 PEOPLE, MONEY = 100.0, 1000.0  # sizes that give one decimal, and none
-LIMIT_LABELS = {
-    "production": "most production",
-    "production_min": "least production",
-    "subcontract": "most bought in",
-    "inventory": "most stock",
-    "inventory_min": "least stock",
-    "closing_inventory": "least stock at the end",
-    "workforce_max": "most people",
-    "workforce_min": "fewest people",
-    "hires": "most hires",
-    "layoffs": "most layoffs",
-    "overtime": "most overtime",
-    "overtime_share": "most overtime, of capacity",
-    "idle": "most idle time",
-}
+KINDS = {PAYROLL: "Payroll", CHANGES: "Hiring and layoffs", MAKING: "Overtime and idle time"}  # of the people's costs
 LABOUR, SPACE = "Labour a unit", "Space a unit"
-
-
-@dataclass(frozen=True, eq=False)
-class Decided:
-    """By period, and by product where they have one."""
-
-    workforce: Floats
-    made: Floats
-    bought: Floats
-    kept: Floats | None = None  # stock that is held back for a better price
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,8 +47,11 @@ class _Product:
 class PlanRows:
     """`factory` has the periods of the sheet, and the user's own limits without any that hold a fixed decision."""
 
-    def __init__(self, factory: Factory, decided: Decided) -> None:
-        self._factory, self._decided = factory, decided
+    def __init__(self, factory: Factory, schedule: Schedule) -> None:
+        self._factory, self._schedule = factory, schedule
+        self._bounds: dict[tuple[int | None, str], list[Bound]] = defaultdict(list)  # by product and quantity
+        for bound in factory.bounds:
+            self._bounds[bound.product, "space" if bound.is_warehouse else bound.limit.quantity].append(bound)
         self._is_single = factory.names == ("",)
         self._inputs: list[Row] = []
         self._workings: list[Row] = []
@@ -87,7 +69,7 @@ class PlanRows:
 
     @property
     def charted(self) -> list[Row]:
-        """Demand, production and closing stock."""
+        """The rows for the chart: demand, production and closing stock."""
         product = self._products[0]
         return [product.demand, product.made, product.stock] if self._is_single else self._totals[:3]
 
@@ -117,11 +99,19 @@ class PlanRows:
         self._inputs.append(Row(self._label(product, text), GIVEN, values, size=0.0))
         return self._inputs[-1]
 
-    def _limit(self, row: Row, product: int | None, name: str, values: Floats, amount: Formula | None = None) -> None:
-        """If it is set, it gets a row, and turns the cells of `row` red that break it."""
-        if (values != NO_LIMIT[name]).any():
-            limit = self._given(product, LIMIT_LABELS[name], values)
-            (row.keep_over if name in FLOORS else row.keep_under)(limit.now, amount, only_if_set=limit)
+    def _cost(self, product: int | None, name: str) -> Formula:
+        """Add a row for one of the costs as it was given, and return that."""
+        values = self._factory.price_of(COSTS[name])
+        return self._given(product, COSTS[name].label, values if product is None else values[product]).now
+
+    def _limits(self, row: Row, product: int | None, quantity: str, amount: Formula | None = None) -> None:
+        """Add a row for each limit on a quantity, and turn the cells of `row` red where it, or `amount`, breaks one."""
+        for limit, values, _ in self._bounds[product, quantity]:
+            given = self._given(product, limit.label, values)
+            given.is_share, allowed = bool(limit.share_of), given.now
+            if limit.share_of:  # only its text is used, and a blank cell's infinite value must not be multiplied
+                allowed = replace(allowed, values=np.zeros(1)) * self._regular.now
+            (row.keep_over if limit.is_floor else row.keep_under)(allowed, amount, only_if_set=given)
 
     def _decision(self, kind: str, product: int | None, text: str, values: Floats, size: float) -> Row:
         name = None if product is None or self._is_single else self._factory.names[product]
@@ -133,76 +123,59 @@ class PlanRows:
         return row
 
     def _product(self, number: int) -> _Product:
-        factory, size = self._factory, 100 * float(self._factory.scale[number])
-        costs = {name: values[number] for name, values in factory.costs.items()}
-        limits = {name: values[number] for name, values in factory.limits.items()}
-
-        made = self._decision("production", number, "production", self._decided.made[number], size)
-        supplied, making_cost = made.now, self._given(number, "cost of a unit", costs["unit"]).now * made.now
-        bought = None
-        if limits["subcontract"].any():
-            bought = self._decision("bought", number, "bought in", self._decided.bought[number], size)
-            supplied += bought.now
-            making_cost += self._given(number, "cost of a unit bought in", costs["subcontract"]).now * bought.now
-            self._limit(bought, number, "subcontract", limits["subcontract"])
+        factory, columns, size = self._factory, self._schedule.products, 100 * float(self._factory.scale[number])
+        made = self._decision("production", number, "production", columns["production"][number], size)
+        bought, making_cost = None, self._cost(number, "unit") * made.now
+        if factory.limits["subcontract"][number].any():
+            bought = self._decision("bought", number, "bought in", columns["bought"][number], size)
+            making_cost += self._cost(number, "subcontract") * bought.now
+            self._limits(bought, number, "bought")
 
         demand = Row(self._label(number, "demand"), GIVEN, factory.mean[number], size, has_total=True)
-        stock, lost = self._stock_rows(number, supplied, demand)
-        holding = self._given(number, "cost of holding a unit", costs["holding"]).now
+        stock, lost = self._stock_rows(number, made.now, bought.now if bought else ZERO, demand)
+        holding = self._cost(number, "holding")
         if lost:
-            stock_cost = holding * stock.now + self._given(number, "cost of a lost sale", costs["unmet"]).now * lost.now
+            stock_cost = holding * stock.now + self._cost(number, "lost_sale") * lost.now
         else:
-            shortage = self._given(number, "cost of owing a unit", costs["unmet"]).now
-            stock_cost = holding * larger(stock.now) - shortage * smaller(stock.now)
+            stock_cost = holding * larger(stock.now) - self._cost(number, "shortage") * smaller(stock.now)
 
-        # What the limits on stock count.
         planned = stock.now - lost.now if lost and not factory.may_ration[number] else stock.now
-        for name in ("production", "production_min"):
-            self._limit(made, number, name, limits[name])
-        for name in ("inventory", "inventory_min", "closing_inventory"):
-            self._limit(stock, number, name, limits[name], planned)
+        self._limits(made, number, "production")
+        self._limits(stock, number, "planned", planned)
         if not self._is_single:
             hours = zip(self.factor_headings[2:], factory.machines.uses[:, number].tolist(), strict=True)
             made.factors = {LABOUR: float(factory.labour[number]), **dict(hours)}
             stock.factors = {SPACE: float(factory.space[number])}
         return _Product(made, bought, demand, stock, lost, making_cost, stock_cost)
 
-    def _stock_rows(self, number: int, supplied: Formula, demand: Row) -> tuple[Row, Row | None]:
-        """The closing stock, and any lost sales."""
-        factory, kept = self._factory, self._decided.kept
-        stock = Row(
-            self._label(number, "closing stock"),
-            FORMULA,
-            0 * demand.values,
-            demand.size,
-            float(factory.inventory[number]),
-        )
-        if not factory.loses[number]:
-            stock.follow(lambda: stock.before + supplied - demand.now)
-            stock.keep_over(ZERO)
-            return stock, None
-        kept_back = None
-        if kept is not None and factory.may_ration[number] and kept[number].any():
-            kept_back = self._given(number, "stock kept back", kept[number])
+    def _stock_rows(self, number: int, made: Formula, bought: Formula, demand: Row) -> tuple[Row, Row | None]:
+        """Return the rows of a product's closing stock and, if it loses them, of its lost sales."""
+        factory, columns, opening = self._factory, self._schedule.products, float(self._factory.inventory[number])
+        stock = Row(self._label(number, "closing stock"), FORMULA, 0 * demand.values, demand.size, opening)
 
         def left() -> Formula:
-            there = stock.before + supplied
-            return larger(there - demand.now, larger(smaller(kept_back.now, there)) if kept_back else ZERO)
+            net: Formula = rules.net_stock(stock.before, made, bought, demand.now)
+            return net
 
-        stock.follow(left)
-        lost = computed(
-            self._label(number, "lost sales"), demand.now + stock.now - (stock.before + supplied), demand.size
-        )
+        if not factory.loses[number]:
+            stock.follow(left)
+            stock.keep_over(ZERO)
+            return stock, None
+        kept = columns["inventory"][number] * (columns["lost"][number] > 0)
+        if factory.is_certain and factory.may_ration[number] and kept.any():
+            kept_back = self._given(number, "stock kept back", kept).now
+            stock.follow(lambda: larger(left(), larger(smaller(kept_back, stock.before + made + bought))))
+        else:
+            stock.follow(lambda: larger(left()))
+        lost = computed(self._label(number, "lost sales"), stock.now - left(), demand.size)
         lost.keep_under(ZERO)
         stock.keep_under(ZERO, lost.now)
         return stock, lost
 
     def _workforce(self) -> Row:
-        staff, workforce = self._factory.staff, self._decided.workforce
-        row = self._decision("workforce", None, "workforce", workforce, PEOPLE)
-        row.start = float(staff.workforce)
-        for name in ("workforce_min", "workforce_max"):
-            self._limit(row, None, name, self._factory.staff_limit(name))
+        row = self._decision("workforce", None, "workforce", self._schedule.whole["workforce"], PEOPLE)
+        row.start = float(self._factory.staff.workforce)
+        self._limits(row, None, "workforce")
         return row
 
     def _weighted(self, rows: Sequence[Row], heading: str, only_above_zero: bool = False) -> Formula:
@@ -210,33 +183,24 @@ class PlanRows:
         return weighted_total(rows, heading, column, only_above_zero)
 
     def _people_rows(self) -> tuple[list[Row], dict[str, Formula]]:
-        factory, workforce, size = self._factory, self.workforce, 100 * self._factory.staff.scale
-
-        def cost(name: str, text: str) -> Formula:
-            return self._given(None, text, factory.staff_cost(name)).now
-
-        hires = computed("Hires", larger(workforce.now - workforce.before), PEOPLE)
-        layoffs = computed("Layoffs", larger(workforce.before - workforce.now), PEOPLE)
-        regular = computed("Regular capacity", cost("productivity", "productivity") * workforce.now, size)
+        """Return the rows of what the people do, and their costs by kind."""
+        workforce, size = self.workforce, 100 * self._factory.staff.scale
+        hires = computed("Hires", larger(rules.net_hires(workforce.now, workforce.before)), PEOPLE)
+        layoffs = computed("Layoffs", larger(-rules.net_hires(workforce.now, workforce.before)), PEOPLE)
+        regular = rules.regular_capacity(self._cost(None, "productivity"), workforce.now)
+        self._regular = computed("Regular capacity", regular, size)
         work = self._made[0] if self._is_single else computed("Labour used", self._weighted(self._made, LABOUR), size)
-        overtime = computed("Overtime", larger(work.now - regular.now), size)
-        idle = computed("Idle time", larger(regular.now - work.now), size)
-        costs = {
-            "Payroll": cost("payroll", "pay of a person") * workforce.now,
-            "Hiring and layoffs": cost("hiring", "cost of a hire") * hires.now
-            + cost("layoff", "cost of a layoff") * layoffs.now,
-            "Overtime and idle time": cost("overtime", "cost of overtime") * overtime.now
-            + cost("idle", "cost of idle time") * idle.now,
-        }
-        for name, row in (("hires", hires), ("layoffs", layoffs), ("overtime", overtime), ("idle", idle)):
-            self._limit(row, None, name, factory.staff_limit(name))
-        if np.isfinite(shares := factory.staff_limit("overtime_share")).any():
-            share = self._given(None, LIMIT_LABELS["overtime_share"], shares)
-            share.is_share = True
-            overtime.keep_under(
-                Formula(lambda t: f"{share.address(t)}*{regular.address(t)}", shares), only_if_set=share
-            )
-        return [hires, layoffs, regular, *[work] * (not self._is_single), overtime, idle], costs
+        overtime = computed("Overtime", larger(rules.net_overtime(work.now, self._regular.now)), size)
+        idle = computed("Idle time", larger(-rules.net_overtime(work.now, self._regular.now)), size)
+        by_quantity = {"workforce": workforce, "hires": hires, "layoffs": layoffs, "overtime": overtime, "idle": idle}
+        costs = dict.fromkeys(KINDS.values(), ZERO)
+        for cost in COSTS.values():
+            if cost.quantity in by_quantity and cost.component:
+                costs[KINDS[cost.component]] += self._cost(None, cost.name) * by_quantity[cost.quantity].now
+        for quantity, row in by_quantity.items():
+            if row is not workforce:
+                self._limits(row, None, quantity)
+        return [hires, layoffs, self._regular, *([] if self._is_single else [work]), overtime, idle], costs
 
     def _machine_rows(self) -> tuple[list[Row], dict[str, Formula]]:
         machines, rows, costs = self._factory.machines, [], []
@@ -260,20 +224,17 @@ class PlanRows:
         made = computed("All production", total_of(self._made), size)
         stock = computed("All closing stock", total_of(stocks), size, has_total=False)
         rows = [computed("All demand", total_of([one.demand for one in products]), size), made, stock]
-        limited = {"production": made, "production_min": made, "inventory_min": stock, "closing_inventory": stock}
+        self._limits(made, None, "production")
         if self._bought:
             rows.append(computed("All bought in", total_of(self._bought), size))
-            limited["subcontract"] = rows[-1]
+            self._limits(rows[-1], None, "bought")
         if losses:
             rows.append(computed("All lost sales", total_of(losses), size))
         if "inventory" in factory.totals:
-            rows.append(
-                computed("Space used", self._weighted(stocks, SPACE, only_above_zero=True), size, has_total=False)
-            )
-            limited["inventory"] = rows[-1]
-        for name, row in limited.items():
-            if name in factory.totals:
-                self._limit(row, None, name, factory.totals[name])
+            space = self._weighted(stocks, SPACE, only_above_zero=True)
+            rows.append(computed("Space used", space, size, has_total=False))
+            self._limits(rows[-1], None, "space")
+        self._limits(stock, None, "planned")
         return rows
 
     def _cost_rows(self, of_the_factory: dict[str, Formula]) -> list[Row]:

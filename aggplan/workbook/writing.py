@@ -8,15 +8,16 @@ from typing import Any
 
 import numpy as np
 
+from aggplan.config import Config
 from aggplan.errors import import_extra
-from aggplan.model.factory import Factory
+from aggplan.experiments.schedule import Schedule
 from aggplan.model.fixed import Fixed
 from aggplan.report.charts import COLOURS
 from aggplan.support.digits import decimals_for
 from aggplan.support.folders import WORKBOOK
 from aggplan.support.notes import Note, notes_if_skipped
 from aggplan.workbook.formulas import FIRST_PERIOD, GIVEN, Row
-from aggplan.workbook.plan_rows import Decided, PlanRows
+from aggplan.workbook.plan_rows import PlanRows
 from aggplan.workbook.record import (
     CORNER,
     PLAN_SHEET,
@@ -29,6 +30,10 @@ from aggplan.workbook.record import (
     shape_of,
 )
 
+FIX_ADVICE = (
+    "To plan the rest around your changes, save this workbook and run the same plan again with --fix and its name."
+)
+RUN_ADVICE = "To plan the rest around a change, put it under `fixed` in the config."
 HEADING_ROW = 4  # from 1
 CHART_ROWS = 17
 MANY_PRODUCTS = 12  # with more, the results come before their long lists
@@ -43,19 +48,18 @@ HINT = {"font_color": "#4a5565", "italic": True}
 
 @dataclass(frozen=True, eq=False)
 class PlanWorkbook:
-    name: str
-    factory: Factory  # without its fixed decisions
-    labels: Sequence[str]
-    decided: Decided
-    fixed: Collection[Fixed] = ()
-    overruled: Collection[Fixed] = ()  # those of them that came from an edited workbook
-    advice: str = ""
-    later_labels: Sequence[str] = ()  # of the periods that are planned for, but not shown
+    """Calling it writes the workbook."""
+
+    config: Config
+    schedule: Schedule
+    labels: Sequence[str]  # of the horizon, and of any later periods that are planned for
+    advice: str
+    overruled: Collection[Fixed] = ()  # the fixed decisions that came from an edited workbook
 
     def __call__(self) -> bytes:
         out = io.BytesIO()
         with import_extra("xlsxwriter", "plan", "Writing a workbook").Workbook(out, {"in_memory": True}) as book:
-            book.set_properties({"title": self.name, "created": CREATED})
+            book.set_properties({"title": self.config.name, "created": CREATED})
             record = _Sheet(book, self).write()
             hidden = book.add_worksheet(RECORD_SHEET)
             hidden.write_string(0, 0, "The plan as it was written, from which aggplan tells your changes. Do not edit.")
@@ -72,15 +76,16 @@ def notes_if_no_workbook() -> list[Note]:
 class _Sheet:
     def __init__(self, book: Any, plan: PlanWorkbook) -> None:
         self._book, self._plan, self._sheet = book, plan, book.add_worksheet(PLAN_SHEET)
-        self._periods = len(plan.labels)
-        self._rows = PlanRows(plan.factory.window(0, self._periods), plan.decided)
-        self._headings = [START, *plan.labels, TOTAL, *self._rows.factor_headings]
-        self._fixed, self._overruled = ({one[:3] for one in some} for some in (plan.fixed, plan.overruled))
+        self._periods, self._factory = plan.config.horizon, plan.config.with_fixed([]).factory
+        self._rows = PlanRows(self._factory.window(0, self._periods), plan.schedule)
+        self._headings = [START, *plan.labels[: self._periods], TOTAL, *self._rows.factor_headings]
+        self._fixed = {one[:3] for one in plan.config.fixed_decisions}
+        self._overruled = {one[:3] for one in plan.overruled}
         self._formats: dict[str, Any] = {}
         self._red = book.add_format(RED)
 
     def write(self) -> Record:
-        rows, is_long = self._rows, len(self._plan.factory.names) > MANY_PRODUCTS
+        rows, is_long = self._rows, len(self._factory.names) > MANY_PRODUCTS
         above_the_chart = rows.results() if is_long else rows.decisions() | rows.results()
         below_it = rows.decisions() | rows.inputs() if is_long else rows.inputs()
         chart_row = self._lay_out(above_the_chart, HEADING_ROW) + 1
@@ -95,7 +100,8 @@ class _Sheet:
         self._set_up_the_page(break_after=chart_row + CHART_ROWS)
         plan = self._plan
         later = [one for one in plan.overruled if one.period >= self._periods]
-        return Record(self._headings, self._periods, plan.factory.opening, written, list(plan.later_labels), later)
+        later_labels = list(plan.labels[self._periods :])
+        return Record(self._headings, self._periods, self._factory.opening, written, later_labels, later)
 
     def _format(self, **properties: object) -> Any:
         key = repr(sorted(properties.items()))
@@ -116,7 +122,7 @@ class _Sheet:
 
     def _write_top(self) -> None:
         sheet, plan = self._sheet, self._plan
-        sheet.write_string(0, 0, f"Production plan: {plan.name}", self._format(bold=True, font_size=15))
+        sheet.write_string(0, 0, f"Production plan: {plan.config.name}", self._format(bold=True, font_size=15))
         darker = " Darker ones are fixed already." if self._fixed else ""
         legend = f"Yellow cells are decisions, and the rest follows at the forecast.{darker} Red breaks a limit."
         for row, text in enumerate((legend, plan.advice), start=1):
@@ -164,9 +170,9 @@ class _Sheet:
         self._sheet.conditional_format(cells, {"type": "formula", "criteria": f"={condition}", "format": self._red})
 
     def _mark_fractions_of_people(self) -> None:
-        """A later period's workforce is a mean, and so may be a fraction until it is changed."""
+        """Turn a workforce red if it is changed to a fraction. As written it is a mean, and so may be one."""
         row = self._rows.workforce
-        for t, value in enumerate(row.values.tolist() if self._plan.factory.staff.whole_workers else ()):
+        for t, value in enumerate(row.values.tolist() if self._factory.staff.whole_workers else ()):
             cell = row.address(t)
             self._turn_red(cell, f"AND(ABS({cell}-ROUND({cell},0))>0.000001,ABS({cell}-{value:.9f})>0.000001)")
 
@@ -195,7 +201,7 @@ class _Sheet:
         self._sheet.insert_chart(top, 0, bars, {"description": "Production, demand and closing stock by period"})
 
     def _set_widths(self, rows: list[Row]) -> None:
-        """With room for an edit to make a number a digit longer."""
+        """Make each column wide enough for an edit to make a number a digit longer."""
 
         def width_for(row: Row, size: float) -> int:
             return len(f"{size:,.{decimals_for(row.size) if row.size else 2 * (size < 1000)}f}") + 2

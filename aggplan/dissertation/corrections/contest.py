@@ -14,8 +14,9 @@ from aggplan.dissertation.scenarios import SCENARIOS
 from aggplan.engines.aggregate.method import cheapest
 from aggplan.experiments.experiment import HMMS
 from aggplan.model.demand.streams import Purpose
+from aggplan.model.outcome import Outcome
 from aggplan.model.problem import Problem
-from aggplan.model.simulation import Outcome, simulate
+from aggplan.model.simulation import simulate
 from aggplan.model.trace import Policy
 from aggplan.policies.catalogue import family_of, kind_of
 from aggplan.policies.decision_rule import DecisionRule, WorkforceRule
@@ -63,7 +64,7 @@ class Contest:
             return self.scenario.families[family].alpha
         # The trend plans were followed on the testing sample alone.
         in_tuning = self._entrant(f"{family}-1", None, errors - {switches.TREND_ADJUSTMENTS})
-        return self._tuned_alpha(in_tuning) if in_tuning.errors else self._corrected.family_alpha(family)
+        return self._tuned_alpha(in_tuning) if in_tuning.errors else self._corrected.aggregate.family_alpha(family)
 
     def _tune(self, type_1: Entrant) -> float:
         alphas = self.scenario.config.alphas
@@ -75,7 +76,7 @@ class Contest:
         problem, errors = self.scenario.config.problem, entrant.errors
         if entrant.alpha is not None:
             return self._rule(entrant.name, entrant.alpha, errors), problem
-        hmms = self._replay.policy(HMMS) if switches.HMMS_WEIGHTS in errors else self._corrected.policies[HMMS]
+        hmms = self._replay.policy(HMMS) if switches.HMMS_WEIGHTS in errors else self._corrected.aggregate.policy(HMMS)
         if switches.HMMS_UNIT_COST in errors:
             charged = replace(problem.costs, unit=self._replay.conventions.hmms_unit_cost)
             problem = replace(problem, costs=charged)
@@ -99,4 +100,4 @@ class Contest:
 
     def _plans_of(self, problem: str) -> Plans:
         replay = Replay(SCENARIOS[problem], self._replication.conventions)
-        return Plans(replay, self._replication.corrected[problem].method)
+        return Plans(replay, self._replication.corrected[problem].aggregate.method)

@@ -12,7 +12,7 @@ from aggplan.dissertation.scenarios import SCENARIOS
 from aggplan.dissertation.text_results import verdict_of
 from aggplan.experiments.experiment import HMMS
 from aggplan.model.demand.streams import Purpose
-from aggplan.model.simulation import Outcome
+from aggplan.model.outcome import Outcome
 from aggplan.support.progress import tracked
 from aggplan.support.statistics import Comparison, compare
 

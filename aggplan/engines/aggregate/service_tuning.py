@@ -41,7 +41,7 @@ def choose(costs: Mapping[Key, float], policy_of: Callable[[Key], Policy], confi
 
 def _service_shortfall(policy: Policy, config: Config) -> float:
     """Add up, over the periods, by how much the service misses its level beyond sampling error."""
-    sample = Sample(config.demand.over(config.horizon), Pcg64(0, Purpose.CALIBRATION), SERVICE_PATHS)
+    sample = Sample(config.sample(Purpose.TUNING).demand, Pcg64(0, Purpose.CALIBRATION), SERVICE_PATHS)
     [outcome] = simulate([(policy, config.problem)], sample)
     return float(clear_shortfalls(outcome.service_by_period, config, SERVICE_PATHS).sum())
 

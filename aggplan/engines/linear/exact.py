@@ -10,13 +10,12 @@ from aggplan.engines.linear.simulation import Decisions, Situation, run_policy
 from aggplan.errors import SolverError
 from aggplan.model.demand import Normal
 from aggplan.model.factory import Factory
-from aggplan.model.limits import NO_LIMIT, ON_STOCK
+from aggplan.model.keys import NO_LIMIT, ON_STOCK
 from aggplan.optimisation.factory_program import FactoryProgram, Terms
 from aggplan.optimisation.linear_program import Solved, solve_factory
 from aggplan.optimisation.solver import solving
 from aggplan.optimisation.warm import WarmSolver
 from aggplan.policies.optimum.certain import AGREEMENT
-from aggplan.products.outcome import FactoryOutcome
 from aggplan.support.arrays import Floats
 from aggplan.support.threads import stop_if_unwanted
 
@@ -24,6 +23,16 @@ from aggplan.support.threads import stop_if_unwanted
 @dataclass(frozen=True, eq=False)
 class ExactPlan:
     solved: Solved
+
+    lower_bound = None
+
+    @property
+    def expected_cost(self) -> float:
+        return self.solved.cost
+
+    @property
+    def grid_error(self) -> float:
+        return self.search_gap
 
     @property
     def search_gap(self) -> float:
@@ -41,19 +50,19 @@ class ExactPlan:
 
 
 def exact_plan(factory: Factory, meet_service: bool, closing_value: Floats | float = 0.0) -> ExactPlan:
-    """It does not stand unless the simulator costs it as its program does."""
+    """Solve for the optimum under certain demand, and check that the simulator costs it as its program does."""
     with solving("the optimum under certain demand"):
         plan = ExactPlan(solve_factory(factory, meet_service, closing_value))
-        outcome = FactoryOutcome(factory, run_policy(plan, factory, factory.mean[..., None]))
-        simulated = float(outcome.net_cost(closing_value + np.zeros(len(factory.names)))[0])
-        credit = outcome.moments.mean - simulated
-        if abs(simulated - plan.solved.cost) > AGREEMENT * (outcome.moments.mean + abs(credit)) + 1e-6:
+        outcome = run_policy(plan, factory, factory.mean[..., None]).outcome
+        simulated = outcome.net_cost(closing_value + np.zeros(len(factory.names)))
+        credit = outcome.mean - simulated
+        if abs(simulated - plan.solved.cost) > AGREEMENT * (outcome.mean + abs(credit)) + 1e-6:
             raise SolverError(f"its program costs it at {plan.solved.cost:,.2f}, and the simulator at {simulated:,.2f}")
     return plan
 
 
 def with_foresight(factory: Factory, demand: Floats) -> Factory:
-    """Limits on planned stock are about a forecast, which foresight does not have."""
+    """Return the factory as if this demand were known. Limits on planned stock are about a forecast, and go."""
     counted = factory.window(0, demand.shape[1])
     unlimited = {name: np.full(demand.shape, NO_LIMIT[name]) for name in ON_STOCK}
     return replace(
@@ -66,10 +75,9 @@ def with_foresight(factory: Factory, demand: Floats) -> Factory:
 
 
 def foresight_costs(factory: Factory, demand: Floats, closing_value: Floats) -> Floats:
-    """On each path, a cost that no policy can beat, net of closing stock. Its workers may be fractions."""
-    known = with_foresight(
-        factory, abs(demand).max(axis=2)
-    )  # the largest, for the bounds that the program takes from it
+    """Return each path's least cost had its demand been known, net of closing stock and with fractions of workers."""
+    largest_demand = abs(demand).max(axis=2)  # for the bounds that the program takes from it
+    known = with_foresight(factory, largest_demand)
     rules = FactoryProgram(known, Terms.exact(known, closing_value=closing_value))
     program = rules.model.program()
 

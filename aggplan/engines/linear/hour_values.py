@@ -9,10 +9,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from aggplan.engines.linear.simulation import TOLERANCE
 from aggplan.engines.linear.stock_costs import WIDENING, StockCosts
 from aggplan.errors import MissingExtraError
 from aggplan.model.factory import Factory
+from aggplan.model.paths import TOLERANCE
 from aggplan.optimisation.factory_program import FactoryProgram
 from aggplan.optimisation.highs import Program
 from aggplan.optimisation.linear_program import Solved
@@ -25,12 +25,12 @@ ROUNDING = 1e-10  # of the plan's cost
 
 
 def hour_values_of(solved: Solved) -> Floats:
-    """For an exact plan. Its whole numbers stay as they are."""
+    """Value the machines' hours in an exact plan, whose whole numbers stay as they are."""
     return _hour_values(solved.rules, solved.program.around(solved.solution.x))
 
 
 def hour_values_at_the_forecast(factory: Factory) -> Floats:
-    """For one plan on the mean demand, at the expected costs of its stock, and with no charge for service."""
+    """Value the machines' hours in one plan for the mean demand, at the expected costs of its stock."""
     costs = StockCosts.expected(factory, charge=0 * factory.mean)
     rules = FactoryProgram(factory, costs.terms(0, factory.horizon, WIDENING))
     return _hour_values(rules, rules.model.program().relaxed())
@@ -56,7 +56,7 @@ def _hour_values(rules: FactoryProgram, program: Program) -> Floats:
 
 
 def _solver(rules: FactoryProgram, program: Program) -> Callable[[Floats], Floats | None]:
-    """Warm if highspy is there. An exact plan must not need it."""
+    """Return a function that solves with other machine hours. It is warm if highspy is there, and works without."""
     rows = rules.machine_hours
 
     def solve_afresh(hours: Floats) -> Floats | None:

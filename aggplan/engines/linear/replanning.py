@@ -1,6 +1,7 @@
 """Policies that solve a linear program in every period, on every path, and act on its first step."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import partial
 from math import inf
 from typing import TypeVar
@@ -18,25 +19,28 @@ from aggplan.optimisation.warm import WarmSolver
 from aggplan.support.arrays import Floats
 from aggplan.support.threads import WORTH_A_THREAD, run_all, stop_if_unwanted
 
-LOOK_AHEAD = 60  # periods
 GROUPS = 8  # of paths, each with a solver of its own. They do not depend on the threads, so neither do the results
 FEWEST_IN_A_GROUP = 5
 Result = TypeVar("Result")
 
 
+@dataclass(frozen=True, eq=False)
 class Replanning:
     """With an `upper` level, the program has the first period's workforce from there. Without, it chooses its own."""
 
-    def __init__(self, factory: Factory, stock_costs: StockCosts, upper: UpperLevel | None, widening: float) -> None:
-        self._factory, self._stock_costs, self._upper, self._widening = factory, stock_costs, upper, widening
+    factory: Factory
+    look_ahead: int  # periods in each program
+    stock_costs: StockCosts
+    widening: float
+    upper: UpperLevel | None = None
 
     def decide(self, situation: Situation) -> Decisions:
         start = situation.period
-        stop = min(start + LOOK_AHEAD, self._factory.horizon)
-        window = self._factory.window(start, stop).opening_with(situation.inventory[:, 0], situation.workforce[0])
-        wanted = self._upper.workforce(situation) if self._upper else None
-        may_have_fewer = self._upper is not None and self._upper.is_only_a_ceiling
-        step = _Step(window, self._stock_costs.terms(start, stop, self._widening), situation, wanted, may_have_fewer)
+        stop = min(start + self.look_ahead, self.factory.horizon)
+        window = self.factory.window(start, stop).opening_with(situation.inventory[:, 0], situation.workforce[0])
+        wanted = self.upper.workforce(situation) if self.upper else None
+        may_have_fewer = self.upper is not None and self.upper.is_only_a_ceiling
+        step = _Step(window, self.stock_costs.terms(start, stop, self.widening), situation, wanted, may_have_fewer)
 
         count = len(situation.workforce)
         is_alike = start == 0 and (wanted is None or np.ptp(wanted) == 0)
@@ -47,18 +51,18 @@ class Replanning:
         return Decisions(made, workforce, bought)
 
 
-def two_level(factory: Factory, upper: UpperLevel | None) -> Replanning:
-    return Replanning(factory, StockCosts.expected(factory, service_charge(factory)), upper, WIDENING)
+def two_level(factory: Factory, look_ahead: int, upper: UpperLevel | None) -> Replanning:
+    return Replanning(factory, look_ahead, StockCosts.expected(factory, service_charge(factory)), WIDENING, upper)
 
 
-def safety_stock(factory: Factory) -> Replanning:
-    return Replanning(factory, StockCosts.at_the_forecast(factory, service_charge(factory)), None, widening=0.0)
+def safety_stock(factory: Factory, look_ahead: int) -> Replanning:
+    return Replanning(factory, look_ahead, StockCosts.at_the_forecast(factory, service_charge(factory)), widening=0.0)
 
 
 def in_groups(
     new_solver: Callable[[object], WarmSolver], solve: Callable[[WarmSolver, int], Result], paths: int
 ) -> list[Result]:
-    """A result for each path. The first is solved from nothing, and the groups of the others start from its basis."""
+    """Solve for each path. The first starts from nothing, and the others, in groups, from its basis."""
     leader = new_solver(None)
     first = solve(leader, 0)
 
@@ -88,7 +92,7 @@ class _Step:
         self.program = rules.model.program()
 
     def decide(self, solver: WarmSolver, path: int) -> tuple[Floats, Floats, Floats]:
-        """What is made, the workforce, and what is bought."""
+        """Return what is made on one path, its workforce, and what is bought."""
         stop_if_unwanted()
         rules, situation = self._rules, self._situation
         demand = self._window.mean + situation.drift[:, path, None]
@@ -105,7 +109,7 @@ class _Step:
         return rules.made.first.at(x)[:, 0], workforce[0], rules.bought.first.at(x)[:, 0]
 
     def _with_whole_workers(self, solver: WarmSolver, x: Floats) -> Floats | None:
-        """The cheaper of the two whole numbers around the first workforce. Later ones may stay fractions."""
+        """Round the first period's workforce up or down, whichever is cheaper. Later ones may stay fractions."""
         column = self._rules.workforce.first.columns.ravel()
         workforce = x[column]
         if abs(workforce - workforce.round()) < WHOLE:
@@ -121,7 +125,7 @@ class _Step:
 
 
 def _price_of_a_person(window: Factory, terms: Terms) -> float:
-    """More than one could save in cost and service, and less than in passing a limit on stock."""
+    """Return a price above what one person could save in cost and service, and below that of breaking a limit."""
     units_made = window.staff_cost("productivity").max() / np.where(window.labour > 0, window.labour, inf)
     at_stake = np.max(units_made[:, None] * terms.past_limit_price) / PAST_LIMIT
     own_costs = sum(window.staff_cost(name).sum() for name in ("payroll", "hiring", "layoff"))

@@ -1,17 +1,15 @@
-"""Runs a policy for several products along demand paths, and refuses a decision that breaks the factory's rules."""
+"""Runs a policy along demand paths one decision at a time, and checks that it keeps to the limits."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from aggplan.errors import SolverError
+from aggplan.model import rules
 from aggplan.model.factory import Factory
-from aggplan.support.arrays import NOTHING, Floats
+from aggplan.model.paths import TOLERANCE, Paths
+from aggplan.support.arrays import NOTHING, Flags, Floats, any_along
 from aggplan.support.progress import tracked
-
-TOLERANCE = 1e-5  # of a typical quantity, or of a person. The solver's own is a hundredth of that
 
 
 class Situation(NamedTuple):
@@ -35,66 +33,39 @@ class FactoryPolicy(Protocol):
     def decide(self, situation: Situation) -> Decisions: ...
 
 
-@dataclass(frozen=True, eq=False)
-class Paths:
-    """What happened, by product, period and path."""
-
-    demand: Floats
-    made: Floats
-    bought: Floats
-    stock: Floats  # on hand at the end
-    unmet: Floats  # owed at the end, or lost
-    drift: Floats
-    workforce: Floats  # by period and path
-
-    @property
-    def supply(self) -> Floats:
-        """Opening stock plus what was made and bought, less the drift: so it compares with the demand before drift."""
-        return self.stock - self.unmet + self.demand - self.drift
-
-
 def run_policy(policy: FactoryPolicy, factory: Factory, demand: Floats, label: str = "") -> Paths:
-    """With a `label`, progress is reported."""
+    """Run a policy along demand paths, by product, period and path. With a `label`, progress is reported."""
     products, periods, count = demand.shape
-    paths = Paths(demand, *np.zeros((5, *demand.shape)), np.zeros((periods, count)))  # type: ignore[call-arg]
-    inventory = np.repeat(factory.inventory[:, None], count, axis=1)
-    workforce, drift = np.full(count, float(factory.staff.workforce)), np.zeros((products, count))
+    production, bought, stock, unmet, drift = np.zeros((5, *demand.shape))
+    workforce = np.zeros((periods, count))
+    opening = np.repeat(factory.inventory[:, None], count, axis=1)
+    people, surprises = np.full(count, float(factory.staff.workforce)), np.zeros((products, count))
     for t in tracked(range(periods), label, periods) if label else range(periods):
-        decided = policy.decide(Situation(t, inventory, workforce, demand[:, :t], drift))
-        for rule in _rules_broken(factory, t, workforce, decided):
-            raise SolverError(f"in period {t + 1}, the plan failed its check: it breaks the limit on {rule}")
-        net_stock = inventory + decided.made + decided.bought - demand[:, t]
-        stock = np.maximum(net_stock, decided.kept)
-        unmet = stock - net_stock
-        paths.made[:, t], paths.bought[:, t], paths.workforce[t] = decided.made, decided.bought, decided.workforce
-        paths.stock[:, t], paths.unmet[:, t], paths.drift[:, t] = stock, unmet, drift
-        inventory = np.where(factory.loses[:, None], stock, net_stock)
-        workforce = paths.workforce[t]
-        drift = drift + factory.persistence[:, None] * (demand[:, t] - factory.mean[:, t, None] - drift)
-    return paths
+        decided = policy.decide(Situation(t, opening, people, demand[:, :t], surprises))
+        production[:, t], bought[:, t], workforce[t] = decided.made, decided.bought, decided.workforce
+        left = rules.net_stock(opening, decided.made, decided.bought, demand[:, t])
+        stock[:, t] = np.maximum(left, decided.kept)
+        unmet[:, t], drift[:, t] = stock[:, t] - left, surprises
+        opening, people = np.where(factory.loses[:, None], stock[:, t], left), workforce[t]
+        surprises = surprises + factory.persistence[:, None] * (demand[:, t] - factory.mean[:, t, None] - surprises)
+    return Paths(factory, demand, production, bought, stock, unmet, drift, workforce)
 
 
-def _rules_broken(factory: Factory, t: int, previous: Floats, decided: Decisions) -> Iterator[str]:
-    """Those on stock are not among them, since past demand may put them out of reach."""
-    period, machines, totals = factory.staff.periods[t], factory.machines, factory.totals
-    made, workforce, bought, _ = decided
-    scale, limits = factory.scale[:, None], {name: values[:, t, None] for name, values in factory.limits.items()}
-    most_hours = (machines.hours + machines.overtime_hours)[:, t, None]
-
-    def total(name: str, absent: float) -> float:
-        return float(totals[name][t]) if name in totals else absent
-
-    rules: dict[str, tuple[Floats, Floats | float, Floats | float, Floats | float]] = {
-        "people": (workforce, *period.people_range(previous), max(float(workforce.max()), 1.0)),
-        "whole workers": (workforce, period.rounded(workforce), period.rounded(workforce), 1.0),
-        "overtime or idle time": (factory.labour @ made, *period.production_range(workforce), factory.staff.scale),
-        "a product's production": (made, limits["production_min"], limits["production"], scale),
-        "a product's purchases": (bought, limits["subcontract_min"], limits["subcontract"], scale),
-        "a machine's hours": (machines.uses @ made, 0.0, most_hours, machines.uses @ scale),
-        "all production": (made.sum(axis=0), total("production_min", 0.0), total("production", np.inf), scale.sum()),
-        "all purchases": (bought.sum(axis=0), total("subcontract_min", 0.0), total("subcontract", np.inf), scale.sum()),
+def check_limits_kept(paths: Paths) -> None:
+    """Raise an error if a decision breaks a limit. Those on stock may give way, since past demand is beyond control."""
+    factory, machines = paths.factory, paths.factory.machines
+    most_hours = (machines.hours + machines.overtime_hours)[:, : len(paths.workforce), None]
+    usual_load = (machines.uses @ factory.scale)[:, None, None]
+    is_broken: dict[str, Flags] = {
+        "a machine's hours": any_along(paths.load > most_hours + TOLERANCE * (usual_load + paths.load), 0),
+        "whole workers": abs(paths.workforce - factory.staff.periods[0].rounded(paths.workforce)) > TOLERANCE,
     }
-    for name, (values, least, most, size) in rules.items():
-        leeway = TOLERANCE * (size + abs(values))
-        if (values < least - leeway).any() or (values > most + leeway).any():
-            yield name
+    for bound in factory.bounds:
+        if bound.limit.quantity != "planned":
+            size = 1 + abs(np.nan_to_num(bound.values, posinf=0)).max() / factory.typical_amount(bound)
+            key = f"limits.{bound.limit.name}"
+            is_broken[key] = is_broken.get(key, False) | (paths.room_under(bound) < -TOLERANCE * size)
+    for name, flags in is_broken.items():
+        if flags.any():
+            period = int(any_along(flags, 1).argmax()) + 1
+            raise SolverError(f"in period {period}, the plan failed its check: it breaks the limit on {name}")

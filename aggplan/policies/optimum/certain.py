@@ -2,9 +2,12 @@
 
 from collections.abc import Mapping
 
+import numpy as np
+
 from aggplan.errors import SolverError
+from aggplan.model.outcome import Outcome
 from aggplan.model.problem import Problem
-from aggplan.model.simulation import Outcome, simulate
+from aggplan.model.simulation import simulate
 from aggplan.model.trace import State
 from aggplan.optimisation.linear_program import ExactPlan, solve_exactly
 from aggplan.optimisation.solver import solving
@@ -17,7 +20,7 @@ AGREEMENT = 1e-6  # of the cost. The simulator forgives a backlog of a tenth of 
 class CertainOptimum(Optimum):
     def __init__(self, problem: Problem, plan: ExactPlan, meet_service: bool, closing_value: float) -> None:
         self.problem, self._plan = problem, plan
-        self._meet_service, self._closing_value = meet_service, closing_value
+        self._meet_service, self._closing_value = meet_service, np.array([closing_value])
         self.expected_cost = plan.cost
         self.search_gap, self.out_of_time = plan.gap, plan.out_of_time
 
@@ -34,7 +37,7 @@ class CertainOptimum(Optimum):
         The rivals have met the same demand, over all planned periods."""
         [ours] = simulate([(self, self.problem)], self.problem.demand.mean[:, None])
         cost = ours.net_cost(self._closing_value)
-        tolerance = AGREEMENT * (ours.mean + self._closing_value * abs(ours.closing_inventory)) + 1e-9
+        tolerance = AGREEMENT * (ours.mean + self._closing_value.item() * abs(ours.closing_inventory)) + 1e-9
         with solving("the optimum under certain demand failed its check"):
             if cost > self.expected_cost + tolerance:
                 raise SolverError(

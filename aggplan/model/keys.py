@@ -1,0 +1,102 @@
+"""The table of a factory's costs and limits. Each is about one quantity, which is an attribute of `Paths`.
+
+Reading a config, the linear program, the costing and checks of a plan, the value of limits, the read-back and the
+workbook all follow from these rows.
+"""
+
+from dataclasses import dataclass, field
+from math import inf
+
+IN_PEOPLE = ("workforce", "hires", "layoffs")
+IN_LABOUR = ("regular", "overtime", "idle")
+# All other quantities are in a product's units: production, bought, planned, stock, backlog, lost and sold.
+
+PAYROLL, CHANGES, MAKING, STOCK = "payroll", "hiring and layoff", "overtime and idle time", "inventory"
+COMPONENTS = (PAYROLL, CHANGES, MAKING, STOCK)  # the kinds of cost that every factory has, as in (1.35)
+BOUGHT, LOST, MACHINE_OVERTIME = "subcontracting", "lost sales", "machine overtime"
+CEILING, FLOOR = "ceiling", "floor"
+
+
+@dataclass(frozen=True)
+class Key:
+    name: str
+    quantity: str
+    label: str  # of its row in the workbook
+    synonyms: str = field(default="", kw_only=True)  # that planners type for it
+
+    @property
+    def is_on_products(self) -> bool:
+        """Whether each product can have its own, unlike the keys on people and their work."""
+        return self.quantity not in (*IN_PEOPLE, *IN_LABOUR)
+
+
+@dataclass(frozen=True)
+class Cost(Key):
+    default: float | None  # the paint factory's; None for an optional cost
+    component: str | None  # the kind of cost that it counts under; None if it is no cost of its quantity
+
+
+@dataclass(frozen=True)
+class Limit(Key):
+    side: str
+    words: str  # for the read-back, with a place for its value
+    share_of: str | None = None  # the quantity of which it is a share
+    at_the_end: bool = False  # it holds in the horizon's last period alone
+
+    @property
+    def is_floor(self) -> bool:
+        return self.side == FLOOR
+
+    @property
+    def absent(self) -> float:
+        """The value that limits nothing. Only planned stock can be negative."""
+        if not self.is_floor:
+            return inf
+        return -inf if self.quantity == "planned" else 0.0
+
+
+_COSTS = (
+    Cost("productivity", "regular", "productivity", 5.67, None),
+    Cost("payroll", "workforce", "pay of a person", 59.0, PAYROLL, synonyms="wage wages salary pay labour labor"),
+    Cost("unit", "production", "cost of a unit", 51.2, MAKING, synonyms="material materials"),
+    Cost("hiring", "hires", "cost of a hire", 180.0, CHANGES),
+    Cost("layoff", "layoffs", "cost of a layoff", 360.0, CHANGES, synonyms="firing fire severance"),
+    Cost("overtime", "overtime", "cost of overtime", 90.0, MAKING),
+    Cost("idle", "idle", "cost of idle time", 60.0, MAKING),
+    Cost("holding", "stock", "cost of holding a unit", 20.0, STOCK, synonyms="storage carrying"),
+    Cost("shortage", "backlog", "cost of owing a unit", 100.0, STOCK, synonyms="backlog backorder stockout"),
+    Cost("subcontract", "bought", "cost of a unit bought in", None, BOUGHT),
+    Cost("lost_sale", "lost", "cost of a lost sale", None, LOST),
+    Cost("price", "sold", "price", None, None),
+)
+_LIMITS = (
+    Limit("overtime", "overtime", "most overtime", CEILING, "overtime up to {} units"),
+    Limit("overtime_share", "overtime", "most overtime, of capacity", CEILING,
+          "overtime up to {}% of regular capacity", share_of="regular"),
+    Limit("idle", "idle", "most idle time", CEILING, "up to {} units of capacity idle"),
+    Limit("production", "production", "most production", CEILING, "up to {} units made"),
+    Limit("production_min", "production", "least production", FLOOR, "at least {} units made"),
+    Limit("subcontract", "bought", "most bought in", CEILING, "up to {} bought in"),
+    Limit("subcontract_min", "bought", "least bought in", FLOOR, "at least {} bought in"),
+    Limit("inventory", "planned", "most stock", CEILING, "up to {} in stock", synonyms="stock"),
+    Limit("inventory_min", "planned", "least stock", FLOOR, "at least {} in stock"),
+    Limit("closing_inventory", "planned", "least stock at the end", FLOOR, "at least {} in stock at the end",
+          at_the_end=True),
+    Limit("workforce_min", "workforce", "fewest people", FLOOR, "at least {} people"),
+    Limit("workforce_max", "workforce", "most people", CEILING, "at most {} people"),
+    Limit("hires", "hires", "most hires", CEILING, "up to {} hires"),
+    Limit("layoffs", "layoffs", "most layoffs", CEILING, "up to {} layoffs", synonyms="firing fires"),
+)  # fmt: skip
+
+COSTS = {cost.name: cost for cost in _COSTS}
+LIMITS = {limit.name: limit for limit in _LIMITS}
+DEFAULT_COSTS = {cost.name: cost.default for cost in _COSTS if cost.default is not None}
+NO_LIMIT = {limit.name: limit.absent for limit in _LIMITS}
+SETTABLE_LIMITS = tuple(name for name in LIMITS if name != "subcontract_min")  # only a fixed purchase sets that one
+ON_PRODUCTS = tuple(limit.name for limit in _LIMITS if limit.is_on_products)
+ON_STOCK = tuple(limit.name for limit in _LIMITS if limit.quantity == "planned")
+
+
+def limits_on(quantity: str, side: str) -> list[Limit]:
+    """Return the ceilings or the floors that are amounts of this quantity, and no shares."""
+    return [limit for limit in _LIMITS if (limit.quantity, limit.side, limit.share_of) == (quantity, side, None)]

@@ -1,0 +1,110 @@
+"""A forecast for each product. One that is new, ended or lumpy gets its own treatment, and stops no other."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from aggplan.forecasting import SHORTEST_HISTORY, Forecast, Screened, forecast, screen
+from aggplan.forecasting.correlation import common_correlation
+from aggplan.forecasting.screening import odd_zeros
+from aggplan.planning.odd_periods import periods_by_product
+from aggplan.sales import Sales
+from aggplan.support.arrays import Floats
+from aggplan.support.progress import tracked
+
+USUAL, NEW, ENDED, UNSOLD, LUMPY, OWN = "usual", "new", "ended", "never sold", "lumpy", "own forecast"
+ENDED_AFTER = 3  # periods without a sale
+HARDLY_EVER = 0.002  # the chance of so many, going by its past. Among hundreds of products, some must be unlucky
+NEW_SPREAD = 0.5  # of its mean, at least
+
+
+@dataclass(frozen=True, eq=False)
+class ProductForecast:
+    kind: str
+    forecast: Forecast
+    screened: Screened | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Demands:
+    """What a factory is planned for."""
+
+    products: list[ProductForecast]
+    correlation: float = 0.0
+    total: Forecast | None = None  # of the labour in all products, from its own history
+
+
+@dataclass(frozen=True)
+class Forecaster:
+    """How a history becomes a forecast: in the plan, and at every step of its backtest."""
+
+    cycle: int
+    keep: frozenset[int] = frozenset()  # periods, counted from the start of the history
+    leave_out: frozenset[int] = frozenset()
+
+    def screen(self, history: Floats) -> Screened:
+        return screen(history, self.cycle, self.keep, self.leave_out)
+
+    def after(self, history: Floats, periods: int, screened: Screened | None = None) -> ProductForecast:
+        """Forecast the periods that follow the history, even where its last ones are left out."""
+        screened = screened or self.screen(history)
+        skipped = len(history) - screened.stop
+        ours = forecast(screened.values, skipped + periods, self.cycle).after(skipped)
+        errors = np.append(ours.errors, np.zeros(skipped))  # so that all products' errors end in the same period
+        return ProductForecast(LUMPY if ours.distribution == "gamma" else USUAL, replace(ours, errors=errors), screened)
+
+    def among_others(self, history: Floats, periods: int) -> ProductForecast:
+        """Forecast one of several products, which may be new or have ended. The others sold, so its zeros are real."""
+        sold, nothing = np.flatnonzero(history > 0), np.zeros(periods)
+        if not len(sold):
+            return ProductForecast(UNSOLD, Forecast(nothing, nothing, "no sales"))
+        since_launch, since_the_last_sale = history[sold[0] :], frozenset(range(sold[-1] + 1, len(history)))
+        is_ruled_on = bool(since_the_last_sale & (self.keep | self.leave_out))
+        if not is_ruled_on and odd_zeros(since_launch[::-1], self.cycle, HARDLY_EVER) >= ENDED_AFTER:
+            return ProductForecast(ENDED, Forecast(nothing, nothing, "no demand, since it seems to have ended"))
+        if len(since_launch) < SHORTEST_HISTORY:
+            mean = max(float(since_launch.mean()), 0.0)
+            spread = max(float(since_launch.std()), NEW_SPREAD * mean)
+            words = "the mean since its launch, with a wide spread"
+            return ProductForecast(NEW, Forecast(nothing + mean, nothing + spread, words, distribution="gamma"))
+        return replace(self, keep=self.keep | (since_the_last_sale - self.leave_out)).after(history, periods)
+
+
+@dataclass(frozen=True, eq=False)
+class Forecasters:
+    sales: Sales  # with a row for each product
+    labour: Floats
+    for_all: Forecaster
+    for_each: list[Forecaster]
+
+    @classmethod
+    def of(
+        cls, sales: Sales, labour: Floats, cycle: int, keep: Sequence[str], leave_out: Sequence[str]
+    ) -> "Forecasters":
+        """`keep` and `leave_out` are the options as typed. One for a single product overrules one for all."""
+        kept, left_out = periods_by_product(keep, sales, "--keep"), periods_by_product(leave_out, sales, "--leave-out")
+        known_to_be_unsold = set(range(len(sales.history) - sales.unsold, len(sales.history)))
+        for_all = Forecaster(cycle, (kept[None] | known_to_be_unsold) - left_out[None], left_out[None])
+        for_each = []
+        for product in range(len(sales.products)):
+            own_keep, own_leave_out = kept.get(product, frozenset()), left_out.get(product, frozenset())
+            leaving = (for_all.leave_out - own_keep) | own_leave_out
+            for_each.append(Forecaster(cycle, (for_all.keep | own_keep) - leaving, leaving))
+        return cls(sales, labour, for_all if len(for_each) > 1 else for_each[0], for_each)
+
+    def after(self, first: int, periods: int, label: str = "") -> Demands:
+        """Forecast every product from its sales before the period `first`. With a `label`, progress is reported."""
+        histories = self.sales.histories[:, :first]
+        if len(histories) == 1:
+            return Demands([self.for_all.after(histories[0], periods)])
+        pairs = zip(histories, self.for_each, strict=True)
+        counted = tracked(pairs, label, len(histories)) if label else pairs
+        products = [forecaster.among_others(history, periods) for history, forecaster in counted]
+        weights = self.labour if self.labour.any() else np.ones(len(products))
+        surprises = weights * [one.forecast.surprise[0] for one in products]
+        correlation = common_correlation([one.forecast.errors for one in products], surprises)
+        going_on = self.labour * [one.kind in (USUAL, LUMPY) for one in products]
+        has_a_total = np.count_nonzero(going_on) > 1 and not any(one.kind == NEW for one in products)
+        total = self.for_all.after(going_on @ histories, periods).forecast if has_a_total else None
+        return Demands(products, round(correlation, 4), total)

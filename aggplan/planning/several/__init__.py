@@ -1,1 +1,0 @@
-"""`plan` for a costs file with `products`."""

@@ -1,1 +1,0 @@
-"""Several products on shared people and machines: their configs, their policies and their simulation."""

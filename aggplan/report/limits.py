@@ -1,0 +1,68 @@
+"""What a plan's limits cost, as a table, a sentence and plain data."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from aggplan.experiments.limit_values import LimitValue
+from aggplan.model.keys import Limit
+from aggplan.report.text_table import TextTable
+from aggplan.support.arrays import Floats
+from aggplan.support.digits import about, percent, to_within
+
+
+def _limit_text(limit: Limit, values: Floats) -> str:
+    ends = dict.fromkeys(end(values[np.isfinite(values)]) for end in (np.min, np.max))
+    return " to ".join(f"{100 * end:.4g}%" if limit.share_of else f"{end:,.6g}" for end in ends)
+
+
+def dearest_limit(values: Sequence[LimitValue]) -> list[str]:
+    """Say in a sentence which limit costs most, if any clearly costs something."""
+    if not values or values[0].saving <= values[0].error:
+        return []
+    value = values[0]
+    relaxed = _limit_text(value.bound.limit, value.relaxed)
+    return [f"Dearest limit: {value.name}. At {relaxed}, the plan would save {about(value.saving, value.error)}."]
+
+
+def limits_table(policy: str, values: Sequence[LimitValue], is_net: bool) -> TextTable:
+    rows = [
+        [
+            *(value.name, *(_limit_text(value.bound.limit, own) for own in (value.bound.values, value.relaxed))),
+            *(percent(value.binds), _saving_text(value), percent(value.service)),
+        ]
+        for value in values
+    ]
+    net = ", net of closing stock" if is_net else ""
+    notes = [f"binds: decisions at the limit. saves: over the horizon{net}, with {policy} planned again."]
+    if error := max(value.error for value in values):
+        has_gap = any(value.has_gap for value in values)
+        cause = "The search left a gap, which moves" if has_gap else "The grid and the sample move"
+        notes.append(f"{cause} a saving by up to about {to_within(error, error)}.")
+    if any(not value.bound.values[np.isfinite(value.bound.values)].any() for value in values):
+        notes.append("A limit of 0 gets one person, or a tenth of mean demand or of capacity.")
+    if any(value.saving < -value.error for value in values):
+        notes.append("A negative one buys more service, or keeps a limit on stock more often.")
+    header = ["limit", "now", "relaxed", "binds", "saves", "service"]
+    return TextTable("What relaxing a limit by a tenth would save", header, rows, [" ".join(notes)])
+
+
+def _saving_text(value: LimitValue) -> str:
+    return "too small to tell" if abs(value.saving) < value.error else to_within(value.saving, value.error)
+
+
+def limits_summary(values: Sequence[LimitValue]) -> dict[str, object]:
+    def listed(numbers: Floats) -> list[float | None]:
+        return [number if np.isfinite(number) else None for number in numbers.tolist()]
+
+    return {
+        value.name: {
+            "now": listed(value.bound.values),
+            "relaxed": listed(value.relaxed),
+            "binds": value.binds,
+            "saving": value.saving,
+            "error": value.error,
+            "service": value.service,
+        }
+        for value in values
+    }

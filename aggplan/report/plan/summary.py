@@ -1,0 +1,107 @@
+"""What a plan adds to summary.json."""
+
+from aggplan.experiments.backtest import Backtest
+from aggplan.planning.past import PastForecasts
+from aggplan.planning.plan import Plan
+from aggplan.planning.savings import BASELINES
+from aggplan.policies.catalogue import HINDSIGHT, SAFETY_STOCK, TWO_LEVEL, fixed_form
+from aggplan.report import fixed
+from aggplan.report.limits import limits_summary
+from aggplan.report.plan.sentences import total_demand
+from aggplan.report.summary import Data, policy_summary, service_summary
+
+
+def plan_summary(plan: Plan, edition: Data) -> Data:
+    config, factory, schedule = plan.config, plan.config.factory, plan.schedule
+    summary: Data = {
+        "reading": plan.reading,
+        "recommended": plan.choice.policy,
+        "next_period": {"period": plan.labels[0], **plan.next_period},
+        "savings": {name: _saving(plan, name) for name in plan.savings},
+        "limits": limits_summary(plan.limit_values),
+        **({"fixed": fixed.as_data(plan.effect, plan.experiment.labels, plan.overruled)} if plan.effect else {}),
+        "forecast": _forecast(plan),
+        "backtest": plan.past and plan.backtest and _backtest(plan, plan.past, plan.backtest),
+        "editions": {"corrected": edition | {"policies": edition["policies"] | _heuristics(plan)}},
+    }
+    if len(config.products) == 1:
+        summary["stock_value"] = float(factory.stock_value[0])
+    if not config.needs_linear_engine:
+        summary["meets_service_level"] = plan.choice.qualified
+    if config.lists_products:
+        keys = ("production", "bought", "demand", "inventory")
+        summary["next_period"]["products"] = {
+            name: {key: float(schedule.products[key][product, 0]) for key in keys}
+            for product, name in enumerate(factory.names)
+        }
+        summary["bottlenecks"] = [
+            {"machine": factory.machines.names[one.machine], "full": [plan.labels[t] for t in one.full]}
+            for one in schedule.bottlenecks
+            if one.full
+        ]
+        summary["misses_service_level"] = {
+            factory.names[one.product]: [plan.labels[t] for t in one.periods] for one in schedule.shortfalls
+        }
+    return summary
+
+
+def _heuristics(plan: Plan) -> Data:
+    """Return `two-level` and `safety-stock` for a lone listed product, whose line-up lacks them. Format 1 has both."""
+    experiment = plan.experiment
+    if SAFETY_STOCK not in plan.savings or SAFETY_STOCK in experiment.names:
+        return {}
+    outcomes = {
+        TWO_LEVEL: experiment.aggregate.outcomes([TWO_LEVEL])[0],
+        SAFETY_STOCK: plan.savings[SAFETY_STOCK].theirs,
+    }
+    return {name: policy_summary(experiment, name, outcome) for name, outcome in outcomes.items()}
+
+
+def _saving(plan: Plan, baseline: str) -> Data:
+    saving = plan.savings[baseline]
+    figures = {key: getattr(saving, key) for key in ("mean", "sd", "interval", "range", "prohibitive")}
+    real = plan.backtest.saving(fixed_form(plan.choice.policy), baseline) if plan.backtest else None
+    return figures | {"policy": BASELINES[baseline], "paths": len(saving.theirs.cost), "backtest": real}
+
+
+def _forecast(plan: Plan) -> Data:
+    config, outlook, sales = plan.config, plan.outlook, plan.sales
+    each = [
+        {
+            "method": own.forecast.description,
+            "mean": own.forecast.mean[: config.horizon].tolist(),
+            "sd": own.forecast.sd[: config.horizon].tolist(),
+            "persistence": own.forecast.persistence,
+        }
+        for own in outlook.demands.products
+    ]
+    summary: Data = {"periods": plan.labels, "mean": plan.schedule.whole["demand"].tolist()}
+    if len(each) == 1:
+        summary |= each[0] | {"total": total_demand(plan)}
+        summary["suspects"] = [
+            {"period": sales.labels(suspect.period, 1)[0], "why": suspect.why, "kept": suspect.kept}
+            for suspect in (outlook.screened.suspects if outlook.screened else [])
+        ]
+    if config.lists_products:
+        summary |= {"correlation": config.correlation, "products": {}}
+        for product, name in enumerate(config.factory.names):
+            about = {"history": sales.histories[product].tolist(), "notes": outlook.product_notes.get(name, [])}
+            summary["products"][name] = {"kind": outlook.demands.products[product].kind} | each[product] | about
+    return summary
+
+
+def _backtest(plan: Plan, past: PastForecasts, tested: Backtest) -> Data:
+    results = {
+        name: {"cost": outcome.mean, "net_cost": tested.net_cost(name), "above_hindsight": tested.above_hindsight(name)}
+        | service_summary(outcome, plan.config)
+        for name, outcome in tested.outcomes.items()
+    }
+    return {
+        "periods": past.labels,
+        "actual": past.actual.sum(axis=0).tolist(),
+        "forecast": past.predicted.sum(axis=0).tolist(),
+        "error_ratio": past.error_ratio,
+        **({"stock_value": float(tested.stock_value[0])} if len(tested.stock_value) == 1 else {}),
+        HINDSIGHT: results.pop(HINDSIGHT),
+        "policies": results,
+    }

@@ -1,1 +1,0 @@
-"""Results for several products, as data, sentences, tables and charts."""
