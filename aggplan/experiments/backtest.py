@@ -10,7 +10,7 @@ from aggplan.config.as_one import stock_in_labour
 from aggplan.engines.aggregate.engine import AggregateEngine
 from aggplan.engines.aggregate.method import Method
 from aggplan.engines.linear.exact import exact_plan, with_foresight
-from aggplan.engines.linear.replanning import safety_stock, two_level
+from aggplan.engines.linear.replanning import Replanning, safety_stock, two_level
 from aggplan.engines.linear.simulation import Decisions, Situation, run_policy
 from aggplan.engines.linear.upper_level import UpperLevel
 from aggplan.errors import InputError, SolverError
@@ -53,8 +53,9 @@ def backtest(names: Sequence[str], configs: Sequence[Config], real: Factory, lab
     """Run the policies through the held-out periods. Each of the `configs` was made just before one of them, and the
     `real` factory has what was then sold as its demand."""
     outcomes, warnings = {}, []
+    two_levels: dict[int, Replanning] = {}
     for name in tracked(names, "Backtest", len(names)):
-        policy = PlanningAfresh(name, configs)
+        policy = PlanningAfresh(name, configs, two_levels)
         outcomes[name] = run_policy(policy, real, real.mean[..., None]).outcome
         if unproved := policy.least_proved:
             warnings.append(gap_warning(f"the backtest's {name}", unproved.search_gap, unproved.out_of_time))
@@ -80,9 +81,10 @@ def backtest(names: Sequence[str], configs: Sequence[Config], real: Factory, lab
 class PlanningAfresh:
     """Solves each period's own problem from the actual state, and takes its first decision."""
 
-    def __init__(self, name: str, configs: Sequence[Config]) -> None:
+    def __init__(self, name: str, configs: Sequence[Config], two_levels: dict[int, Replanning]) -> None:
+        """`two_levels` keeps each period's first two-level policy, which gives later ones a quick start."""
         first = configs[0]
-        self._configs, self._name = configs, name
+        self._configs, self._name, self._two_levels = configs, name, two_levels
         self._aggregate_name = fixed_form(first.upper_level if name == TWO_LEVEL else name)
         sample = replace(first.simulation, replicates=TUNING_PATHS)
         for_tuning = replace(first, policies=(self._aggregate_name,), simulation=sample)
@@ -102,7 +104,8 @@ class PlanningAfresh:
         elif factory.needs_people:
             total = config.problem.opening_with(stock_in_labour(config.factory, 0, stock).item(), people)
             upper = UpperLevel(factory, self._aggregate_name, self._planned_for(total))
-            policy = two_level(factory, config.look_ahead, upper)
+            policy = two_level(factory, config.look_ahead, upper, self._two_levels.get(situation.period))
+            self._two_levels.setdefault(situation.period, policy)
         else:
             policy = two_level(factory, config.look_ahead, None)
         no_drift = 0 * situation.drift  # the new forecast has taken it in

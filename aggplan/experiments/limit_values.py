@@ -56,6 +56,7 @@ def limit_values(experiment: Experiment, name: str) -> list[LimitValue]:
     def value_of(key: str) -> LimitValue:
         bound, looser_bound = bounds[key], _relaxed(bounds[key], config.factory)
         looser = Experiment(replace(_with_bound(config, looser_bound), policies=(name,)), labels=experiment.labels)
+        looser.linear.like = experiment.linear.like
         [after] = looser.engine_for(name).outcomes([name], count)
         savings = Moments.of(before.net_costs(experiment.closing_value) - after.net_costs(experiment.closing_value))
         sampling_error = max(2 * savings.standard_error, mean_interval(0.0, savings.sd, count)[1] if count < 30 else 0)

@@ -17,7 +17,7 @@ from aggplan.policies.own.policy import OwnPolicy
 from aggplan.support.digits import to_within
 from aggplan.support.moments import Moments
 from aggplan.support.notes import Note
-from aggplan.support.wording import when
+from aggplan.support.wording import joined, when
 
 SIMPLE_SERVING = ("level", "level-rolling", "chase", PROPORTIONAL)  # they aim at the service level, but may miss it
 SERVING = {"optimal-service", "optimal-chance", TWO_LEVEL, *SIMPLE_SERVING}
@@ -94,15 +94,16 @@ def optimality_warnings(experiment: Experiment) -> Iterator[Note]:
     config, optima = experiment.config, experiment.optima
     yield from (gap_warning(name, one.search_gap, one.out_of_time) for name, one in optima.items() if one.search_gap)
     if config.needs_linear_engine:
-        huge = [name for own in config.prohibitive for name in own if name not in AVOIDABLE]
+        by_product = zip(config.factory.names, config.prohibitive, strict=True)
+        huge = [f"{name} of {product}" for product, own in by_product for name in own if name not in AVOIDABLE]
     else:
         huge = [name for one in optima.values() if isinstance(one, Optimum) for name in one.problem.prohibitive]
     if huge and not config.factory.is_certain:
         keys = [f"costs.{name}" for name in dict.fromkeys(huge)]
         yield Note.warning(
-            f"beside the other costs, {' and '.join(keys)} {'are' if keys[1:] else 'is'} prohibitive. Under uncertain "
-            "demand the optimum then turns on events too rare for a grid or a sample, so the optimal policies are not "
-            "shown to be optimal. To forbid something, use a limit or a service level."
+            f"beside the other costs, {joined(keys, most=3)} {'are' if keys[1:] else 'is'} prohibitive. Under "
+            "uncertain demand the optimum then turns on events too rare for a grid or a sample, so the optimal "
+            "policies are not shown to be optimal. To forbid something, use a limit or a service level."
         )
     if "optimal" in optima and not config.plan_beyond and (rival := _clearly_cheaper_than_optimal(experiment)):
         yield Note.warning(

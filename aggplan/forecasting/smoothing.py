@@ -36,17 +36,21 @@ class Runs(NamedTuple):
 
 
 def run_models(values: Floats, indices: Floats) -> Runs:
-    """Each from its best opening level. Everything is linear in that level, so two runs are enough to find it: one on
-    the sales from a level of 0, and one on no sales from a level of 1."""
+    """Run each model from its best opening level.
+
+    Everything is linear in that level, so two runs are enough to find it: one on the sales from a level of 0, and one
+    on no sales from a level of 1.
+    """
     level, slope = np.zeros((2, len(ALPHA))), np.zeros((2, len(ALPHA)))
     level[FROM_ONE] = 1.0
     errors, levels = np.empty((len(values), *level.shape)), np.empty((len(values), *level.shape))
-    for t, (value, index) in enumerate(zip(values.tolist(), indices.tolist(), strict=True)):
+    sales = np.zeros((len(values), 2, 1))
+    sales[:, ON_SALES, 0] = values
+    for t, index in enumerate(indices.tolist()):
         slope *= DAMPING
         level += slope
         levels[t] = level
-        sales = np.array([[value], [0.0]])
-        errors[t] = (sales - index * level) / max(index, WEAK_SEASON)
+        errors[t] = (sales[t] - index * level) / max(index, WEAK_SEASON)
         level += ALPHA * errors[t]
         slope += BETA * errors[t]
     on_sales, from_one = errors[:, ON_SALES], errors[:, FROM_ONE]

@@ -15,10 +15,11 @@ from aggplan.optimisation import highs
 from aggplan.optimisation.factory_program import FactoryProgram, Terms
 from aggplan.optimisation.linear_program import columns_of
 from aggplan.support.arrays import Floats
-from aggplan.support.digits import in_full, unit_decimals
+from aggplan.support.digits import brief, in_full, unit_decimals
 from aggplan.support.wording import joined
 
 TOLERANCE = 3e-8  # of a typical amount, which is about what the solver forgives
+FAR_BEYOND = 1_000_000  # times the usual. The solvers fail not far above that
 EARLIER = 0.01  # by how much more the first period weighs than the last, so that the later of two decisions is named
 
 
@@ -41,6 +42,8 @@ def feasible_fixed(free: Factory, decisions: Sequence[Fixed], labels: Sequence[s
     for one in decisions:
         if one.kind == "workforce" and free.staff.whole_workers and abs(one.value - round(one.value)) > WHOLE:
             raise refusal(one, "breaks limits.whole_workers. Give a whole number")
+        if one.value > FAR_BEYOND * max(usual := _usual_size(one, free), 1.0):
+            raise refusal(one, f"is over {FAR_BEYOND:,} times the usual {brief(usual)}. Check it for a typing error")
     moves = _least_moves(free, decisions, only_rounding=True)
     if moves is not None:
         return [one._replace(value=one.value + move) for one, move in zip(decisions, moves.tolist(), strict=True)]
@@ -70,8 +73,14 @@ def _rounding_of(decision: Fixed, factory: Factory) -> float:
     """Return half of the last digit with which a plan shows such a decision."""
     if decision.kind == "workforce":
         return 0.0 if factory.staff.whole_workers else 0.05
-    usual = factory.scale[factory.names.index(decision.product)] if decision.product else factory.scale.sum()
-    return 0.5 / 10.0 ** unit_decimals(max(float(usual), decision.value))
+    return 0.5 / 10.0 ** unit_decimals(max(_usual_size(decision, factory), decision.value))
+
+
+def _usual_size(decision: Fixed, factory: Factory) -> float:
+    """Return a usual value for such a decision: the demand, or the people that it takes or who are there."""
+    if decision.kind == "workforce":
+        return max(factory.staff.workforce, factory.staff.scale / (factory.staff.costs.productivity or math.inf))
+    return float(factory.scale[factory.names.index(decision.product)] if decision.product else factory.scale.sum())
 
 
 def _what_it_breaks(free: Factory, decisions: Sequence[Fixed], which: int, gap: float) -> str:

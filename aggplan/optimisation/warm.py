@@ -25,7 +25,7 @@ class WarmSolver:
     """It ignores whole numbers. Each solve starts from the last one's basis, and the first from `basis`."""
 
     def __init__(self, program: Program, basis: object = None) -> None:
-        self._program, self._statuses = program, load_highspy().HighsModelStatus
+        self.program, self._statuses = program, load_highspy().HighsModelStatus
         self._highs = _loaded(program)
         if basis is not None:
             self._highs.setBasis(basis)
@@ -36,7 +36,7 @@ class WarmSolver:
     def set_sides(self, sides: Mapping[Rows, Floats]) -> None:
         numbers = np.concatenate([rows.numbers for rows in sides])
         upper = np.concatenate([rows.scaled(values) for rows, values in sides.items()])
-        lower = np.where(self._program.is_equation[numbers], upper, -inf)
+        lower = np.where(self.program.is_equation[numbers], upper, -inf)
         self._highs.changeRowsBounds(len(numbers), numbers, lower, upper)
 
     def set_bounds(self, columns: Ints, low: Floats, high: Floats) -> None:
@@ -53,7 +53,7 @@ class WarmSolver:
             return None
         if status != self._statuses.kOptimal:
             raise SolverError(f"HiGHS stopped without a plan: {self._highs.modelStatusToString(status)}")
-        x: Floats = np.maximum(self._highs.getSolution().col_value, 0.0)
+        x: Floats = np.maximum(np.fromiter(self._highs.getSolution().col_value, float), 0.0)
         return x
 
     def _run(self) -> None:

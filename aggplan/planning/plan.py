@@ -19,6 +19,7 @@ from aggplan.planning.recommendation import SERVING, Recommendation
 from aggplan.planning.savings import Saving, saving_over
 from aggplan.sales import Sales
 from aggplan.support.notes import Note
+from aggplan.support.threads import WORTH_A_THREAD, run_all
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,9 +68,11 @@ class Plan:
     def limit_values(self) -> list[LimitValue]:
         return limit_values(self.experiment, self.valued_by)
 
-    def work_ahead(self) -> tuple[dict[str, Saving], list[LimitValue]]:
+    def work_ahead(self) -> None:
         """Work out the savings and the value of limits now, while the backtest may still be running."""
-        return self.savings, self.limit_values
+        # Their linear programs run on too few paths to share out, so each gets a thread of its own.
+        threads = 2 if self.config.needs_linear_engine and not self.config.factory.is_certain else 1
+        run_all([lambda: self.savings, lambda: self.limit_values], WORTH_A_THREAD, most=threads)
 
     @property
     def search_gap(self) -> float:

@@ -7,7 +7,7 @@ from aggplan.config import Config
 from aggplan.engines.aggregate.engine import AggregateEngine
 from aggplan.engines.linear.demand import demand_paths
 from aggplan.engines.linear.exact import exact_plan
-from aggplan.engines.linear.replanning import safety_stock, two_level
+from aggplan.engines.linear.replanning import Replanning, safety_stock, two_level
 from aggplan.engines.linear.simulation import FactoryPolicy, check_limits_kept, run_policy
 from aggplan.engines.linear.upper_level import UpperLevel
 from aggplan.model.outcome import Outcome
@@ -24,6 +24,7 @@ class LinearEngine:
         """`aggregate` builds the upper levels."""
         self.config, self._aggregate = config, aggregate
         self._policies: dict[str, FactoryPolicy] = {}
+        self.like: Replanning | None = None  # a policy that has run, from which those built later get a quick start
         self._paths: dict[str, Paths] = {}
 
     def upper_level_of(self, name: str) -> str | None:
@@ -39,7 +40,10 @@ class LinearEngine:
 
     def outcomes(self, names: Sequence[str], paths: int | None = None) -> list[Outcome]:
         """Run the policies on the testing sample, or on its first `paths`."""
-        return [self.paths(name, paths).outcome for name in names]
+        outcomes = [self.paths(name, paths).outcome for name in names]
+        if isinstance(first := self.policy(names[0]), Replanning) and first.upper:
+            self.like = first
+        return outcomes
 
     def paths(self, name: str, count: int | None = None) -> Paths:
         """Return what a policy does on the testing sample, or on its first `count` paths."""
@@ -72,6 +76,5 @@ class LinearEngine:
         if name == SAFETY_STOCK:
             return safety_stock(factory, look_ahead)
         upper = self.upper_level_of(name)
-        return two_level(
-            factory, look_ahead, UpperLevel(factory, upper, self._aggregate.policy(upper)) if upper else None
-        )
+        upper_level = UpperLevel(factory, upper, self._aggregate.policy(upper)) if upper else None
+        return two_level(factory, look_ahead, upper_level, self.like)

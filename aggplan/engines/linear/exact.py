@@ -1,7 +1,6 @@
 """The exact plan under certain demand, and the plans of perfect foresight that other policies are measured by."""
 
 from dataclasses import dataclass, replace
-from functools import partial
 
 import numpy as np
 
@@ -89,4 +88,4 @@ def foresight_costs(factory: Factory, demand: Floats, closing_value: Floats) -> 
             raise SolverError("found no plan with perfect foresight")
         return float(program.prices @ x)
 
-    return np.array(in_groups(partial(WarmSolver, program), cost_on, demand.shape[2]))
+    return np.array(in_groups(WarmSolver(program), cost_on, demand.shape[2]))

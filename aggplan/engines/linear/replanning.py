@@ -1,7 +1,7 @@
 """Policies that solve a linear program in every period, on every path, and act on its first step."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from math import inf
 from typing import TypeVar
@@ -33,6 +33,7 @@ class Replanning:
     stock_costs: StockCosts
     widening: float
     upper: UpperLevel | None = None
+    bases: dict[int, object] = field(default_factory=dict)  # the solver's, by period, from which it starts
 
     def decide(self, situation: Situation) -> Decisions:
         start = situation.period
@@ -44,30 +45,36 @@ class Replanning:
 
         count = len(situation.workforce)
         is_alike = start == 0 and (wanted is None or np.ptp(wanted) == 0)
-        decided = in_groups(partial(WarmSolver, step.program), step.decide, 1 if is_alike else count)
+        leader = WarmSolver(step.program, self.bases.get(start))
+        decided = in_groups(leader, step.decide, 1 if is_alike else count)
+        self.bases[start] = leader.basis()
         if is_alike:
             decided *= count
         made, workforce, bought = (np.stack(parts, axis=-1) for parts in zip(*decided, strict=True))
         return Decisions(made, workforce, bought)
 
 
-def two_level(factory: Factory, look_ahead: int, upper: UpperLevel | None) -> Replanning:
-    return Replanning(factory, look_ahead, StockCosts.expected(factory, service_charge(factory)), WIDENING, upper)
+def two_level(
+    factory: Factory, look_ahead: int, upper: UpperLevel | None, like: Replanning | None = None
+) -> Replanning:
+    """Return the two-level policy. One that has run on a factory much `like` this one gives it a quick start."""
+    if like and like.factory.costs is factory.costs:
+        stock_costs = like.stock_costs
+    else:
+        stock_costs = StockCosts.expected(factory, service_charge(factory))
+    return Replanning(factory, look_ahead, stock_costs, WIDENING, upper, dict(like.bases) if like else {})
 
 
 def safety_stock(factory: Factory, look_ahead: int) -> Replanning:
     return Replanning(factory, look_ahead, StockCosts.at_the_forecast(factory, service_charge(factory)), widening=0.0)
 
 
-def in_groups(
-    new_solver: Callable[[object], WarmSolver], solve: Callable[[WarmSolver, int], Result], paths: int
-) -> list[Result]:
-    """Solve for each path. The first starts from nothing, and the others, in groups, from its basis."""
-    leader = new_solver(None)
+def in_groups(leader: WarmSolver, solve: Callable[[WarmSolver, int], Result], paths: int) -> list[Result]:
+    """Solve for each path. The `leader` takes the first, and the others, in groups, start from its basis."""
     first = solve(leader, 0)
 
     def solve_all(basis: object, group: list[int]) -> list[Result]:
-        solver = new_solver(basis)
+        solver = WarmSolver(leader.program, basis)
         return [solve(solver, path) for path in group]
 
     groups = np.array_split(np.arange(1, paths), min(GROUPS, max(paths // FEWEST_IN_A_GROUP, 1)))

@@ -108,10 +108,12 @@ def _savings(plan: Plan) -> Iterator[str]:
             continue
         error = max(saving.sd, plan.search_gap)
         sentence = f"Saving over {name}: {about(saving.mean, error)}"
+        if saving.mean < 0:
+            sentence = f"Saving over {name}: none; in these periods it costs {about(-saving.mean, error)} less"
+            sentence += f", with {percent(saving.theirs.service)} service"
         if tested and plan.past:
-            sentence += (
-                f" (in the backtest's {len(plan.past.origins)} periods, {about(tested.saving(policy, name), error)})"
-            )
+            real = ("a saving of " if saving.mean < 0 else "") + about(tested.saving(policy, name), error)
+            sentence += f" (in the backtest's {len(plan.past.origins)} periods, {real})"
         yield f"{sentence}."
 
 
