@@ -11,6 +11,7 @@ import aggplan
 from aggplan import InputError
 
 SALES, COSTS = ROOT / "examples" / "synthetic_sales.csv", ROOT / "examples" / "costs.yaml"
+NET_COST = "cost, net of closing stock"
 EARLIER = ROOT / "tests" / "earlier_results"
 
 
@@ -102,3 +103,21 @@ def test_other_folders_are_refused(months, tmp_path, text, words):
         (tmp_path / "summary.json").write_text(text, "utf-8")
     with pytest.raises(InputError, match=words):
         aggplan.compare(tmp_path, months[0])
+
+
+def test_a_sorted_plan_is_read_by_its_labels(months, tmp_path):
+    shutil.copytree(months[0], tmp_path / "a")
+    header, *rows = (months[0] / "plan.csv").read_text("utf-8").splitlines()
+    (tmp_path / "a" / "plan.csv").write_text("\n".join([header, *reversed(rows)]), "utf-8")
+    assert aggplan.compare(tmp_path / "a", months[1]).summary["moved"] == aggplan.compare(*months).summary["moved"]
+
+
+def test_a_what_if_that_only_leaves_more_stock_is_not_called_dearer_by_its_worth(tmp_path):
+    for name, least in (("a", 0), ("b", 2000)):
+        changes = {"limits.inventory_min": {"default": 0, "2026-03": least}, "costs.holding": 0.5}
+        aggplan.plan(SALES, COSTS, horizon=3, backtest=0, overrides=changes).write(tmp_path / name)
+    results = aggplan.compare(tmp_path / "a", tmp_path / "b").summary["results"]
+    change = {name: results[name]["second"] - results[name]["first"] for name in ("cost", "closing stock", NET_COST)}
+    assert change["closing stock"] > 900
+    # A unit in stock is worth its materials, and a fortieth of a person's pay.
+    assert change[NET_COST] == pytest.approx(change["cost"] - (45 + 3200 / 40) * change["closing stock"], rel=1e-3)

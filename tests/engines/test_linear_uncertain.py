@@ -156,3 +156,14 @@ def test_an_hour_is_worth_about_what_the_simulation_saves_by_it():
     before, after = run(500), run(520)
     saving = (policies_of(before)["two-level"]["mean"] - policies_of(after)["two-level"]["mean"]) / 20
     assert float(rows_of(before.files["machines.csv"])[0]["value"]) == pytest.approx(saving, rel=0.25)
+
+
+@pytest.mark.parametrize(("overtime", "people"), [(20, 10), (30, 11)])
+def test_a_fraction_of_a_person_is_rounded_the_cheaper_way(overtime, people):
+    """The work is for 10.4 people. An eleventh costs 1,000, and 40 hours of overtime cost 800 or 1,200."""
+    costs = {"productivity": 100, "payroll": 1000, "hiring": 0, "layoff": 0, "idle": 0, "overtime": overtime}
+    costs |= {"unit": 1, "holding": 1, "shortage": 9000}
+    product = {"demand": {"mean": 520, "sd": 0.01}, "initial": {"inventory": 0}}
+    config = {"horizon": 1, "initial": {"workforce": 10}, "costs": costs, "limits": {"whole_workers": True}}
+    config |= {"products": {"A": product, "B": product}, "policies": ["safety-stock"], "simulation": {"replicates": 5}}
+    assert Experiment(aggplan.load_config(config)).paths("safety-stock").workforce.tolist() == [[people] * 5]

@@ -1,0 +1,5 @@
+# An invented factory. The folder beside this file holds its plan, as the release of format 1 wrote it.
+costs: {productivity: 40, payroll: 3200, unit: 45, hiring: 2500, layoff: 6000, overtime: 120, idle: 0, holding: 6, shortage: 60}
+limits: {whole_workers: true, overtime_share: 20%}
+initial: {workforce: 23, inventory: 100}
+sales: {column: Chair}
