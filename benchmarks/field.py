@@ -18,10 +18,11 @@ from pages import write_table
 
 import aggplan
 from aggplan.model.demand import Normal
+from aggplan.model.factory import Factory
 from aggplan.model.problem import Problem
 from aggplan.model.simulation import simulate
 from aggplan.model.trace import State
-from aggplan.optimisation.linear_program import solve_exactly
+from aggplan.optimisation.linear_program import solve_factory
 from aggplan.planning.costs_file import read_costs_file
 from aggplan.planning.forecasts import Forecasters
 from aggplan.planning.past import PastForecasts
@@ -55,8 +56,8 @@ class Peer:
         demand = Normal(np.maximum(fit["mean"], 0), np.zeros(YEAR))
         free_stock = state.inventory.item() - (fit["hi-90"][0] - fit["mean"][0])
         problem = replace(self.problem, demand=demand, inventory=free_stock, workforce=state.workforce.item())
-        plan = solve_exactly(problem, meet_service=True)
-        return plan.production[:1], plan.workforce[:1]
+        production, workforce, _ = solve_factory(Factory.of(problem), meet_service=True).decisions_in(0)
+        return production.ravel(), workforce
 
 
 @dataclass(frozen=True)

@@ -131,7 +131,8 @@ class Commands(click.Group):
             ctx.exit(1)
         except KeyboardInterrupt as stop:
             resumable = ctx.invoked_subcommand == "sweep"
-            say("Interrupted." + " Finished cells are kept: run the same command to go on." * resumable, err=True)
+            advice = " Finished cells are kept: run the same command to go on." if resumable else ""
+            say(f"Interrupted.{advice}", err=True)
             ctx.exit(128 + (stop.args[0] if isinstance(stop, _Stopped) else signal.SIGINT))
 
 

@@ -10,7 +10,7 @@ FOLDERS = ("configs", "examples")
 
 
 def init(folder: Path) -> tuple[list[str], list[str]]:
-    """The names that were written, and those that were there already and so were left alone."""
+    """Copy the shipped configs and examples to a folder. Return the names written, and those that were left alone."""
     check_writable(folder)
     paths = [
         path

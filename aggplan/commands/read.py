@@ -33,7 +33,7 @@ class Reading:
 
     @cached_property
     def periods(self) -> list[str]:
-        """Those of the history, and then those of a forecast."""
+        """The labels of the history's periods, and then those of a forecast."""
         return self._sales.labels(0, len(self._sales.history) + len(self._sales.forecast))
 
     @cached_property
@@ -90,7 +90,7 @@ class Reading:
         ]
 
     def _clean_rows(self) -> Iterator[list[str]]:
-        """With every digit, so that they read back the same. A forecast has columns of its own."""
+        """Yield the clean file's rows with every digit, so that they read back the same."""
         sales, past = self._sales, len(self._sales.history)
         width = 3 + bool(len(sales.forecast)) + (sales.spreads is not None)
         yield list(CLEAN_HEADINGS[:width])
@@ -109,9 +109,9 @@ class Reading:
 
 
 def _in_full(value: float) -> str:
-    """Three decimals could be taken for thousands, so they get a fourth."""
+    """Format a number with all its digits. Three decimals could be taken for thousands, so they get a fourth."""
     text = np.format_float_positional(value + 0.0, trim="-") if value % 1 else str(int(value))
-    return text + "0" * (text[-4:-3] == ".")
+    return f"{text}0" if text[-4:-3] == "." else text
 
 
 def read(

@@ -23,7 +23,7 @@ CORRECTIONS_CHART = "figures/corrections.svg"
 
 
 def reproduce_files() -> list[str]:
-    """The names of what `reproduce` writes."""
+    """Return the names of the files that `reproduce` writes."""
     return [
         *(f"{name}/{file}" for name, scenario in SCENARIOS.items() for file in run_files(scenario.config)),
         *(f"tables/table_{number:02}.{end}" for number in CATALOGUE for end in TABLE_FORMATS),

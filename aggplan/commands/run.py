@@ -117,7 +117,7 @@ def _printed(scenario: Scenario, replication: Replication) -> Computed:
         tables={f"table_{number:02}": replication.table(number) for number in tables_of(scenario)},
         conclusions=[
             _replayed_contest(editions["replay"]),
-            *(f"In the replay, {caution}" for caution in comparison.opposed_tests(editions["replay"])),
+            *(f"In the replay, {warning}" for warning in comparison.opposed_tests(editions["replay"])),
             "published: as printed. replay: computed as in 1980. All other figures: the corrected method.",
         ],
         beside={"published": _printed_means(scenario, replication), "replay": replayed_means},

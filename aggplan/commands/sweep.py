@@ -131,15 +131,15 @@ class Sweep:
                 notes.append(f"Skipped the chart. {error}")
         title = f"{self.name}: {len(done)} of {len(self.points)} cells computed, by the corrected method"
         computed = [cell for _, cell in done]
-        remarks = [*legend(finished), *on_quadratic_costs(computed), *on_tuned_alphas(computed)] if done else []
-        remarks += on_steps([point.config for point in self.points])
-        parts = [wrapped(title), "", *(table.text() for table in side_by_side(finished)), *map(wrapped, remarks)]
+        notes = [*legend(finished), *on_quadratic_costs(computed), *on_tuned_alphas(computed)] if done else []
+        notes += on_steps([point.config for point in self.points])
+        parts = [wrapped(title), "", *(table.text() for table in side_by_side(finished)), *map(wrapped, notes)]
         return Result(
             "\n".join(parts) + "\n", summary, files, tuple(notes), ok=len(done) == len(every), command="sweep"
         )
 
     def _config_notes(self) -> list[str]:
-        """One note on each subject, with the first cell that it applies to."""
+        """Return one note on each subject, with the first cell that it applies to."""
         by_subject: dict[str, str] = {}
         for point in self.points:
             for note in point.config.notes:

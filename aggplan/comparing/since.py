@@ -53,7 +53,7 @@ def sold_since(pair: Pair) -> list[Sold]:
 
 
 def _forecast_of(saved: Saved, product: str | None) -> Forecast:
-    """From its config, which every release has saved whole."""
+    """Rebuild a saved plan's forecast from its config, which every release has saved whole."""
     config, horizon = saved.config, len(saved.labels)
     demand = (config["products"][product] if product else config)["demand"]
     block = Field("", from_python({"demand": demand}, str(saved.folder))).block(["demand"])
@@ -67,7 +67,8 @@ def arrived_at(pair: Pair) -> list[Arrived]:
     if not (first.plan and 0 <= last < len(first.labels)):
         return []
     found = []
-    for product in [None] * (first.product_names == second.product_names) + [*pair.products]:
+    the_total = [None] if first.product_names == second.product_names else []
+    for product in [*the_total, *pair.products]:
         if planned := first.plan_of(product):
             found.append(Arrived("stock", product, float(planned["inventory"][last]), second.opening_stock(product)))
     people = float(first.plan["workforce"][last]), float(second.config["initial"]["workforce"])
@@ -75,7 +76,7 @@ def arrived_at(pair: Pair) -> list[Arrived]:
 
 
 def moved(pair: Pair, product: str | None, column: str) -> float | None:
-    """The changes in the shared periods, up or down, as a share of the first plan's total there."""
+    """Return a column's changes in the shared periods, up or down, as a share of the first plan's total there."""
     plans = pair.first.plan_of(product), pair.second.plan_of(product)
     if not (pair.shared and all(column in plan for plan in plans)):
         return None

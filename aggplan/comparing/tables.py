@@ -111,8 +111,10 @@ def sold_table(sold: list[Sold]) -> TextTable:
         stated = f"{amount(one.low, size)} to {amount(one.high, size)}"
         miss = _signed(amount(one.actual - one.forecast, size))
         figures = [one.period, amount(one.forecast, size), amount(one.actual, size), miss, stated, verdict]
-        rows.append([one.product or ""] * has_products + figures)
-    header = ["product"] * has_products + ["period", "forecast", "actual", "miss", "A's 90% range", ""]
+        rows.append([one.product or "", *figures] if has_products else figures)
+    header = ["period", "forecast", "actual", "miss", "A's 90% range", ""]
+    if has_products:
+        header.insert(0, "product")
     return TextTable("Sales since A", header, rows, text_columns=(0, int(has_products), len(header) - 1))
 
 

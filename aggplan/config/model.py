@@ -74,7 +74,7 @@ class Config:
 
     @property
     def periods(self) -> int:
-        """All periods that are planned for."""
+        """The number of periods that are planned for: the horizon, and those beyond it."""
         return self.horizon + self.plan_beyond
 
     @property
@@ -110,7 +110,7 @@ class Config:
 
     @cached_property
     def prohibitive(self) -> list[dict[str, Flags]]:
-        """For each product, the costs that dwarf its others, with the periods in which they do."""
+        """The costs of each product that dwarf its others, with the periods in which they do."""
         found = []
         for product in self.products:
             costs = costs_of_a_unit(self, product)
@@ -120,7 +120,7 @@ class Config:
 
     @property
     def quadratic_source(self) -> str | None:
-        """Where the quadratic costs come from. A factory whose products need no people has none."""
+        """The source of the quadratic costs. A factory whose products need no people has none."""
         if self.needs_linear_engine and not self.factory.needs_people:
             return None
         return self.quadratic_choice.source_for(self.problem.costs)

@@ -149,7 +149,7 @@ class _Table:
         return keys
 
     def _decimal(self, columns: list[int]) -> tuple[str, bool]:
-        """Returns the whole table's decimal mark, and whether only the custom of its delimiter speaks for it."""
+        """Return the whole table's decimal mark, and whether only the custom of its delimiter speaks for it."""
         body = self._body
         places = body.row_places[:, None] + body.column_places[columns]
         cells = Cells(body.values, body.codes[:, columns].ravel(), places.ravel())
@@ -163,7 +163,7 @@ class _Table:
     def _doubtful_numbers(
         self, keys: dict[int, tuple[str, ...]], decimal: str, is_guessed: bool
     ) -> Iterator[tuple[int, Note]]:
-        """Yields the row and a note for each number such as 1.125 that may have been meant with the other mark."""
+        """Yield the row and a note for each number such as 1.125 that may have been meant with the other mark."""
         for column, key in keys.items():
             cells = self._body.column(column)
             taken, other = values_of(cells, decimal), values_of(cells, "comma" if decimal == "point" else "point")
@@ -179,7 +179,7 @@ class _Table:
                     yield row, Note(f"{text} A fourth decimal, or no separator, would settle it.", ".".join(key))
 
     def _blank_uses(self, keys: dict[int, tuple[str, ...]]) -> Iterator[tuple[int, Note]]:
-        """Yields the row and a note for each blank labour or space. It means 1, while a blank machine means 0."""
+        """Yield the row and a note for each blank labour or space. It means 1, while a blank machine means 0."""
         for column, heading in enumerate(self._headings):
             key = self._known_key(heading) or ()
             subject = ".".join(key)
@@ -206,11 +206,11 @@ class _Table:
             return read_value(cell.text, where)
         if block in ("includes", "about") or math.isnan(number):
             return Entry(cell.text, where)
-        return Entry(f"{number:.15g}" + "%" * cell.text.endswith("%"), where)
+        return Entry(f"{number:.15g}%" if cell.text.endswith("%") else f"{number:.15g}", where)
 
 
 def _says_something(text: str) -> bool:
-    """A rule or a code fence, as in a table that was pasted from a page, is no product."""
+    """Say whether a cell has more than a rule or a code fence, as a table that was pasted from a page may have."""
     return bool(text.strip("`~-=_ "))
 
 

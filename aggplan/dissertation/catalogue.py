@@ -54,12 +54,12 @@ class Edition:
 
 
 @dataclass(frozen=True)
-class Entry:
+class CatalogueEntry:
     title: str
     build: Callable[[Edition], TableValues]
 
 
-def entry(number: int) -> Entry:
+def entry(number: int) -> CatalogueEntry:
     if number not in CATALOGUE:
         raise InputError(f"there is no Table {number} to compute; the tables are 2 to 49 (Table 1 lists the costs)")
     return CATALOGUE[number]
@@ -124,9 +124,9 @@ def _linear_plans(experiment: Experiment | None) -> TableValues:
     return experiment_tables.linear_plans(experiment, experiment.aggregate.families)
 
 
-def _entries(scenario: Scenario) -> Iterator[tuple[int, Entry]]:
-    def table(title: str, shape: Callable[[Experiment], TableValues], demand: str = scenario.words) -> Entry:
-        return Entry(f"{title}, {demand} demand", lambda edition: shape(edition[scenario.name]))
+def _entries(scenario: Scenario) -> Iterator[tuple[int, CatalogueEntry]]:
+    def table(title: str, shape: Callable[[Experiment], TableValues], demand: str = scenario.words) -> CatalogueEntry:
+        return CatalogueEntry(f"{title}, {demand} demand", lambda edition: shape(edition[scenario.name]))
 
     for family, numbers in scenario.families.items():
         yield (
@@ -148,7 +148,7 @@ def _entries(scenario: Scenario) -> Iterator[tuple[int, Entry]]:
     if scenario.tests:
         yield scenario.tests, table("Wilcoxon tests between models", partial(_printed_tests, scenario.tests))
     title = f"Cost of the best decision rule model and of HMMS, {scenario.distribution} demand"
-    yield scenario.against_hmms, Entry(title, partial(_against_hmms, scenario.against_hmms))
+    yield scenario.against_hmms, CatalogueEntry(title, partial(_against_hmms, scenario.against_hmms))
     for side, (number, _) in scenario.cases.items():
         title = f"Costs on the replicate that most favours {HMMS if side else 'the decision rule'}"
         yield number, table(title, partial(experiment_tables.breakdown, favouring_hmms=side))

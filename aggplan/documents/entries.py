@@ -60,7 +60,7 @@ def read_file(path: Path) -> Entry:
 
 
 def read_value(text: str, where: str) -> Entry:
-    """A value typed on the command line."""
+    """Read a YAML value that was typed on the command line."""
     return _Reader(text, where, numbered=False).document()
 
 
@@ -87,7 +87,7 @@ def from_python(value: object, where: str) -> Entry:
 
 
 def with_override(document: Entry, key: str, value: Entry, layer: int = 0) -> Entry:
-    """A copy with the dotted key set to the value."""
+    """Return a copy of the document with the dotted key set to the value."""
     head, rest = _first_name(key, document)
     if not isinstance(document.value, dict | None) or key.count(".") > MAX_DEPTH:
         raise InputError(f"{value.where}: there is no such key; what comes before '{head}' holds no keys")
@@ -107,7 +107,7 @@ def entry_at(document: Entry, key: str) -> Entry | None:
 
 
 def _first_name(key: str, document: Entry) -> tuple[str, str]:
-    """And the rest of the key. A product's own name may have dots in it."""
+    """Split a dotted key into its first name and the rest. A product's own name may have dots in it."""
     names = document.value if isinstance(document.value, dict) else {}
     fitting = [name for name in names if f"{key}.".startswith(f"{name}.")]
     head = max(fitting, key=len, default=key.partition(".")[0])
@@ -115,7 +115,7 @@ def _first_name(key: str, document: Entry) -> tuple[str, str]:
 
 
 def as_text(entry: Entry) -> str:
-    """A value on one line."""
+    """Return a value as YAML on one line."""
     if isinstance(entry.value, dict):
         return "{" + ", ".join(f"{key}: {as_text(item)}" for key, item in entry.value.items()) + "}"
     if isinstance(entry.value, list):
@@ -185,7 +185,7 @@ class _Reader:
         return items
 
     def _refuse_commas_in_numbers(self, events: list[yaml.Event]) -> None:
-        """YAML reads [1,000, 2,500] as four numbers, and [0,3, 0,4] too."""
+        """Refuse a list such as [1,000, 2,500] or [0,3, 0,4], which YAML would read as four numbers."""
         touching = [
             (left, right)
             for left, right in pairwise(events)
@@ -222,7 +222,7 @@ class _Reader:
         return entries
 
     def _merged(self, value: Entry, mark: object) -> Iterator[tuple[str, Entry]]:
-        """Yields the keys and entries of the block, or list of blocks, that follows a merge key."""
+        """Yield the keys and entries of the block, or list of blocks, that follows a merge key."""
         for block in value.value if isinstance(value.value, list) else [value]:
             if not isinstance(block.value, dict):
                 self._fail(mark, "'<<' takes a block of keys or a list of them, as in <<: *other")

@@ -23,13 +23,16 @@ _FLAGS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "o
 
 
 def collapsed(values: Iterable[float]) -> tuple[float, ...]:
-    """Equal values become one, so that equal configs compare equal."""
+    """Return the values, or just one if all are equal, so that equal configs compare equal."""
     every = tuple(values)
     return every[:1] if len(set(every)) == 1 else every
 
 
 def suggestion(word: str, valid: Collection[str]) -> str:
-    """A word that only looks like a name, as 'wage' does like 'shortage', would mislead, so it gets the whole list."""
+    """Return a sentence that suggests the valid name that a word was meant for, or else lists them all.
+
+    A word that only looks like a name, as 'wage' does like 'shortage', gets no suggestion.
+    """
     by_lower, typed = {name.lower(): name for name in valid}, word.lower()[:100]
     meant = [name for name in by_lower if typed in _OTHER_WORDS.get(name, "").split()]
     nearest = " or ".join(f"'{by_lower[name]}'" for name in meant or _nearest_names(typed, by_lower))
@@ -88,7 +91,7 @@ class Field:
         return value
 
     def items(self, most: int) -> list["Field"]:
-        """A list's items; a single value counts as a list of one."""
+        """Return a list's items. A single value counts as a list of one."""
         if not isinstance(self.entry.value, list):
             return [self]
         if not 1 <= len(self.entry.value) <= most:
@@ -96,7 +99,7 @@ class Field:
         return [Field(self.key, item) for item in self.entry.value]
 
     def per_period(self, lengths: Collection[int], read: Callable[["Field"], float]) -> tuple[float, ...]:
-        """One value, or one for each period."""
+        """Read one value for all periods, or a list with one for each."""
         if isinstance(self.entry.value, list) and len(self.entry.value) not in lengths:
             expected = " or ".join(map(str, sorted(lengths)))
             self.fail(f"has {len(self.entry.value)} values; give one number, or a list of {expected}")
@@ -137,7 +140,7 @@ class Block:
         return f"{self.field.key}.{name}" if self.field.key else name
 
     def get(self, name: str, default: object = None) -> Field:
-        """The field, or the default where the key is absent. Without a default the key is required."""
+        """Return the field, or the default where the key is absent. Without a default the key is required."""
         if name in self.entries:
             return Field(self.dotted(name), self.entries[name])
         if default is None:

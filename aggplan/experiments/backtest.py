@@ -82,7 +82,10 @@ class PlanningAfresh:
     """Solves each period's own problem from the actual state, and takes its first decision."""
 
     def __init__(self, name: str, configs: Sequence[Config], two_levels: dict[int, Replanning]) -> None:
-        """`two_levels` keeps each period's first two-level policy, which gives later ones a quick start."""
+        """Set up a policy that plans again from each period's config.
+
+        `two_levels` keeps each period's first two-level policy, which gives later ones a quick start.
+        """
         first = configs[0]
         self._configs, self._name, self._two_levels = configs, name, two_levels
         self._aggregate_name = fixed_form(first.upper_level if name == TWO_LEVEL else name)

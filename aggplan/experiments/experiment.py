@@ -58,8 +58,10 @@ class Experiment:
         labels: Sequence[str] = (),
         recording: bool = False,
     ) -> None:
-        """Limits that no plan can keep are refused. `labels` name the planned periods; for the other arguments, see
-        `AggregateEngine`."""
+        """Set up the experiment, and refuse limits that no plan can keep.
+
+        `labels` name the planned periods. `AggregateEngine` explains the other arguments.
+        """
         self.labels = list(labels) or [f"period {period + 1}" for period in range(config.periods)]
         self.config, self.notes_on_limits = feasible_config(config, self.labels)
         self.aggregate = AggregateEngine(self.config, alphas, recording)
@@ -113,7 +115,7 @@ class Experiment:
 
     @cached_property
     def optima(self) -> dict[str, Optimum | ExactPlan]:
-        """Those of the policies that are optimal."""
+        """The policies of the line-up that are optimal, by name."""
         policies = {name: self.policy(name) for name in self.names}
         return {name: policy for name, policy in policies.items() if isinstance(policy, Optimum | ExactPlan)}
 
@@ -218,8 +220,7 @@ class Experiment:
 
     @cached_property
     def relaxed(self) -> "Experiment | None":
-        """Chapter V's last experiment: the best family's Type 3 at a lower service level, with its alpha
-        kept, on the same testing sample."""
+        """The last experiment of Chapter V: the best family's Type 3 at a lower service level, with its alpha kept."""
         level, family = self.config.relaxed_service_level, family_of(self.best_rule or "")
         if level is None or family is None:
             return None

@@ -120,7 +120,7 @@ def _relaxed(bound: Bound, factory: Factory) -> Bound:
 
 
 def _step_from_zero(bound: Bound, factory: Factory) -> float:
-    """A tenth of 0 is nothing, so such a limit gets one person, or a tenth of capacity or of mean demand."""
+    """Return the step for a limit of 0, of which a tenth is nothing: a person, or a tenth of capacity or of demand."""
     if bound.limit.quantity in IN_PEOPLE:
         return 1.0
     if bound.limit.share_of:

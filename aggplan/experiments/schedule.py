@@ -122,7 +122,7 @@ class Schedule:
 
     @cached_property
     def bottlenecks(self) -> list[Bottleneck]:
-        """All machines, the tightest first: by what more of their hours would save, and then by load."""
+        """The machines, the tightest first: by what more of their hours would save, and then by load."""
         shares, values = np.nan_to_num(self.utilisation), self.hour_values
         machines, level = self.factory.machines, self.factory.service_level[:, : values.shape[1]]
         is_missed = self.products["service"] < level - SLIGHT_MISS

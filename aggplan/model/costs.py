@@ -45,22 +45,22 @@ class Costs:
 
     @property
     def labour(self) -> float:
-        """Of a unit made in regular time."""
+        """The cost of the labour in a unit that is made in regular time."""
         return self.payroll / self.productivity if self.productivity else math.inf
 
     @property
     def cheapest_making(self) -> float:
-        """Of a unit: its materials, and its labour in regular time or on overtime."""
+        """The least that making a unit costs: its materials, and its labour in regular time or on overtime."""
         return self.unit + min(self.labour, self.overtime)
 
     @property
     def unmet(self) -> float:
-        """For a unit of demand that a period leaves unmet."""
+        """The cost of a unit of demand that a period leaves unmet."""
         return self.shortage if self.lost_sale is None else self.lost_sale
 
     @cached_property
     def plain(self) -> "Costs":
-        """In the dissertation's terms. A lost sale counts as a shortage, less the unit that need not be made."""
+        """The costs that the dissertation knows. A lost sale is a shortage, less the unit that need not be made."""
         shortage = self.shortage if self.lost_sale is None else max(self.lost_sale - self.unit, 0.0)
         return replace(self, shortage=shortage, subcontract=None, lost_sale=None)
 

@@ -119,7 +119,7 @@ class Factory:
 
     @property
     def opening(self) -> tuple[float, float]:
-        """All stock, and the workforce."""
+        """The stock of all products at the start, and the workforce."""
         return float(self.inventory.sum()), float(self.staff.workforce)
 
     @property
@@ -213,7 +213,7 @@ class Factory:
         return replace(self, inventory=inventory, staff=replace(self.staff, workforce=workforce))
 
     def window(self, start: int, stop: int) -> "Factory":
-        """The same factory over some of its periods."""
+        """Return the same factory over the periods from `start` to before `stop`."""
         periods = slice(start, stop)
         return replace(
             self,

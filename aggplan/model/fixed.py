@@ -25,7 +25,7 @@ class Fixed(NamedTuple):
 
 
 def holding(limits: Mapping[str, Floats], fixed: Mapping[str, Floats]) -> dict[str, Floats]:
-    """The limits that hold the fixed values. Those must have been checked against the limits that they replace."""
+    """Return the limits with floor and ceiling set to each fixed value. Check the values against the limits first."""
     held = dict(limits)
     for kind, values in fixed.items():
         for limit in (*limits_on(kind, FLOOR), *limits_on(kind, CEILING)):

@@ -66,7 +66,7 @@ class Paths:
 
     @cached_property
     def load(self) -> Floats:
-        """Hours worked, by machine, period and path."""
+        """The hours worked, by machine, period and path."""
         return np.tensordot(self.factory.machines.uses, self.production, 1)
 
     @property
@@ -75,7 +75,7 @@ class Paths:
 
     @cached_property
     def short(self) -> Floats:
-        """Unmet demand, without what is only rounding error."""
+        """The unmet demand, without what is only rounding error."""
         return np.where(self.unmet > self.factory.noise[:, None, None], self.unmet, 0.0)
 
     @property
@@ -92,12 +92,12 @@ class Paths:
 
     @cached_property
     def inventory(self) -> Floats:
-        """Stock less backlog, which is what the next period opens with."""
+        """The stock less the backlog, which is what the next period opens with."""
         return self.stock - self.backlog
 
     @property
     def supply(self) -> Floats:
-        """Opening stock plus what was made and bought, less the drift: so it compares with the demand before drift."""
+        """The opening stock plus what was made and bought. Less the drift, it compares with demand before drift."""
         return self.stock - self.unmet + self.demand - self.drift
 
     @cached_property
@@ -125,7 +125,7 @@ class Paths:
 
     @property
     def gave_way(self) -> Flags:
-        """By period and path: whether a limit on planned stock could not be kept."""
+        """Whether a limit on planned stock could not be kept, by period and path."""
         is_broken = np.zeros(self.workforce.shape, dtype=bool)
         for bound in self.factory.bounds:
             if bound.limit.quantity == "planned":

@@ -56,7 +56,7 @@ class Decision(NamedTuple):
     bought: Floats = NOTHING
 
 
-class Source(NamedTuple):
+class UnitSource(NamedTuple):
     """A way to get more units."""
 
     price: float
@@ -80,7 +80,7 @@ class Period:
 
     @cached_property
     def floor(self) -> float:
-        """Under the supply, which is opening stock plus what is made and bought, before drift."""
+        """The least supply that is allowed. Supply is opening stock plus what is made and bought, before drift."""
         return min(max(self.mean + self.limits.least_stock, self.wanted_supply), self.ceiling)
 
     @property
@@ -106,13 +106,13 @@ class Period:
         return rounded
 
     def people_range(self, previous: Floats) -> tuple[Floats, Floats]:
-        """The fewest and the most that the limits on people allow."""
+        """Return the fewest and the most workers that the limits on people allow after the `previous` workforce."""
         low = self.rounded(clipped(previous - self.limits.layoffs, self.fewest, self.most), "up")
         high = self.rounded(clipped(previous + self.limits.hires, self.fewest, self.most), "down")
         return low, np.maximum(high, low)
 
     def workforce_range(self, inventory: Floats, previous: Floats) -> tuple[Floats, Floats]:
-        """Within that, those who can keep the limits on stock."""
+        """Return the fewest and the most workers who keep the limits on people and, if they can, those on stock."""
         limits, productivity = self.limits, self.costs.productivity
         low, high = self.people_range(previous)
         floor, ceiling = self.supply_range
@@ -137,20 +137,20 @@ class Period:
             high = np.minimum(high, (1 + limits.overtime_share) * regular)
         return clipped(regular - limits.idle, limits.production_min, high), high
 
-    def sources(self, workforce: Floats) -> tuple[Floats, list[Source]]:
-        """The least that must be made, and the ways to add to it and to the least that is bought, cheapest first."""
+    def sources(self, workforce: Floats) -> tuple[Floats, list[UnitSource]]:
+        """Return the least that this workforce must make, and the ways to get more units, cheapest first."""
         costs, (least, most) = self.costs, self.production_range(workforce)
         regular = clipped(costs.productivity * workforce, least, most)
         sources = [
-            Source(costs.unit - costs.idle, regular - least, False),
-            Source(costs.unit + costs.overtime, most - regular, False),
+            UnitSource(costs.unit - costs.idle, regular - least, False),
+            UnitSource(costs.unit + costs.overtime, most - regular, False),
         ]
         if costs.subcontract is not None and self.most_bought:
-            sources.append(Source(costs.subcontract, self.most_bought - self.least_bought, True))
+            sources.append(UnitSource(costs.subcontract, self.most_bought - self.least_bought, True))
         return least, sorted(sources, key=lambda source: source.price)
 
     def cheapest(self, workforce: Floats, units: Floats) -> Decision:
-        """The cheapest way to get that many units from this workforce, or as near as it can come."""
+        """Return the cheapest decision that gets that many units from this workforce, or as near as it can come."""
         made, sources = self.sources(workforce)
         wanted, bought = np.maximum(units - self.least_bought - made, 0.0), NOTHING + self.least_bought
         for source in sources:
@@ -160,12 +160,12 @@ class Period:
         return Decision(made, workforce, bought)
 
     def aiming_at(self, inventory: Floats, previous: Floats, workforce: Floats, supply: Floats | float) -> Decision:
-        """The feasible decision nearest to this workforce, and then to this supply."""
+        """Return the feasible decision that is nearest to this workforce, and then to this supply."""
         workforce = clipped(self.rounded(workforce), *self.workforce_range(inventory, previous))
         return self.cheapest(workforce, clipped(np.asarray(supply), *self.supply_range) - inventory)
 
     def enforced(self, inventory: Floats, previous: Floats, wanted: Decision) -> Decision:
-        """Any decision, cut back to the limits."""
+        """Return the wanted decision, changed as little as the limits require."""
         workforce = clipped(self.rounded(wanted.workforce), *self.workforce_range(inventory, previous))
         least, most = self.production_range(workforce)
         made, bought = (
@@ -184,7 +184,7 @@ class Period:
     def decision_costs(
         self, previous: Floats, decision: Decision, exactly: bool = False
     ) -> tuple[Floats, Floats, Floats, Floats]:
-        """Payroll, hiring and layoff, making, and buying. `exactly` takes care that rounding error costs nothing."""
+        """Return the costs of payroll, hiring and layoff, making and buying. `exactly` forgives rounding error."""
         costs, subtract = self.costs, difference if exactly else np.subtract
         change = subtract(decision.workforce, previous)
         extra = subtract(decision.production, costs.productivity * decision.workforce)
@@ -196,9 +196,9 @@ class Period:
         )
 
     def stock_costs(self, on_hand: Floats, unmet: Floats) -> tuple[Floats, Floats]:
-        """Holding, and the backlog or the lost sales."""
+        """Return the cost of holding stock, and that of the backlog or the lost sales."""
         return self.costs.holding * on_hand, self.costs.unmet * unmet
 
     def carried(self, net_stock: Floats) -> Floats:
-        """What the next period opens with."""
+        """Return the stock that the next period opens with: a backlog is carried on, and lost sales are not."""
         return net_stock if self.costs.lost_sale is None else np.maximum(net_stock, 0.0)

@@ -45,7 +45,7 @@ class Problem:
 
     @cached_property
     def all_limits(self) -> Mapping[str, Floats]:
-        """With those that hold the fixed decisions."""
+        """The limits that are set, together with those that hold the fixed decisions."""
         return holding(self.limits, self.fixed)
 
     @property
@@ -67,7 +67,7 @@ class Problem:
 
     @cached_property
     def plain(self) -> "Problem":
-        """As policies see it that know nothing of limits."""
+        """The same problem with constant costs and no limits, for policies that know of nothing else."""
         if self.is_plain:
             return self
         return replace(self, costs=self.costs.plain, varying_costs={}, limits={}, whole_workers=False, fixed={})
@@ -92,7 +92,7 @@ class Problem:
 
     @cached_property
     def periods(self) -> list[Period]:
-        """Built backwards, so that each keeps the workforce within reach of all later limits."""
+        """The rules of each period. They are built backwards, so each keeps the workforce in reach of later limits."""
         periods: list[Period] = []
         reach = 0.0, math.inf
         for t in reversed(range(self.horizon)):
@@ -106,7 +106,7 @@ class Problem:
         return periods[::-1]
 
     def people(self, most: float) -> float:
-        """A ceiling on people, as far as it can be used."""
+        """Round a ceiling on people down, if workers are whole."""
         return float(np.floor(most + WHOLE)) if self.whole_workers else most
 
     def workforce_bounds(self, costs: Costs, limits: Limits) -> tuple[float, float]:
@@ -115,13 +115,13 @@ class Problem:
         return -self.people(-max(limits.workforce_min, needed)) + 0.0, self.people(min(limits.workforce_max, busy))
 
     def opening_with(self, inventory: float, workforce: float) -> "Problem":
-        """The same problem from another state, keeping what has been worked out and does not depend on it."""
+        """Return the same problem from another state, keeping what has been worked out and does not depend on it."""
         problem = replace(self, inventory=inventory, workforce=workforce)
         vars(problem).update({name: getattr(self, name) for name in ("periods", "required_supply")})
         return problem
 
     def window(self, start: int, stop: int) -> "Problem":
-        """The same problem over some of its periods."""
+        """Return the same problem over the periods from `start` to before `stop`."""
         return replace(
             self,
             demand=self.demand.window(start, stop),

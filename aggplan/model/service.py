@@ -19,17 +19,17 @@ class Service:
 
 
 def service_of(problem: Problem, paths: Trace) -> Service:
-    """From the chances given each path's supply, which vary far less than the outcomes do."""
+    """Estimate service from the chances given each path's supply, which vary far less than the outcomes do."""
     supply = paths.supply + problem.noise
     chance = [1 - problem.demand.chance_above(t, row).mean() for t, row in enumerate(supply)]
     return Service(np.array(chance), np.maximum(problem.required_supply[:, None] - supply, 0.0).mean(axis=1))
 
 
 def misses(service: Floats | float, level: Floats | float, leeway: Floats | float = 1e-9) -> Flags:
-    """By default, only rounding error is forgiven."""
+    """Say where service is below its level by more than the leeway, which by default is only rounding error."""
     return np.asarray(service < level - leeway)
 
 
 def sampling_error(level: float, draws: int) -> float:
-    """The standard error of the service that so many draws show, for a policy that just meets the level."""
+    """Return the standard error of the service that so many draws show, for a policy that just meets the level."""
     return math.sqrt(level * (1 - level) / draws)

@@ -52,12 +52,12 @@ def simulate(runs: Sequence[tuple[Policy, Problem]], demand: Sample | Floats, la
 
 
 def _tally_for(problem: Problem) -> Callable[[Policy, Problem, Floats, DemandBlock], Totals]:
-    """The quick one takes small sums as differences of large ones, and a prohibitive cost would magnify their error."""
+    """Choose the quick tally where it applies. A prohibitive cost would magnify its rounding error."""
     return plain_tally if problem.is_plain and not problem.prohibitive else tally
 
 
 def _blocks(demand: Sample | Floats) -> tuple[int, int, list[Callable[[], Floats]]]:
-    """The paths in all and in a block, and a function for each block that gives its demand."""
+    """Return the number of paths in all and in a block, and a function for each block that gives its demand."""
     if isinstance(demand, Sample):
         return demand.replicates, demand.block_size, demand.drawings()
     paths = demand.shape[1]

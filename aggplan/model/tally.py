@@ -49,23 +49,23 @@ class DemandBlock:
         self.ordered = float((self.orders if has_returns else self.sold).sum())
 
     def total(self, values: Floats | Flags) -> float:
-        """The sum over its paths, of which one value may stand for all."""
+        """Return the sum over the block's paths. A single value stands for all of them."""
         return float(values.sum() * (len(self.sold) // len(values)))
 
 
 def _priced(*terms: tuple[float, Floats]) -> Floats:
-    """The sum of prices times amounts. It overwrites the amounts."""
+    """Return the sum of prices times amounts. The amounts are overwritten."""
     return reduce(plus, (np.multiply(price, amount, out=amount) for price, amount in terms))
 
 
 def stock_and_unmet(problem: Problem, net_stock: Floats) -> tuple[Floats, Floats]:
-    """Each without what is only rounding error."""
+    """Split net stock into stock on hand and unmet demand, each without what is only rounding error."""
     on_hand = np.where(net_stock > ROUNDING * problem.scale, net_stock, 0.0)
     return on_hand, np.where(net_stock < -problem.noise, -net_stock, 0.0)
 
 
 def tally(policy: Policy, problem: Problem, cost: Floats, block: DemandBlock) -> Totals:
-    """Costs one policy on one block, and writes each path's cost into its place in `cost`."""
+    """Cost one policy on one block, and write each path's cost into its place in `cost`."""
     (periods, paths), noise, loses = block.demand.shape, problem.noise, problem.costs.lost_sale is not None
     sums, previous = Totals.empty(periods), np.array([problem.workforce])
     parts = np.zeros((len(sums.components), paths))
@@ -92,8 +92,10 @@ def tally(policy: Policy, problem: Problem, cost: Floats, block: DemandBlock) ->
 
 
 def plain_tally(policy: Policy, problem: Problem, cost: Floats, block: DemandBlock) -> Totals:
-    """The same in a third of the passes, where costs are constant: each V-shaped cost then needs one running sum
-    of maxima, and its two sides follow from the totals."""
+    """Do what `tally` does in a third of the passes, for constant costs without limits.
+
+    Each V-shaped cost then needs one running sum of maxima, and its two sides follow from the totals.
+    """
     (periods, paths), costs, short_below = block.demand.shape, problem.costs, -problem.noise
     owed, scratch = np.zeros(paths), np.empty(paths)
     sums, previous = Totals.empty(periods), np.array([problem.workforce])

@@ -28,7 +28,7 @@ class State(NamedTuple):
 
 class Policy(Protocol):
     def decide(self, state: State) -> tuple[Floats, ...]:
-        """Production, workforce and, if any, units bought in."""
+        """Return production, workforce and, if any, the units bought in."""
 
 
 class Step(NamedTuple):
@@ -52,12 +52,12 @@ class Trace:
 
     @property
     def supply(self) -> Floats:
-        """Opening stock plus what was made and bought, less the drift: so it compares with the demand before drift."""
+        """The opening stock plus what was made and bought. Less the drift, it compares with demand before drift."""
         return self.net_stock + self.demand - self.drift
 
 
 def steps(policy: Policy, problem: Problem, demand: Floats) -> Iterator[Step]:
-    """Each period overwrites the stock of the one before, so copy it to keep it."""
+    """Yield what happens in each period. Each step overwrites the stock of the one before, so copy it to keep it."""
     inventory, workforce, drift = np.array([float(problem.inventory)]), np.array([float(problem.workforce)]), NOTHING
     periods = None if problem.is_plain else problem.periods
     for t, sales in enumerate(demand):

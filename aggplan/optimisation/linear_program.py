@@ -7,7 +7,6 @@ import numpy as np
 
 from aggplan.errors import SolverError
 from aggplan.model.factory import Factory
-from aggplan.model.problem import Problem
 from aggplan.optimisation.factory_program import FactoryProgram, Terms
 from aggplan.optimisation.formulation import Sum
 from aggplan.optimisation.highs import TOLERANCE, Program
@@ -15,16 +14,6 @@ from aggplan.optimisation.scaling import Minimum, minimise
 from aggplan.support.arrays import Floats, Ints
 
 SLACKS = (0.0, 1e-9, 1e-7)  # on the least that gives way. A plan uses up any, but rounding may leave none without it
-
-
-@dataclass(frozen=True, eq=False)
-class ExactPlan:
-    production: Floats
-    workforce: Floats
-    bought: Floats
-    cost: float
-    gap: float  # by which a cheaper plan may exist; 0 if this one is proved optimal
-    out_of_time: bool  # if not, any gap comes from costs that are too far apart in size
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,27 +25,22 @@ class Solved:
     def value(self, variable: Sum) -> Floats:
         return variable.at(self.solution.x)
 
+    def decisions_in(self, period: int) -> tuple[Floats, ...]:
+        """Return what is made, the workforce and what is bought, each with a last axis of length 1."""
+        variables = self.rules.made, self.rules.workforce, self.rules.bought
+        return tuple(self.value(variable)[..., period : period + 1] for variable in variables)
+
     @property
     def cost(self) -> float:
         return float(self.program.prices @ self.solution.x)
 
 
-def solve_exactly(problem: Problem, meet_service: bool, closing_value: float = 0.0) -> ExactPlan:
-    """For a single product."""
-    solved = solve_factory(Factory.of(problem), meet_service, closing_value)
-    return ExactPlan(
-        production=solved.value(solved.rules.made)[0],
-        workforce=solved.value(solved.rules.workforce),
-        bought=solved.value(solved.rules.bought)[0],
-        cost=solved.cost,
-        gap=solved.solution.gap,
-        out_of_time=solved.solution.out_of_time,
-    )
-
-
 def solve_factory(factory: Factory, meet_service: bool, closing_value: Floats | float = 0.0) -> Solved:
-    """With `meet_service`, all demand is met in its own period. Where no plan can do that, or keep to the limits on
-    stock, it finds the cheapest of those that come nearest. A unit left at the end earns `closing_value`."""
+    """Find the cheapest plan for the mean demand, in which a unit left at the end earns `closing_value`.
+
+    With `meet_service`, all demand is met in its own period. Where no plan can do that, or keep to the limits on
+    stock, it finds the cheapest of those that come nearest.
+    """
     terms = Terms.exact(factory, meet_service, closing_value)
     solved = _nearest_optimum(FactoryProgram(factory, terms), meet_service)
     must_sell = factory.loses & ~factory.may_ration

@@ -76,7 +76,7 @@ class Band:
 
 
 @dataclass(frozen=True, eq=False)
-class Stage:
+class ThresholdStage:
     capacity: Band  # by inventory: hire up to the lower curve, lay off down to the upper one
     supply: Band  # by capacity: work overtime up to the lower curve, stand idle above the upper one
 
@@ -131,14 +131,16 @@ class _Tables:
         return hire_up_to, lay_off_to
 
 
-def solve(problem: Problem, grid: StateGrid, step: float, least_supply: Floats | None) -> tuple[float, list[Stage]]:
+def solve(
+    problem: Problem, grid: StateGrid, step: float, least_supply: Floats | None
+) -> tuple[float, list[ThresholdStage]]:
     """Backward induction: the expected cost, and each period's thresholds."""
     costs, demand = problem.costs, problem.demand
     tables = _Tables(costs, grid, step)
     offsets = step * tables.rows[:, 0].astype(float)
     capacities = step * tables.columns.astype(float)
     stocks, value = offsets, np.zeros((len(offsets), len(capacities)))
-    stages: list[Stage] = []
+    stages: list[ThresholdStage] = []
 
     for period in tracked(reversed(range(problem.horizon)), "Solving for the optimum", problem.horizon):
         # The grid shifts so that the period's sharpest kink is one of its points.
@@ -155,7 +157,7 @@ def solve(problem: Problem, grid: StateGrid, step: float, least_supply: Floats |
         stocks = supplies
         staffing = Band(stocks, capacities[hire_up_to], capacities[lay_off_to])
         supplying = Band(capacities, supplies[work_up_to], supplies[idle_above])
-        stages.append(Stage(staffing, supplying))
+        stages.append(ThresholdStage(staffing, supplying))
 
     opening = problem.workforce * costs.productivity
     at_opening_capacity = [np.interp(opening, capacities, row) for row in value]

@@ -27,7 +27,7 @@ class Keyed:
         return collapsed(map(self._at, positions))
 
     def unused(self, positions: range) -> tuple[list[str], list[str]]:
-        """The keys that fit none of these periods: those that have passed, and those that lie further on."""
+        """Return the keys that fit none of these periods: those that have passed, and those that lie further on."""
 
         def names_in(some: range) -> set[str]:
             return {name for position in some for name in _names(self.calendar, position)}
@@ -38,7 +38,7 @@ class Keyed:
         return [name for name in unused if name in passed], [name for name in unused if name not in passed]
 
     def _at(self, position: int) -> float:
-        """Of the keys that fit a period, the narrowest counts."""
+        """Return a period's value. Of the keys that fit the period, the narrowest counts."""
         for name in _names(self.calendar, position):
             if name in self.values:
                 return self.values[name]
@@ -103,7 +103,7 @@ def on_unused_fixed(fixed: Iterable[Timed], positions: range) -> list[Note]:
 
 
 def _names(calendar: Calendar, position: int) -> list[str]:
-    """What a period can be called, the narrowest first."""
+    """Return the names by which a costs file can refer to a period, the narrowest first."""
     label = calendar.label(position)
     year, _, within = label.rpartition(" ")
     names = [label, within] if year and any_stamp(label) else [label]
@@ -126,4 +126,4 @@ def _spelled(stamp: Stamp) -> str:
         return f"{year} {short}"
     if stamp.unit == "quarter":
         return f"{year.number}-{short}"
-    return f"{year.number}-{number:02}" + f"-{stamp.day:02}" * bool(stamp.day)
+    return f"{year.number}-{number:02}" + (f"-{stamp.day:02}" if stamp.day else "")

@@ -82,7 +82,7 @@ class Forecasters:
     def of(
         cls, sales: Sales, labour: Floats, cycle: int, keep: Sequence[str], leave_out: Sequence[str]
     ) -> "Forecasters":
-        """`keep` and `leave_out` are the options as typed. One for a single product overrules one for all."""
+        """Build the forecasters from --keep and --leave-out as typed. One for a product overrules one for all."""
         kept, left_out = periods_by_product(keep, sales, "--keep"), periods_by_product(leave_out, sales, "--leave-out")
         known_to_be_unsold = set(range(len(sales.history) - sales.unsold, len(sales.history)))
         for_all = Forecaster(cycle, (kept[None] | known_to_be_unsold) - left_out[None], left_out[None])

@@ -49,7 +49,7 @@ class PlanOptions:
 
 
 @dataclass(frozen=True)
-class Periods:
+class PlannedPeriods:
     shown: int  # the horizon: costed, and written as the plan
     planned: int  # by the policies
     in_backtest: int  # planned at each of its steps
@@ -61,7 +61,7 @@ def name_of(path: Path) -> str:
     return stem.strip()[:MAX_NAME] or "sales"
 
 
-def periods_for(path: Path, sales: Sales, horizon: int | None, cycle: int) -> Periods:
+def periods_for(path: Path, sales: Sales, horizon: int | None, cycle: int) -> PlannedPeriods:
     own_forecast = len(sales.forecast)
     shown = horizon or min(own_forecast, MAX_HORIZON) or DEFAULT_HORIZON
     if shown > own_forecast > 0:
@@ -69,7 +69,7 @@ def periods_for(path: Path, sales: Sales, horizon: int | None, cycle: int) -> Pe
     # However short the horizon, the decision looks a year ahead, and a little further.
     look_ahead = max(DEFAULT_HORIZON, cycle) + PLAN_BEYOND
     planned = min(max(shown + PLAN_BEYOND, look_ahead), shown + MAX_PLAN_BEYOND)
-    return Periods(shown, planned, max(shown, planned - PLAN_BEYOND), look_ahead)
+    return PlannedPeriods(shown, planned, max(shown, planned - PLAN_BEYOND), look_ahead)
 
 
 def held_out_for(path: Path, sales: Sales, screened: Screened | None, asked: int | None) -> int:

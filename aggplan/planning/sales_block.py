@@ -30,7 +30,7 @@ class SalesBlock:
     leave_out: list[str]
 
     def under(self, flags: ReadingOptions) -> tuple[ReadingOptions, list[Note]]:
-        """A flag takes the place of its key. With `where`, that may drop a condition that was meant to stay."""
+        """Return the file's reading options overruled by the flags, and a warning for each condition that is lost."""
         given = {condition.column.casefold() for condition in conditions_of(flags.where)}
         lost = [one for one in conditions_of(self.reading.where) if given and one.column.casefold() not in given]
         notes = [Note.warning(f"--where replaces that of the costs file. To keep it, add {one}.") for one in lost]
@@ -74,7 +74,7 @@ def _texts(field: Field) -> list[str]:
 
 
 def _conditions(field: Field) -> list[str]:
-    """As on the command line, or as `{Status: [Shipped, Invoiced]}`."""
+    """Read `where` as it is on the command line, or in the form `{Status: [Shipped, Invoiced]}`."""
     if not isinstance(field.entry.value, dict):
         return [field.text()]
     return [f"{name}={','.join(_texts(Field(field.key, entry)))}" for name, entry in field.entry.value.items()]

@@ -35,7 +35,7 @@ _STYLE = {
 
 
 def load_matplotlib() -> ModuleType:
-    """Returns its styles."""
+    """Import matplotlib, or say how to install it, and return its module of styles."""
     import_extra("matplotlib.figure", "plot", "Drawing charts")
     return import_module("matplotlib.style")
 
@@ -50,7 +50,7 @@ class Margins(NamedTuple):
 
 
 def room_for_axis(largest: float) -> float:
-    """For its numbers, with a sign and a few decimals, and its title."""
+    """Return the inches that an axis needs for its title, and for numbers up to this size."""
     widest = f"-{largest:,.3f}" if largest < 10 else f"-{largest:,.1f}"
     return 0.3 + (0.25 + INCHES_A_LETTER * len(widest))
 
@@ -58,7 +58,7 @@ def room_for_axis(largest: float) -> float:
 def chart(
     draw: Callable[["Figure"], None], size: tuple[float, float], format: str = "svg", margins: Margins | None = None
 ) -> bytes:
-    """Without `margins`, matplotlib finds room for every label, which doubles the time."""
+    """Draw a chart and return its file. Without `margins`, matplotlib finds room for labels, which doubles the time."""
     styles = load_matplotlib()
     from matplotlib.figure import Figure
 
@@ -77,7 +77,7 @@ def chart(
 
 
 def _freeze_layout(figure: "Figure") -> None:
-    """The layout solver's last digits vary from run to run, and would show in an SVG's bytes."""
+    """Round the positions of the axes, whose last digits vary from run to run and would show in an SVG's bytes."""
     if engine := figure.get_layout_engine():
         engine.execute(figure)
     figure.set_layout_engine(None)
@@ -91,7 +91,7 @@ def group_thousands(axes: "Axes") -> None:
 
 
 def line_style(index: int) -> dict[str, Any]:
-    """For one of many lines that must stay distinct."""
+    """Return a colour, marker and dashes that tell this line from many others."""
     dashes = "-" if index < len(COLOURS) else "--"
     return {"color": COLOURS[index % len(COLOURS)], "marker": MARKERS[index % len(MARKERS)], "linestyle": dashes}
 

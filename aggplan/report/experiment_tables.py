@@ -50,7 +50,7 @@ def own_tuning_costs(experiment: Experiment) -> TableValues:
 def proportional_card(experiment: Experiment) -> TableValues:
     policy = experiment.policy(PROPORTIONAL)
     assert isinstance(policy, Proportional)
-    return TableValues(_by_period(policy.card), cautions=(policy.instructions,))
+    return TableValues(_by_period(policy.card), warnings=(policy.instructions,))
 
 
 def linear_plans(experiment: Experiment, families: Iterable[str]) -> TableValues:
@@ -79,13 +79,13 @@ def policy_costs(columns: Mapping[str, tuple[Experiment, str]]) -> TableValues:
 
 def tests(comparisons: Iterable[Comparison]) -> TableValues:
     cells: dict[Key, Value] = {}
-    cautions = []
+    warnings = []
     for test in comparisons:
         row, ranks = f"{test.first} vs {test.second}", test.ranks
         cells |= {(row, "T"): ranks.t, (row, "Z"): ranks.z, (row, "P"): ranks.p, (row, "winner"): test.winner}
         if test.winner_costs_more:
-            cautions.append(ranks_against_means(test.first, test.second, test.winner, test.difference))
-    return TableValues(cells, cautions=tuple(cautions))
+            warnings.append(ranks_against_means(test.first, test.second, test.winner, test.difference))
+    return TableValues(cells, warnings=tuple(warnings))
 
 
 def breakdown(experiment: Experiment, favouring_hmms: bool) -> TableValues:

@@ -60,5 +60,5 @@ def image(svg: bytes, description: str) -> str:
 
 
 def folded(label: str, markup: str) -> str:
-    """`markup` is HTML already."""
+    """Put HTML markup into a section that opens on a click."""
     return f"<details><summary>{escape(label)}</summary>{markup}</details>"

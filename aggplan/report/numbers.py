@@ -16,7 +16,7 @@ def stable(value: float) -> float:
 
 
 def rounded(data: object) -> object:
-    """As plain data that any format can hold."""
+    """Return a copy as plain data that any format can hold, with its floats rounded to their stable digits."""
     if isinstance(data, str):
         return str(data)  # a note is more than its text
     if isinstance(data, Mapping):
@@ -43,6 +43,6 @@ def _csv_cell(value: object) -> object:
 
 
 def as_text_in_csv(text: str) -> str:
-    """Marked as text where a spreadsheet would run it as a formula."""
+    """Mark a cell as text where a spreadsheet would run it as a formula."""
     is_formula = text.lstrip().startswith(tuple("=+-@")) and not _PLAIN_NUMBER.fullmatch(text)
     return f"'{text}" if is_formula else text

@@ -24,7 +24,7 @@ _KINDS = {"overtime and idle time": "making, overtime and idle time", "inventory
 
 
 def comparison_charts(policies: Data, asked: Floats) -> dict[str, Callable[[], bytes]]:
-    """`asked` is each period's service level."""
+    """Return a function that draws each chart of the policies. `asked` is each period's service level."""
     return {COSTS: partial(_cost_chart, policies), COURSE: partial(_course_chart, policies, asked)}
 
 
@@ -102,7 +102,7 @@ def _plot(axes: "Axes", values: Sequence[float] | Floats, index: int) -> None:
 
 
 def _distinct(policies: Data) -> Data:
-    """Policies whose lines would hide each other share one, under both names."""
+    """Keep one of each group of policies whose lines would hide each other, under all their names."""
     groups: dict[str, list[str]] = {}
     for name, policy in policies.items():
         course = " ".join(f"{value:.5g}" for value in (*policy["service_by_period"], *policy["workforce"]))

@@ -31,8 +31,8 @@ th, td { padding-inline: .35rem; }
 class SmallChart:
     """A `spread` has the low and the high end of each value's range."""
 
-    def __init__(self, title: str, labels: Sequence[str], remark: str = "", is_alarming: bool = False) -> None:
-        self._title, self._labels, self._remark, self._is_alarming = title, labels, remark, is_alarming
+    def __init__(self, title: str, labels: Sequence[str], note: str = "", is_alarming: bool = False) -> None:
+        self._title, self._labels, self._note, self._is_alarming = title, labels, note, is_alarming
         self._series: list[tuple[str, Floats, str]] = []  # kind, values and colour
 
     def line(self, values: Floats, colour: str, spread: Floats | None = None) -> Self:
@@ -67,9 +67,9 @@ class SmallChart:
             _mark(kind, height_of(values), colour, height_of(np.zeros(1))[0]) for kind, values, colour in self._series
         ]
         style = ' class="alarming"' if self._is_alarming else ""
-        remark = f" <span{style}>{escape(self._remark)}</span>" if self._remark else ""
+        note = f" <span{style}>{escape(self._note)}</span>" if self._note else ""
         return (
-            f"<figure><figcaption><b>{escape(self._title)}</b>{remark}</figcaption>"
+            f"<figure><figcaption><b>{escape(self._title)}</b>{note}</figcaption>"
             f'<svg viewBox="0 0 {WIDTH} {HEIGHT}" role="img" aria-label="{escape(self._title)}, by period">'
             f"{''.join(marks)}{self._period_labels()}</svg></figure>"
         )
@@ -86,7 +86,7 @@ class SmallChart:
 
 
 def chart_grid(charts: Sequence[SmallChart], keys: Sequence[tuple[str, str]]) -> str:
-    """`keys` are colours and their meanings."""
+    """Return the HTML of the charts in a grid, under a legend whose `keys` are colours and their meanings."""
     legend = " &nbsp; ".join(
         f'<span class="key" style="background:{colour}"></span>{escape(text)}' for colour, text in keys
     )
@@ -107,7 +107,7 @@ def _tick_text(value: float) -> str:
 
 
 def _slots(count: int) -> tuple[Floats, float]:
-    """The centre of each period, and half its width."""
+    """Return the centre of each period on a chart, and half a period's width."""
     half = (RIGHT - LEFT) / count / 2
     return np.linspace(LEFT + half, RIGHT - half, count), half
 

@@ -39,7 +39,7 @@ class TableValues:
 
     cells: dict[Key, Value]
     captions: dict[Key, str] = field(default_factory=dict)
-    cautions: tuple[str, ...] = ()  # what a reader of these values must also know
+    warnings: tuple[str, ...] = ()  # what a reader of these values must also know
 
     @cached_property
     def rows(self) -> list[str]:
@@ -85,7 +85,7 @@ class Table:
             block += [[row, *(self._shown(edition, (row, column)) for column in columns)] for row in grid.rows]
             rows += [["" if index else edition, *row] for index, row in enumerate(block)]
         notes = [f"{edition}: {EDITIONS[edition]}." for edition in self.editions if explain_editions]
-        notes += [f"{edition}: {caution}" for edition, grid in self.editions.items() for caution in grid.cautions]
+        notes += [f"{edition}: {warning}" for edition, grid in self.editions.items() for warning in grid.warnings]
         title = self.title if self.number is None else f"Table {self.number}. {self.title}"
         return TextTable(title, ["edition", "", *columns], rows, [*notes, *self.footnotes], text_columns=(0, 1))
 
@@ -99,7 +99,7 @@ class Table:
 
     @cached_property
     def _extra_decimals(self) -> int:
-        """For problems counted in fractions of a unit."""
+        """The further decimals that a problem needs if it is counted in fractions of a unit."""
         size = max(abs(value) for value in (0.0, *self._first.cells.values()) if not isinstance(value, str))
         return 0 if self.number or "T" in self._first.columns else 3 if size < 10 else int(size < 1000)
 
@@ -117,11 +117,11 @@ class Table:
         return to_csv([["edition", "row", *self._first.columns, "note"], *rows])
 
     def _csv_note(self, edition: str, row: str) -> str:
-        """What the other formats put around the numbers: the edition's meaning, captions and marks."""
+        """Return a CSV row's note, which has what other formats put around the numbers: edition, captions and marks."""
         grid, parts = self.editions[edition], []
         if row == grid.rows[0]:
             parts = [EDITIONS[edition], *(f"{column}: {name} {text}" for (name, column), text in grid.captions.items())]
-            parts += grid.cautions
+            parts += grid.warnings
             if self.number is None:  # nothing else says which problem it is of
                 parts.append(self.title)
         if edition == self._marked_edition:

@@ -60,7 +60,7 @@ class TextTable:
         return "\n\n".join(filter(None, [title, body, notes])) + "\n"
 
     def latex(self) -> str:
-        """Needs no package. Where graphicx is loaded, a wide table shrinks to the line."""
+        """Return the table as LaTeX that needs no package. Where graphicx is loaded, a wide one shrinks to the line."""
         columns = "".join(side[0] for side in self._alignment)
         header, *rows = (" & ".join(map(_latex, row)) + r" \\" for row in [self.header, *self.rows])
         lines = [

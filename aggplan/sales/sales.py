@@ -94,7 +94,7 @@ class Sales:
             f"({_as_read(values[0])}) to {labels[-1]} ({_as_read(values[-1])})"
             for name, (labels, values) in self._parts().items()
         ]
-        several = f"{len(self.products):,} products, in all " * (len(self.products) > 1)
+        several = f"{len(self.products):,} products, in all " if len(self.products) > 1 else ""
         return f"Read {several}{', and '.join(parts)}. {self.source}"
 
     def summary(self) -> dict[str, object]:

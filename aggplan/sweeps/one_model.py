@@ -45,14 +45,14 @@ def on_quadratic_costs(cells: Sequence[Cell]) -> list[str]:
 def on_steps(configs: Sequence[Config]) -> list[str]:
     """Name what may make a cost step between two cells, however near their settings are."""
     methods = list(map(_methods_of, configs))
-    remarks = [
+    notes = [
         f"The cells differ in {subject} ({joined(found)}), and a cost may step with that."
         for subject in methods[0]
         if len(found := list(dict.fromkeys(one[subject] for one in methods if subject in one))) > 1
     ]
     if any(config.whole_workers for config in configs):
-        remarks.append("Workers are whole, so a cost may step where a workforce or a limit is rounded the other way.")
-    return remarks
+        notes.append("Workers are whole, so a cost may step where a workforce or a limit is rounded the other way.")
+    return notes
 
 
 def _methods_of(config: Config) -> dict[str, str]:

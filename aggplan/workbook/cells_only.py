@@ -36,7 +36,7 @@ def _reduced(part: bytes) -> bytes:
 
 
 def _number_formats(part: bytes) -> bytes:
-    """Returns the styles without their looks. The formats stay, since they tell a date from a number."""
+    """Return the styles without their looks. The formats stay, since they tell a date from a number."""
     styles = _with_children(part, "numFmts", "cellXfs")
     for style in styles.iterfind("{*}cellXfs/{*}xf"):
         number_format = style.get("numFmtId", "0")

@@ -64,7 +64,7 @@ def edits_in(path: Path) -> Edits:
 
 
 def _sheets(path: Path) -> tuple[dict[str, SheetCells], dict[str, SheetCells]]:
-    """Each as it was typed, with its formulas, and as it was last shown."""
+    """Read a workbook's sheets twice: as they were typed, with their formulas, and as they were last shown."""
     openpyxl = import_extra("openpyxl", "plan", "Reading an edited plan", LEAST_OPENPYXL)
     data = read_limited(path, MAX_BYTES)
 
@@ -123,7 +123,7 @@ class _Reader:
                 self._rows[_text(_at(shown, row, left))].append(row)
 
     def _find_columns(self, cells: tuple[object, ...]) -> Iterator[tuple[int, int]]:
-        """Each heading's number with its column. Labels without a year come round again, and keep their order."""
+        """Yield each heading's number with its column. Labels without a year come round again, and keep their order."""
         columns: dict[str, list[int]] = defaultdict(list)
         for column, cell in enumerate(cells):
             columns[_text(cell)].append(column)
@@ -180,7 +180,7 @@ class _Reader:
 
 
 def _number_in(value: object) -> float | None:
-    """Text counts only where it can be read in one way."""
+    """Return a cell's number, or None. Text counts only where it can be read in one way."""
     if isinstance(value, str) and value.strip().isascii() and value.strip().isdecimal():
         return float(value)
     return float(value) if isinstance(value, int | float) and not isinstance(value, bool) else None

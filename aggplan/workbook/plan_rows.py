@@ -161,7 +161,7 @@ class PlanRows:
             stock.follow(left)
             stock.keep_over(ZERO)
             return stock, None
-        kept = columns["inventory"][number] * (columns["lost"][number] > 0)
+        kept = np.where(columns["lost"][number] > 0, columns["inventory"][number], 0.0)
         if factory.is_certain and factory.may_ration[number] and kept.any():
             kept_back = self._given(number, "stock kept back", kept).now
             stock.follow(lambda: larger(left(), larger(smaller(kept_back, stock.before + made + bought))))

@@ -35,7 +35,7 @@ class Record:
     later_overruled: list[Fixed]  # what earlier edits have fixed in those
 
     def as_cells(self) -> list[str]:
-        """Packed, so that no spreadsheet takes any of it for a number, a date or a formula."""
+        """Pack the record into texts, so that no spreadsheet takes any of it for a number, a date or a formula."""
         data = {"format": FORMAT} | asdict(self)
         text = base64.b32encode(zlib.compress(json.dumps(data).encode())).decode()
         return [f"x{text[start : start + LONGEST_CELL]}" for start in range(0, len(text), LONGEST_CELL)]
@@ -51,5 +51,5 @@ class Record:
 
 
 def shape_of(formula: str) -> str:
-    """What stays the same when rows are added, or when another program saves it."""
+    """Return a formula without its cell addresses, which change when rows are added or another program saves it."""
     return re.sub(r"\$?[A-Z]{1,3}\$?\d+(:\$?[A-Z]{1,3}\$?\d+)?", "@", formula.upper().replace(" ", ""))

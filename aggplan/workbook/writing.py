@@ -110,7 +110,7 @@ class _Sheet:
         return self._formats[key]
 
     def _lay_out(self, sections: dict[str, list[Row]], last: int) -> int:
-        """Gives each row its number, from after the `last` on, and returns the last that it used."""
+        """Give each row its number, from after the `last` on, and return the last number that was used."""
         for title, rows in sections.items():
             if rows:
                 self._sheet.write_row(last, 1, [None] * len(self._headings), self._format(**SECTION))

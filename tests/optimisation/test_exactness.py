@@ -20,7 +20,7 @@ from aggplan.model.demand.streams import Purpose
 from aggplan.model.factory import Factory
 from aggplan.model.simulation import simulate
 from aggplan.optimisation import highs, time_limit
-from aggplan.optimisation.linear_program import solve_exactly
+from aggplan.optimisation.linear_program import solve_factory
 from aggplan.policies.optimum import certain, optimum
 from aggplan.policies.optimum.certain import certain_optimum
 
@@ -88,9 +88,10 @@ def test_the_optimum_and_hindsight_are_exact_for_costs_of_very_different_sizes(s
 def test_small_costs_still_decide_the_plan_where_a_huge_one_must_be_paid():
     def plan(shortage):
         changes = {"limits.production": 1_200_000, "costs.shortage": shortage}
-        return solve_exactly(aggplan.load_config(CASES / "huge_shortage.yaml", changes).problem, meet_service=False)
+        solved = solve_factory(aggplan.load_config(CASES / "huge_shortage.yaml", changes).factory, meet_service=False)
+        return solved.value(solved.rules.workforce).tolist()
 
-    assert plan(1e15).workforce.tolist() == plan(1000).workforce.tolist()
+    assert plan(1e15) == plan(1000)
 
 
 @pytest.mark.parametrize("seed", range(10))
@@ -115,11 +116,11 @@ def test_where_no_limit_can_stand_for_it_the_output_says_so():
 
 
 def test_an_optimum_that_another_plan_beats_is_an_error(monkeypatch):
-    def too_dear(problem, meet_service, closing_value):
-        dearer = replace(problem, limits={"workforce_min": np.full(problem.horizon, 300.0)})
-        return solve_exactly(dearer, meet_service, closing_value)
+    def too_dear(factory, meet_service, closing_value):
+        dearer = replace(factory.staff, limits={"workforce_min": np.full(factory.horizon, 300.0)})
+        return solve_factory(Factory.of(dearer), meet_service, closing_value)
 
-    monkeypatch.setattr(certain, "solve_exactly", too_dear)
+    monkeypatch.setattr(certain, "solve_factory", too_dear)
     source = config(3, {"mean": 500, "sd": 0}, policies=["optimal", "level"])
     for beyond in (0, 2):
         with pytest.raises(aggplan.SolverError, match="but level costs"):
@@ -198,14 +199,14 @@ def test_a_search_in_a_process_of_its_own_finds_the_same(monkeypatch):
     started, in_a_process = [], highs._in_a_process
     monkeypatch.setattr(highs, "DEAF_SECONDS", 0.0)
     monkeypatch.setattr(highs, "_in_a_process", lambda *arguments: started.append(1) or in_a_process(*arguments))
-    assert solve_exactly(source.problem, meet_service=False).cost == pytest.approx(422_660)
+    assert solve_factory(source.factory, meet_service=False).cost == pytest.approx(422_660)
     assert started
 
 
 def test_a_search_that_ignores_the_clock_is_killed(monkeypatch):
     monkeypatch.setattr(highs, "GRACE_SECONDS", -3000.0)  # so that its time is up when it starts
     with time_limit.time_limit(4500):
-        assert solve_exactly(aggplan.load_config(SLOW).problem, meet_service=False).out_of_time
+        assert solve_factory(aggplan.load_config(SLOW).factory, meet_service=False).solution.out_of_time
 
 
 def test_a_search_that_finds_nothing_in_its_time_rounds_the_plan_with_fractions(monkeypatch):
@@ -216,9 +217,10 @@ def test_a_search_that_finds_nothing_in_its_time_rounds_the_plan_with_fractions(
 
     monkeypatch.setattr(highs, "_run", no_time_for_searches)
     source = aggplan.load_config(ROOT / "configs" / "textbook" / "red_tomato.yaml", {"limits.whole_workers": True})
-    plan = solve_exactly(source.problem, meet_service=False)
-    assert (plan.out_of_time, plan.cost - plan.gap) == (True, pytest.approx(422_275))
-    assert plan.workforce.tolist() == plan.workforce.round().tolist()
+    plan = solve_factory(source.factory, meet_service=False)
+    assert (plan.solution.out_of_time, plan.cost - plan.solution.gap) == (True, pytest.approx(422_275))
+    workforce = plan.value(plan.rules.workforce)
+    assert workforce.tolist() == workforce.round().tolist()
 
 
 def test_ctrl_c_ends_a_long_search_and_its_process(tmp_path):

@@ -40,8 +40,10 @@ class AggregateEngine:
     """With one product there is nothing to share out, so here `two-level` is its upper level."""
 
     def __init__(self, config: Config, alphas: Mapping[str, float] | None = None, recording: bool = False) -> None:
-        """`alphas` settles families' alphas instead of tuning them. `recording` keeps the decisions of the caller's
-        own policies, so that their paths are those that were costed."""
+        """Set up the engine. A family in `alphas` gets that alpha instead of being tuned.
+
+        With `recording`, the caller's own policies keep their decisions, so their paths are those that were costed.
+        """
         self.config, self._given_alphas, self._recording = config, alphas or {}, recording
         self.families = list(dict.fromkeys(filter(None, map(family_of, map(self._built_as, config.policies)))))
         self._alpha_choices: dict[str, Choice[float]] = {}

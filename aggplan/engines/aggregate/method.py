@@ -20,7 +20,7 @@ QUICK_DRAWS = 20_000
 
 
 def cheapest(means: Mapping[Key, float]) -> Key:
-    """The key with the lowest cost; the first of them where rounding alone sets them apart."""
+    """Return the key with the lowest cost, or the first of those that only rounding sets apart."""
     least = min(means.values())
     return next(key for key, mean in means.items() if mean <= least + SAME_POLICY * abs(least))
 
@@ -42,7 +42,7 @@ class Method:
         return self._bounds[family, alpha]
 
     def plan(self, family: str, alpha: float, linear: bool) -> RulePlan:
-        """The optimum of the quadratic program (Types 1 and 2) or of the linear one (Type 3)."""
+        """Return the optimum of a family's quadratic program (Types 1 and 2) or of its linear one (Type 3)."""
         key = family, alpha, linear
         if key not in self._plans:
             with solving(f"{family}-{3 if linear else 1} at alpha {alpha:g}"):
@@ -61,7 +61,7 @@ class Method:
         return DecisionRule(self.rule(family, alpha), self.problem.demand.mean, plan.adjustment, workforce)
 
     def quick_policy(self, name: str, alpha: float | None, earlier: Policy | None) -> Policy:
-        """For planning again and again: on a smaller sample, or a coarser grid that starts from the earlier one's."""
+        """Build a policy for the backtest: on a smaller sample, or a coarser grid that starts from `earlier`."""
         if name in OPTIMAL:
             return optimum(self._factory, OPTIMAL[name], QUICK, earlier)
         if name == "HMMS-service":

@@ -20,7 +20,7 @@ class Trial:
 
 
 def trials_of(tunable: Tunable, config: Config) -> list[Trial]:
-    """Each gets a new policy object, and so does the test, so that none remembers a sample."""
+    """Run each candidate of a user's policy on the tuning sample, as a new object so that it remembers no other."""
     trials, candidates = [], tunable.candidates
     for parameters in tracked(candidates, f"Tuning {tunable.name}", len(candidates)):
         policy = OwnPolicy(tunable, parameters, config.problem)

@@ -26,7 +26,7 @@ class _Given:
 
 
 def demand_paths(factory: Factory, seed: int, paths: int) -> Floats:
-    """By product, counted period and path. The first product meets the numbers that it would meet alone."""
+    """Draw demand by product, counted period and path. The first product meets the numbers that it would alone."""
     demand = np.empty((len(factory.names), factory.counted, paths))
     drifts = [NOTHING] * len(factory.names)
     for t in range(factory.counted):
@@ -50,7 +50,10 @@ def _streams(factory: Factory, seed: int, period: int, paths: int) -> list[Strea
 
 
 def _correlated(normals: Floats, correlation: float) -> Floats:
-    """The same between any two rows. Their mean and what is left of each are independent, and each is scaled."""
+    """Turn independent rows of normal numbers into rows of which any two have this correlation.
+
+    The rows' mean and what is left of each are independent, so the two parts are scaled separately.
+    """
     common = normals.mean(axis=0)
     for_common = math.sqrt(max(1 + (len(normals) - 1) * correlation, 0.0))
     correlated: Floats = for_common * common + math.sqrt(1 - correlation) * (normals - common)

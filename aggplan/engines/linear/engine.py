@@ -21,7 +21,7 @@ class LinearEngine:
     """Any policy for one product runs here as an upper level, which sets the workforce."""
 
     def __init__(self, config: Config, aggregate: AggregateEngine) -> None:
-        """`aggregate` builds the upper levels."""
+        """Set up the engine, with the aggregate one that builds its upper levels."""
         self.config, self._aggregate = config, aggregate
         self._policies: dict[str, FactoryPolicy] = {}
         self.like: Replanning | None = None  # a policy that has run, from which those built later get a quick start

@@ -1,6 +1,6 @@
 """The exact plan under certain demand, and the plans of perfect foresight that other policies are measured by."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -19,32 +19,16 @@ from aggplan.support.arrays import Floats
 from aggplan.support.threads import stop_if_unwanted
 
 
-@dataclass(frozen=True, eq=False)
 class ExactPlan:
-    solved: Solved
-
-    lower_bound = None
-
-    @property
-    def expected_cost(self) -> float:
-        return self.solved.cost
-
-    @property
-    def grid_error(self) -> float:
-        return self.search_gap
-
-    @property
-    def search_gap(self) -> float:
-        return self.solved.solution.gap
-
-    @property
-    def out_of_time(self) -> bool:
-        return self.solved.solution.out_of_time
+    def __init__(self, solved: Solved) -> None:
+        self.solved, self.expected_cost, self.lower_bound = solved, solved.cost, None
+        self.search_gap = self.grid_error = solved.solution.gap
+        self.out_of_time = solved.solution.out_of_time
 
     def decide(self, situation: Situation) -> Decisions:
-        rules, now = self.solved.rules, slice(situation.period, situation.period + 1)
-        variables = (rules.made, rules.workforce, rules.bought, rules.stock)
-        made, workforce, bought, stock = (self.solved.value(variable)[..., now] for variable in variables)
+        rules = self.solved.rules
+        stock = self.solved.value(rules.stock)[:, situation.period, None]
+        made, workforce, bought = self.solved.decisions_in(situation.period)
         return Decisions(made, workforce, bought, kept=stock * rules.factory.may_ration[:, None])
 
 

@@ -17,8 +17,10 @@ class StockCosts:
     """Between two edges, one more unit of stock costs holding, less what it is likely to save of a shortage."""
 
     def __init__(self, factory: Factory, edges: Floats, chances: Floats, charge: Floats) -> None:
-        """`chances` are those of a shortage, for the bands between the edges. Each unit below the safety stock is
-        charged `charge`."""
+        """Set up bands of planned stock between the `edges`, each with its chance of a shortage in `chances`.
+
+        Each unit below the safety stock costs `charge` on top.
+        """
         self._factory, self._edges, self._charge = factory, edges, charge
         self._dearest = (service_charge(factory) + factory.stock_value[:, None]).max(axis=1, keepdims=True)
         outer = np.ones((1, *factory.mean.shape))
@@ -37,12 +39,12 @@ class StockCosts:
 
     @classmethod
     def at_the_forecast(cls, factory: Factory, charge: Floats) -> "StockCosts":
-        """As if demand were its mean."""
+        """Return the costs of stock as if demand were certain to be its mean."""
         edges = np.sort([0 * factory.sd, factory.safety_stock], axis=0)
         return cls(factory, edges, (edges[:1] < 0).astype(np.float64), charge)
 
     def terms(self, start: int, stop: int, widening: float = 0.0) -> Terms:
-        """For a plan over these periods. The edges widen as demand lies further ahead."""
+        """Return the program's terms for a plan over these periods. The bands widen as demand lies further ahead."""
         factory, periods = self._factory, slice(start, stop)
         edges, chances = self._edges[..., periods], self._chances[..., periods]
         outer = np.full((1, *edges.shape[1:]), np.inf)
@@ -72,7 +74,10 @@ def _in_use(widths: Floats, prices: Floats) -> Bands:
 
 
 def service_charge(factory: Factory) -> Floats:
-    """For a unit below the safety stock: enough to have it made wherever the limits allow, and at least a shortage."""
+    """Return the charge on a unit below the safety stock, by product and period.
+
+    It is enough to have the unit made wherever the limits allow, and at least the cost of a shortage.
+    """
     costs, machines, staff_cost = factory.costs, factory.machines, factory.staff_cost
     productivity = factory.staff.costs.productivity or np.inf
     labour = np.maximum(staff_cost("overtime"), staff_cost("payroll") / productivity)

@@ -20,8 +20,10 @@ class UpperLevel:
 
     @property
     def is_only_a_ceiling(self) -> bool:
-        """An optimum for the total does not know that the machines may leave its people nothing to do. Any other
-        policy's workforce stands as it is, since that is what its user wants to see tested."""
+        """Whether fewer people will do, since an optimum for the total does not know that machines may leave them idle.
+
+        Any other policy's workforce stands as it is, since that is what its user wants to see tested.
+        """
         return self.name in OPTIMA and bool(self.factory.machines.names)
 
     def workforce(self, situation: Situation) -> Floats:

@@ -37,23 +37,23 @@ class Distribution(ABC):
 
     @abstractmethod
     def safety_stock(self, exposure: Floats, service_level: Floats) -> Floats:
-        """For each period t, the quantile of sum_k exposure[k] * (S_{t-k} - mean_{t-k})."""
+        """Return, for each period t, the quantile of sum_k exposure[k] * (S_{t-k} - mean_{t-k}), where S is demand."""
 
     @abstractmethod
     def expected_shortage(self, period: int, supply: Floats) -> Floats:
-        """E max(S_t - supply, 0)."""
+        """Return the mean amount by which a period's demand exceeds the supply."""
 
     @abstractmethod
     def chance_above(self, period: int, supply: Floats) -> Floats:
-        """P(S_t > supply)."""
+        """Return the chance that a period's demand exceeds the supply."""
 
     def negative_share(self) -> float:
-        """The expected share of draws below zero."""
+        """Return the expected share of draws below zero."""
         return 0.0
 
     def window(self, start: int, stop: int) -> Self:
         return replace(self, mean=self.mean[start:stop], parameter=self.parameter[start:stop])
 
     def drift_after(self, period: int, drift: Floats, demand: Floats) -> Floats:
-        """The next period's drift, once this one's demand is known."""
+        """Return the next period's drift, once this period's demand is known."""
         return drift + self.persistence * (demand - float(self.mean[period]) - drift) if self.persistence else drift

@@ -27,7 +27,7 @@ class ExponentialSum:
     """Z = sum_i scales[i] * E_i, where the E_i are independent unit exponentials, or gammas of the given shapes."""
 
     def __init__(self, scales: Floats, shapes: Floats | None = None) -> None:
-        """Terms with signed shapes may stand in for others."""
+        """Set up a sum of exponentials with these scales. With `shapes`, of either sign, they are gammas."""
         means = scales if shapes is None else scales * shapes
         self.mean = float(means.sum())
         counted = abs(means) > 1e-16 * self.mean
@@ -49,8 +49,10 @@ class ExponentialSum:
         return self.mean * (found or self._by_bisection(probability))
 
     def _by_newton(self, probability: float) -> float | None:
-        """On the log of either tail. If Z is log-concave, as it is without shapes under 1, this closes in from one
-        side. Otherwise it may fail, and returns None."""
+        """Find a quantile by Newton's method on the log of either tail, or return None if that fails.
+
+        It closes in from one side if Z is log-concave, as it is without shapes under 1.
+        """
         # Start from the gamma distribution with the same two moments (Wilson and Hilferty).
         ninth = self._variance / 9
         z = max(1 - ninth + NormalDist().inv_cdf(probability) * math.sqrt(ninth), 0.1) ** 3
@@ -92,7 +94,7 @@ class ExponentialSum:
         return float((terms / s).sum().imag), float(terms.sum().imag)
 
     def _saddle(self, z: float) -> tuple[float, float]:
-        """Roughly where exp(s z) * transform / s is least for s > 0, and how wide its peak is there."""
+        """Return roughly where exp(s z) * transform / s is least for s > 0, and how wide its peak is there."""
         s = 1 / z
         while True:
             tilted = self._scales / (1 + self._scales * s)

@@ -16,12 +16,15 @@ _LOG_EXPONENTIALS = np.linspace(-25.0, 4.0, 6000)
 
 @lru_cache(maxsize=MOST_SHAPES)
 def _table(shape: float) -> Floats:
-    """Logs of the unit gamma's quantiles, at the same probabilities as those exponentials. NaN until needed."""
+    """Return the table for the logs of a unit gamma's quantiles, whose entries are NaN until they are needed."""
     return np.full(len(_LOG_EXPONENTIALS), np.nan)
 
 
 def _log_quantiles(shape: float, log_exponentials: Floats) -> Floats:
-    """By interpolation. A few draws need only a few points of the table, and a trend has a table for every period."""
+    """Return the logs of the gamma's quantiles that match these exponentials in rank, by interpolating in a table.
+
+    Only the points that are needed are worked out, since a trend has a table for every period.
+    """
     from scipy.special import gammainccinv, gammaincinv
 
     table = _table(shape)
@@ -53,7 +56,7 @@ class Gamma(Distribution):
         return np.where(self.sd > 0, scales * gammaincinv(shapes, THREE_SIGMA), self.mean)
 
     def draw(self, stream: Stream, period: int, out: Floats) -> None:
-        """By its quantile function, so that every skew meets the same random numbers."""
+        """Draw a period's demand by its quantile function, so that every skew meets the same random numbers."""
         stream.exponential(out)
         shape, scale = self._of(period)
         logs = _log_quantiles(shape, np.log(np.maximum(out, 1e-300)))

@@ -11,7 +11,7 @@ from aggplan.support.arrays import Floats
 
 
 def upper_tail(z: Floats) -> Floats:
-    """P(Z > z), from the standard library: importing scipy's version would slow every command."""
+    """Return P(Z > z) from the standard library, since importing scipy's version would slow every command."""
     return np.array([math.erfc(value) / 2 for value in (z / math.sqrt(2)).tolist()])
 
 
@@ -37,7 +37,7 @@ class Normal(Distribution):
         out += self.mean[period]
 
     def deviation(self, exposure: Floats) -> Floats:
-        """Dev_t of Appendix B: the standard deviation of each period's closing inventory."""
+        """Return the standard deviation of each period's closing inventory, which is Dev_t of Appendix B."""
         exposure = exposure + self.persistence * (np.cumsum(exposure) - exposure)  # a surprise returns in later demands
         return np.sqrt(np.convolve(exposure**2, self.sd**2)[: len(self.mean)])
 

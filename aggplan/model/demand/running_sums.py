@@ -18,7 +18,7 @@ _FROM_MOMENTS = np.cos(np.outer(_ORDERS, _ANGLES)) * np.where(_ORDERS, 2.0, 1.0)
 
 
 def _stand_ins(scales: Floats) -> tuple[Floats, Floats]:
-    """A few scales, and a row of weights on them for each given one. A band with few scales keeps its own."""
+    """Return a few scales, and weights on them that stand in for each given scale. A band with few keeps its own."""
     left, nodes, weights = np.unique(scales[scales > 0]), [np.empty(0)], [np.empty((len(scales), 0))]
     while len(left):
         band, left = np.split(left, [np.searchsorted(left, left[0] * np.exp(_BAND), side="right")])
@@ -36,7 +36,7 @@ def _stand_ins(scales: Floats) -> tuple[Floats, Floats]:
 
 
 def safety_stocks(exposure: Floats, scales: Floats, shapes: Floats, service_level: Floats) -> Floats:
-    """For each t, the quantile less the mean of sum_k exposure[t - k] G_k, where G_k is the gamma of period k."""
+    """Return, for each t, the quantile less the mean of sum_k exposure[t - k] G_k, where G_k is period k's gamma."""
     lasting = exposure[len(scales) - 1]
     recent = len(np.trim_zeros(exposure[: len(scales)] - lasting, "b"))  # periods until the exposure settles
     nodes, weights = _stand_ins(scales)

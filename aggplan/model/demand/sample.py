@@ -29,7 +29,7 @@ class Sample:
         return min(self.replicates, self.largest_block, DRAWS_IN_A_BLOCK // len(self.demand.mean))
 
     def drawings(self) -> list[Callable[[], Floats]]:
-        """For each block in order, a function that draws it, in the shape (periods, paths). Call each once, in order.
+        """Return a function for each block that draws it, in the shape (periods, paths). Call each once, in order.
 
         They may overlap on threads: a block takes each period's numbers as soon as the block before it has had its own.
         """
@@ -65,7 +65,7 @@ class Sample:
         return np.hstack(list(self._blocks()))
 
     def pick(self, replicates: list[int]) -> Floats:
-        """The paths with these indices, without holding the whole sample."""
+        """Return the paths with these indices, without holding the whole sample."""
         homes, columns = np.divmod(replicates, self.block_size)
         picked = np.empty((len(self.demand.mean), len(replicates)))
         for number, block in enumerate(self._blocks(homes.max() + 1)):
@@ -74,5 +74,5 @@ class Sample:
 
 
 def calibration_paths(demand: Distribution, count: int) -> Floats:
-    """Paths on which a policy may set itself up. They are independent of every tuning and testing sample."""
+    """Return paths on which a policy may set itself up. They are independent of every tuning and testing sample."""
     return Sample(demand, Pcg64(0, Purpose.CALIBRATION), count).paths()

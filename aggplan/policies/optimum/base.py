@@ -8,10 +8,11 @@ import numpy as np
 
 from aggplan.model.demand import Normal
 from aggplan.model.demand.sample import calibration_paths
+from aggplan.model.factory import Factory
 from aggplan.model.problem import Problem
 from aggplan.model.simulation import simulate
 from aggplan.model.trace import State
-from aggplan.optimisation.linear_program import solve_exactly
+from aggplan.optimisation.linear_program import solve_factory
 from aggplan.support.arrays import Floats
 
 CHECK_PATHS = 4000
@@ -58,5 +59,5 @@ class GridOptimum(Optimum):
         problem = self.problem
         whole = problem.whole_workers and problem.horizon <= QUICK_HORIZON  # without, the bound is looser
         certain = replace(problem, demand=Normal(problem.demand.mean, np.zeros(problem.horizon)), whole_workers=whole)
-        exact = solve_exactly(certain, self.meet_service)
-        return abs(self.expected_cost - exact.cost) + exact.gap
+        exact = solve_factory(Factory.of(certain), self.meet_service)
+        return abs(self.expected_cost - exact.cost) + exact.solution.gap

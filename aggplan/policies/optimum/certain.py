@@ -5,11 +5,12 @@ from collections.abc import Mapping
 import numpy as np
 
 from aggplan.errors import SolverError
+from aggplan.model.factory import Factory
 from aggplan.model.outcome import Outcome
 from aggplan.model.problem import Problem
 from aggplan.model.simulation import simulate
 from aggplan.model.trace import State
-from aggplan.optimisation.linear_program import ExactPlan, solve_exactly
+from aggplan.optimisation.linear_program import Solved, solve_factory
 from aggplan.optimisation.solver import solving
 from aggplan.policies.optimum.base import Optimum
 from aggplan.support.arrays import Floats
@@ -18,23 +19,24 @@ AGREEMENT = 1e-6  # of the cost. The simulator forgives a backlog of a tenth of 
 
 
 class CertainOptimum(Optimum):
-    def __init__(self, problem: Problem, plan: ExactPlan, meet_service: bool, closing_value: float) -> None:
+    def __init__(self, problem: Problem, plan: Solved, meet_service: bool, closing_value: float) -> None:
         self.problem, self._plan = problem, plan
         self._meet_service, self._closing_value = meet_service, np.array([closing_value])
         self.expected_cost = plan.cost
-        self.search_gap, self.out_of_time = plan.gap, plan.out_of_time
+        self.search_gap, self.out_of_time = plan.solution.gap, plan.solution.out_of_time
 
     @property
     def grid_error(self) -> float:
         return self.search_gap
 
     def decide(self, state: State) -> tuple[Floats, ...]:
-        plan, period = self._plan, state.period
-        return tuple(values[period : period + 1] for values in (plan.production, plan.workforce, plan.bought))
+        return tuple(values.ravel() for values in self._plan.decisions_in(state.period))
 
     def check(self, rivals: Mapping[str, Outcome]) -> None:
-        """Refuses to stand as the optimum if the simulator costs it otherwise, or if a feasible rival costs less.
-        The rivals have met the same demand, over all planned periods."""
+        """Raise an error if the simulator costs the plan otherwise, or if a feasible rival costs less.
+
+        The rivals have met the same demand, over all planned periods.
+        """
         [ours] = simulate([(self, self.problem)], self.problem.demand.mean[:, None])
         cost = ours.net_cost(self._closing_value)
         tolerance = AGREEMENT * (ours.mean + self._closing_value.item() * abs(ours.closing_inventory)) + 1e-9
@@ -52,5 +54,5 @@ class CertainOptimum(Optimum):
 
 def certain_optimum(problem: Problem, meet_service: bool, closing_value: float = 0.0) -> CertainOptimum:
     with solving("the optimum under certain demand"):
-        plan = solve_exactly(problem, meet_service, closing_value)
+        plan = solve_factory(Factory.of(problem), meet_service, closing_value)
     return CertainOptimum(problem, plan, meet_service, closing_value)

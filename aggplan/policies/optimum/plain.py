@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from aggplan.model.demand.sample import calibration_paths
 from aggplan.model.problem import Problem
 from aggplan.model.trace import State, trace
-from aggplan.optimisation.thresholds import Stage, StateGrid, solve
+from aggplan.optimisation.thresholds import StateGrid, ThresholdStage, solve
 from aggplan.policies.optimum.base import GridOptimum
 from aggplan.policies.optimum.widening import too_often, wide_enough
 from aggplan.support.arrays import Floats
@@ -20,7 +20,7 @@ class _Thresholds:
     """The policy that one solve gives."""
 
     expected_cost: float
-    stages: list[Stage]
+    stages: list[ThresholdStage]
     productivity: float
 
     def decide(self, state: State) -> tuple[Floats, ...]:

@@ -58,8 +58,8 @@ def _machine_charts(schedule: Schedule, labels: Sequence[str]) -> str:
     paths, machines, charts = schedule.paths, schedule.factory.machines, []
     for one in schedule.bottlenecks:
         load, hours = paths.load[one.machine], schedule.machines["hours"][one.machine]
-        remark = f"full in {when(one.full, labels)}" if one.full else ""
-        chart = SmallChart(machines.names[one.machine], labels, remark, is_alarming=bool(one.full))
+        note = f"full in {when(one.full, labels)}" if one.full else ""
+        chart = SmallChart(machines.names[one.machine], labels, note, is_alarming=bool(one.full))
         chart.bars(load.mean(axis=1), BLUE, _range(load)).steps(hours, RED)
         if (overtime := machines.overtime_hours[one.machine, : len(labels)]).any():
             chart.steps(hours + overtime, GREY)
@@ -74,10 +74,10 @@ def _product_charts(schedule: Schedule, labels: Sequence[str]) -> list[str]:
     shortfalls = {one.product: one for one in schedule.shortfalls}
 
     def chart_of(product: int) -> SmallChart:
-        remark = f"mean service {percent(float(columns['service'][product].mean()))}"
+        note = f"mean service {percent(float(columns['service'][product].mean()))}"
         if product in shortfalls:
-            remark += f", below its level in {when(shortfalls[product].periods, labels)}"
-        chart = SmallChart(factory.names[product], labels, remark, is_alarming=product in shortfalls)
+            note += f", below its level in {when(shortfalls[product].periods, labels)}"
+        chart = SmallChart(factory.names[product], labels, note, is_alarming=product in shortfalls)
         chart.line(columns["inventory"][product], GREEN, _range(paths.inventory[product]))
         chart.line(columns["production"][product], BLUE, _range(paths.production[product]))
         return chart.steps(columns["demand"][product], GREY)

@@ -36,7 +36,7 @@ class Sheet:
             raise InputError(f"cannot read sheet {self} (to pass over it, hide it or name another): {error}") from error
 
     def __str__(self) -> str:
-        return repr(self.name) + " (hidden)" * self.hidden
+        return f"{self.name!r} (hidden)" if self.hidden else repr(self.name)
 
 
 def shown_by(number_format: str) -> Shown | None:

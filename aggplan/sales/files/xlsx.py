@@ -99,7 +99,8 @@ class _Worksheet:
             is_empty = self._xml[tag_end - 1 : tag_end] == b"/"
             if start >= 0 and not is_empty and (end := self._xml.find(closing, start)) > found:
                 is_markup = found < tag_end or sign.startswith(b"<")
-                spans += [(start, end + len(closing))] * is_markup
+                if is_markup:
+                    spans.append((start, end + len(closing)))
             found = self._xml.find(sign, found + 1, last)
         return spans
 

@@ -56,7 +56,7 @@ def _rhythms(gaps: list[int]) -> list[tuple[str, float, bool]]:
         length = f"{days} days" if days % 7 else f"{days // 7} weeks"
         return {7: "week", 14: "fortnight"}.get(days) or f"period of {length}"
 
-    least, weeks = min(gaps), " of whole weeks" * (not any(gap % 7 for gap in gaps))
+    least, weeks = min(gaps), "" if any(gap % 7 for gap in gaps) else " of whole weeks"
     exact = [(named(least), least, False)] if least >= 7 and not any(gap % least for gap in gaps) else []
     # A 4-4-5 calendar has 28 days between two in three of its dates, so four weeks need more than that.
     in_weeks = [7, 14, *([28] if Counter(gaps)[28] >= 0.8 * len(gaps) else [])]

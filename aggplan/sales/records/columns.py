@@ -114,4 +114,5 @@ def the_one_named(wanted: str, columns: Sequence[Column], option: str) -> Column
 def as_sum(columns: Sequence[Column], among: Sequence[Column]) -> str:
     """As --column takes it. Positions are marked as such where names are digits too."""
     has_codes = any(word.isdecimal() for column in among for word in re.split(r"[\W_]+", column.name))
-    return "+".join(f"{BY_POSITION * has_codes}{column.number}" for column in columns)
+    mark = BY_POSITION if has_codes else ""
+    return "+".join(f"{mark}{column.number}" for column in columns)

@@ -227,7 +227,7 @@ def _past_the_last_block(periods: Cells) -> Flags:
     """Where every period has as many rows, one more such block is no period's. A pivot has its totals there."""
     lengths = np.diff(np.flatnonzero(periods.filled), append=len(periods))
     has_extra_block = len(lengths) > 3 and len(set(lengths[:-1])) == 1 and lengths[-1] == 2 * lengths[0] > 2
-    return np.arange(len(periods)) >= len(periods) - int(lengths[0]) * bool(has_extra_block)
+    return np.arange(len(periods)) >= len(periods) - (int(lengths[0]) if has_extra_block else 0)
 
 
 def _month_by_name(text: str) -> str:

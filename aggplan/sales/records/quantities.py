@@ -124,7 +124,9 @@ class Chooser:
         unknown = [column for column in parts if not only_measures(column.name)]
         has_quantity = any(words(column.name) & QUANTITY for column in candidates)
         can_add = not in_lines and not has_quantity and (len(unknown) > 2 or len(unknown) == len(parts) == 2)
-        advice = f"; if they are products, add up those you plan, as in --column {self._sum_of(parts)}" * can_add
+        advice = (
+            f"; if they are products, add up those you plan, as in --column {self._sum_of(parts)}" if can_add else ""
+        )
         return choose_quantities(candidates, self.options, self.account, in_lines=in_lines, advice=advice)
 
     def _of_products(self) -> list[Column]:

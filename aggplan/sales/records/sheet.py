@@ -75,7 +75,7 @@ def read_table(
     used = {column for line in lines for column in (line.column, line.spread)}
     unused = [column for column in body.numbers if column not in used]
     origin = Origin(
-        sheets=[grid.sheet] * bool(grid.sheet),
+        sheets=[grid.sheet] if grid.sheet else [],
         titles=table.titles,
         delimiter=grid.delimiter,
         period_columns=periods.columns,

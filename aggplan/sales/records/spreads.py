@@ -50,7 +50,9 @@ def spreads_of(
         is_called_a_mean = words(column.name) & (QUANTITY | FORECAST | {"mean"})
         if (is_doubtful or may_be_name) and not own and not options.as_ and not is_called_a_mean:
             both = [column, fitting[0]]
-            as_product = f"If it is a product, say --column {as_sum(both, both)}. " * (may_be_name and not has_rivals)
+            as_product = (
+                f"If it is a product, say --column {as_sum(both, both)}. " if may_be_name and not has_rivals else ""
+            )
             raise InputError(
                 f"is {account.column} {fitting[0]} the spread of {account.column} {column}? {as_product}If it is the "
                 "spread, say --as forecast; to leave it out of past sales, say --as history."

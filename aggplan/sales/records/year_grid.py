@@ -71,7 +71,7 @@ def _series(headed: dict[Column, tuple[Year, Levels]]) -> list[tuple[Levels, Ser
         if once_each:
             levels = tuple(LETTERS.get(level.lower(), level) for level in levels)
         is_again = year in by_levels.get((levels, 0), {})
-        by_levels.setdefault((levels, column.number * is_again), {})[year] = column
+        by_levels.setdefault((levels, column.number if is_again else 0), {})[year] = column
 
     series: list[tuple[Levels, Series]] = []
     unnamed: list[tuple[str, Series]] = []  # those that a later year may go on from

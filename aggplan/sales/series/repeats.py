@@ -45,7 +45,7 @@ class Repeats:
             if count_distinct(records.days, records.products, records.picks, *labels) == len(records):
                 return
         second = int((occurrences(self._group) > 0).argmax())
-        whose = f" for {shortened(records.product_names[records.products[second]])}" * bool(records.products.any())
+        whose = f" for {shortened(records.product_names[records.products[second]])}" if records.products.any() else ""
         advice = self._advice(is_rising)
         records.values[second].fail(
             f"{records.calendar.label(records.positions[second])} is repeated from "
@@ -73,7 +73,7 @@ class Repeats:
         if self._records.are_days or not 0.8 <= (counts == usual).mean() < 1:
             return []
         odd = np.unique(self._records.positions[self._first[counts != usual]]).tolist()
-        each = " of a product" * bool(self._records.products.any())
+        each = " of a product" if self._records.products.any() else ""
         names = joined(list(map(self._records.calendar.label, odd)))
         return [Note.warning(f"most periods have {usual} {account.row}{'s' * int(usual > 1)}{each}, but not {names}.")]
 

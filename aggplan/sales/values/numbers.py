@@ -155,7 +155,7 @@ def decimal_mark(cells: Cells, delimiter: str | None, others: Sequence[Cells] = 
 def _marks_in(cells: Cells) -> list[str]:
     """Those that some number cannot do without."""
     point, comma = (np.isnan(_distinct_values(cells, mark)) for mark in ("point", "comma"))
-    return ["point"] * bool((comma & ~point).any()) + ["comma"] * bool((point & ~comma).any())
+    return [mark for mark, speaks in (("point", comma & ~point), ("comma", point & ~comma)) if speaks.any()]
 
 
 def refuse_unreadable(cells: Cells, values: Floats, decimal: str, may_be_missing: Flags) -> None:
