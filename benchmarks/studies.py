@@ -16,9 +16,10 @@ from pages import DOCS, write_table
 from printed_sign import PRINTED_SIGN, Pair, reversal_rows, reversals, reversals_csv, with_workforce_rule
 
 import aggplan
-from aggplan.report.charts import COLOURS, chart
+from aggplan.report.charts import chart
 from aggplan.report.text_table import TextTable
 from aggplan.results import Result
+from aggplan.support.colours import COLOURS
 from aggplan.support.digits import fixed, percent
 from aggplan.support.files import write_files
 

@@ -7,7 +7,8 @@ import numpy as np
 from aggplan.dissertation.replication import Replication
 from aggplan.dissertation.scenarios import SCENARIOS
 from aggplan.errors import InputError
-from aggplan.report.charts import COLOURS, IMAGE_FORMATS, MARKERS, Margins, chart, group_thousands
+from aggplan.report.charts import IMAGE_FORMATS, MARKERS, Margins, chart, group_thousands
+from aggplan.support.colours import COLOURS
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -1,7 +1,7 @@
 """The table of a factory's costs and limits. Each is about one quantity, which is an attribute of `Paths`.
 
-Reading a config, the linear program, the costing and checks of a plan, the value of limits, the read-back and the
-workbook all follow from these rows.
+Reading a config, the costing and checks of a plan, the value of limits, the read-back and the workbook's labels all
+follow from these rows.
 """
 
 from dataclasses import dataclass, field

@@ -8,6 +8,7 @@ from types import ModuleType
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from aggplan.errors import import_extra
+from aggplan.support.colours import COLOURS
 from aggplan.support.notes import Note, notes_if_skipped
 
 if TYPE_CHECKING:
@@ -15,8 +16,6 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 IMAGE_FORMATS = ("png", "svg")
-# Okabe and Ito's palette, which stays distinct for colour-blind readers.
-COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
 MARKERS = "osD^vP"
 INCHES_A_LETTER = 0.085
 _STYLE = {

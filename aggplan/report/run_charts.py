@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from aggplan.report.charts import COLOURS, INCHES_A_LETTER, Margins, chart, group_thousands, line_style, room_for_axis
+from aggplan.report.charts import INCHES_A_LETTER, Margins, chart, group_thousands, line_style, room_for_axis
 from aggplan.report.summary import Data
 from aggplan.support.arrays import Floats
+from aggplan.support.colours import COLOURS
 from aggplan.support.digits import percent
 
 if TYPE_CHECKING:

@@ -8,8 +8,8 @@ from typing import Self
 
 import numpy as np
 
-from aggplan.report.charts import COLOURS
 from aggplan.support.arrays import Floats
+from aggplan.support.colours import COLOURS
 
 BLUE, RED, GREEN, GREY = *COLOURS[:3], "#555555"
 WIDTH, HEIGHT = 320, 160

@@ -12,7 +12,7 @@ from aggplan.config import Config
 from aggplan.errors import import_extra
 from aggplan.experiments.schedule import Schedule
 from aggplan.model.fixed import Fixed
-from aggplan.report.charts import COLOURS
+from aggplan.support.colours import COLOURS
 from aggplan.support.digits import decimals_for
 from aggplan.support.folders import WORKBOOK
 from aggplan.support.notes import Note, notes_if_skipped

@@ -6,7 +6,8 @@ from aggplan.dissertation.corrections.effects import MADE, STARTS_FROM, UNDONE, 
 from aggplan.dissertation.corrections.results import Corrections, moving
 from aggplan.dissertation.corrections.switches import CORRECTIONS
 from aggplan.dissertation.scenarios import SCENARIOS
-from aggplan.report.charts import COLOURS, Margins, chart
+from aggplan.report.charts import Margins, chart
+from aggplan.support.colours import COLOURS
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

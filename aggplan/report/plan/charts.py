@@ -6,8 +6,9 @@ import numpy as np
 
 from aggplan.model.keys import CEILING
 from aggplan.planning.plan import Plan
-from aggplan.report.charts import COLOURS, INCHES_A_LETTER, Margins, chart, group_thousands, room_for_axis
+from aggplan.report.charts import INCHES_A_LETTER, Margins, chart, group_thousands, room_for_axis
 from aggplan.support.arrays import Floats
+from aggplan.support.colours import COLOURS
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
