@@ -189,7 +189,7 @@ def compare(first: str | os.PathLike[str], second: str | os.PathLike[str]) -> Re
 
 
 def _searching_for(seconds: float | None) -> AbstractContextManager[None]:
-    from aggplan.config.options import seconds_option
+    from aggplan.config.options import time_limit_option
     from aggplan.optimisation.time_limit import time_limit
 
-    return time_limit(seconds_option(seconds))
+    return time_limit(time_limit_option(seconds))

@@ -120,13 +120,15 @@ def _on_sales(pair: Pair, sold: list[Sold]) -> list[str]:
 
 
 def _on_the_move(pair: Pair) -> list[str]:
+    """Say how far production and workforce have changed in the periods that both plan."""
     shares = {column: moved(pair, None, column) for column in ("production", "workforce")}
     parts = [f"{column} by {percent(share)}" for column, share in shares.items() if share is not None]
-    periods = f"{len(pair.shared)} shared period{'s' * (len(pair.shared) > 1)}"
+    periods = f"{len(pair.shared)} shared {'periods' if len(pair.shared) > 1 else 'period'}"
     return [f"In the {periods}, the plan moved, up or down: {joined(parts)}."] if parts else []
 
 
 def _on_the_model(pair: Pair) -> list[Note]:
+    """Warn if the two runs have other quadratic costs, which makes their rules other models."""
     if all(map(knows_limits, [*pair.first.policies, *pair.second.policies])):
         return []
     return [

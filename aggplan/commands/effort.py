@@ -14,6 +14,7 @@ REPLANNING, REPLANNED_CELLS, GROWTH, LEAST_REPLANNING = 0.02, 1200, 1.3, 5e-4
 
 
 def seconds_for(config: Config) -> float:
+    """Estimate roughly how long a run takes on one core."""
     if config.needs_linear_engine or SAFETY_STOCK in config.policies:
         return _seconds_in_the_linear_engine(config)
     tuned = len(set(filter(None, map(family_of, config.policies)))) * (len(config.alphas) > 1)

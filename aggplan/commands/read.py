@@ -68,6 +68,7 @@ class Reading:
         return out.getvalue()
 
     def _span(self, values: list[float]) -> dict[str, Any]:
+        """Return a product's first and last period with sales, the number of such periods, and its total."""
         sold = np.flatnonzero(values)
         first, last = (self.periods[sold[end]] if len(sold) else None for end in (0, -1))
         return {"first": first, "last": last, "periods_with_sales": len(sold), "total": float(np.sum(values))}
@@ -92,19 +93,18 @@ class Reading:
     def _clean_rows(self) -> Iterator[list[str]]:
         """Yield the clean file's rows with every digit, so that they read back the same."""
         sales, past = self._sales, len(self._sales.history)
-        width = 3 + bool(len(sales.forecast)) + (sales.spreads is not None)
-        yield list(CLEAN_HEADINGS[:width])
+        later = [sales.forecasts] if len(sales.forecast) else []
+        if sales.spreads is not None:
+            later.append(sales.spreads)
+        yield list(CLEAN_HEADINGS[: 3 + len(later)])  # period, product and quantity, and then forecast and sd
         # A name's own apostrophe must not pass for the one that marks a formula as text.
         names = [as_text_in_csv(re.sub(r"^(?='+[-=+@])", "'", name)) for name in sales.products]
         for index, label in enumerate(map(as_text_in_csv, self.periods)):
+            blank = [""] * len(names)
             if index < past:
-                columns = [sales.histories[:, index], None, None]
+                texts = [map(_in_full, sales.histories[:, index].tolist()), *(blank for _ in later)]
             else:
-                columns = [
-                    None,
-                    *(None if own is None else own[:, index - past] for own in (sales.forecasts, sales.spreads)),
-                ]
-            texts = [[""] * len(names) if own is None else map(_in_full, own.tolist()) for own in columns[: width - 2]]
+                texts = [blank, *(map(_in_full, values[:, index - past].tolist()) for values in later)]
             yield from ([label, *cells] for cells in zip(names, *texts, strict=True))
 
 

@@ -11,7 +11,7 @@ from pathlib import Path
 from aggplan.config import Config, ConfigSource
 from aggplan.config.loading import document_of, on_shipped_config, overridden
 from aggplan.config.model import FORMAT
-from aggplan.config.options import seconds_option
+from aggplan.config.options import time_limit_option
 from aggplan.config.own import OwnPolicies
 from aggplan.config.quadratic import KEY as QUADRATIC_KEY
 from aggplan.config.quadratic import PAINT_FACTORY
@@ -89,7 +89,7 @@ class Sweep:
     def run(
         self, jobs: int, scheduler: str | None, folder: str | os.PathLike[str] | None, time_limit: float | None
     ) -> Result:
-        seconds = seconds_option(time_limit)
+        seconds = time_limit_option(time_limit)
         # Nothing tells when the code of the user's own policy has changed, so its cells are never kept.
         store = Store(None if folder is None or self.points[0].config.own else Path(folder))
         configs = {point.key: point.config for point in self.points}
@@ -148,6 +148,7 @@ class Sweep:
 
 
 def _axes(block: Entry, vary: Mapping[str, object], overrides: Mapping[str, object]) -> dict[str, list[Entry]]:
+    """Return the values to try for each key, from the config's `vary` block and from --vary."""
     if not isinstance(block.value, dict | None):
         Field("vary", block).fail("must be a block of 'key: [values]' lines")
     if both := vary.keys() & overrides.keys():

@@ -36,6 +36,7 @@ class Difference(NamedTuple):
 
 
 def differences(pair: Pair) -> list[Difference]:
+    """List the inputs that differ between two results."""
     skipped = (*NO_INPUTS, *DERIVED) if pair.first.is_plan or pair.second.is_plan else NO_INPUTS
     first, second = (dict(_values(saved.config, (), skipped)) for saved in (pair.first, pair.second))
     found = [
@@ -64,6 +65,7 @@ def quadratic_sources(pair: Pair) -> list[Difference]:
 
 
 def _values(block: dict[str, Any], above: Key, skipped: Key) -> Iterator[tuple[Key, Any]]:
+    """Yield each value in a config with its key, leaving out the `skipped` keys."""
     for name, value in block.items():
         is_users_name = above in (("products",), ("machines",)) or above[2:] == ("uses",)
         if name in skipped and not is_users_name:
@@ -75,12 +77,14 @@ def _values(block: dict[str, Any], above: Key, skipped: Key) -> Iterator[tuple[K
 
 
 def _named(pair: Pair, key: str) -> Iterator[Difference]:
+    """Yield a difference for each product or machine that only one of the two has."""
     first, second = (saved.config.get(key, {}) for saved in (pair.first, pair.second))
     yield from (Difference(f"{key}.{name}", "", "planned", NONE) for name in first if name not in second)
     yield from (Difference(f"{key}.{name}", "", NONE, "planned") for name in second if name not in first)
 
 
 def _in_a_value(pair: Pair, key: Key, first: Any, second: Any) -> Iterator[Difference]:
+    """Yield how a key's values differ. Lists by period are compared in the shared periods alone."""
     name, own = ".".join(key), key[2:] if key[0] == "products" else key
     has_list = isinstance(first, list) or isinstance(second, list)
     is_by_period = own[0] in BY_PERIOD or own[-1] in BY_PERIOD

@@ -205,6 +205,7 @@ class Pair:
 
 
 def _later_by(first: Saved, second: Saved) -> int | None:
+    """Return by how many periods the second starts after the first, or None if that cannot be told."""
     if second.labels[0] in first.labels:
         return first.labels.index(second.labels[0])
     if first.labels[0] in second.history:

@@ -37,6 +37,7 @@ class Arrived(NamedTuple):
 
 
 def sold_since(pair: Pair) -> list[Sold]:
+    """Return the sales between the two plans' starts, beside the first plan's forecast and range."""
     first, second, elapsed = pair.first, pair.second, pair.elapsed or 0
     if not (first.is_plan and 0 < elapsed <= len(second.history)):
         return []
@@ -63,6 +64,7 @@ def _forecast_of(saved: Saved, product: str | None) -> Forecast:
 
 
 def arrived_at(pair: Pair) -> list[Arrived]:
+    """Return the stock and workforce that the second plan opens with, beside what the first had planned for then."""
     first, second, last = pair.first, pair.second, (pair.elapsed or 0) - 1
     if not (first.plan and 0 <= last < len(first.labels)):
         return []

@@ -49,6 +49,7 @@ class OwnPolicies:
         return replace(config, policies=(*config.policies, *own), own=own, notes=(*config.notes, *warnings))
 
     def _is_parameter(self, key: str) -> bool:
+        """Say whether a dotted key names a parameter of the user's policy, and not a key of the config."""
         if key.partition(".")[0] in KEYS:
             return False
         name, _, parameter = key.rpartition(".")

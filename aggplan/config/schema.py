@@ -90,6 +90,7 @@ def _product(entry: ProductEntry, top: Block, horizon: int, periods: int) -> Pro
 
 
 def _policies(top: Block, lists_products: bool, is_certain: bool) -> tuple[str, ...]:
+    """Read the line-up, with each family of rules replaced by its models."""
     for_products = ("optimal",) if is_certain else FOR_SEVERAL
     items = _list(top, "policies", for_products if lists_products else DEFAULT_POLICIES, 100)
     for item in items:

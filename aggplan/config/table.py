@@ -110,6 +110,7 @@ class _Table:
         raise InputError("found no row of headings, such as: product, inventory, unit, holding, labour")
 
     def _known_key(self, heading: str) -> tuple[str, ...] | None:
+        """Return the product's key that a heading stands for, such as ("costs", "unit"), or None."""
         key = KEY_FOR.get(_plain(heading), heading)
         block, _, rest = key.partition(".")
         if block.casefold() in PRODUCT_KEYS and (rest or key in KEY_FOR):
@@ -117,6 +118,7 @@ class _Table:
         return ("uses", heading) if heading.casefold() in self._machines else None
 
     def _named_rows(self, names: Cells) -> dict[str, Entry]:
+        """Return an empty entry for each product's name, or refuse a blank, a repeat or a row of totals."""
         rows: dict[str, Entry] = {}
         for cell in names:
             if not cell.text:
@@ -131,6 +133,7 @@ class _Table:
         return rows
 
     def _keys(self, columns: list[int]) -> dict[int, tuple[str, ...]]:
+        """Return the product's key for each of these columns, or refuse one of numbers whose heading is unknown."""
         keys: dict[int, tuple[str, ...]] = {}
         for index in columns:
             heading, cells = self._headings[index], self._body.column(index)
@@ -201,6 +204,7 @@ class _Table:
         return [self._entry(*pair, block) if pair[0].text else None for pair in zip(cells, numbers, strict=True)]
 
     def _entry(self, cell: Cell, number: float, block: str) -> Entry:
+        """Return a cell as the entry that a YAML file would have given. `number` is NaN for a cell without one."""
         where = self._place(cell)
         if block != "about" and cell.text.startswith(("[", "{")):  # a list, or values by the calendar
             return read_value(cell.text, where)

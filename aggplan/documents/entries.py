@@ -65,6 +65,7 @@ def read_value(text: str, where: str) -> Entry:
 
 
 def from_python(value: object, where: str) -> Entry:
+    """Turn Python values into entries, as if they had been read from YAML at the place `where`."""
     converted: dict[int, tuple[object, Entry]] = {}  # holds each object, so that its id is not used again
 
     def convert(value: object, depth: int) -> Entry:

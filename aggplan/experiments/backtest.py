@@ -115,6 +115,7 @@ class PlanningAfresh:
         return policy.decide(situation._replace(period=0, past_demand=situation.past_demand[:, :0], drift=no_drift))
 
     def _planned_for(self, problem: Problem) -> Policy:
+        """Solve the policy for this period's problem, starting from the last one's, and note any gap in its search."""
         self._last = Method(problem).quick_policy(self._aggregate_name, self._alpha, self._last)
         widest_gap = self.least_proved.search_gap if self.least_proved else 0.0
         if isinstance(self._last, Optimum) and self._last.search_gap > widest_gap:

@@ -44,6 +44,7 @@ class Schedule:
 
     @classmethod
     def of(cls, experiment: Experiment, name: str) -> "Schedule":
+        """Run a policy on the testing sample, and value the machines' hours."""
         factory, replicates = experiment.config.factory, experiment.config.simulation.replicates
         most = replicates if experiment.is_linear(name) else MOST_DRAWS // factory.counted
         paths = experiment.paths(name, 1 if factory.is_certain else min(replicates, most))
@@ -140,6 +141,7 @@ class Schedule:
         return next((machine for machine in needed if self._on_most_bad_paths(is_full[machine], shortfall)), None)
 
     def labour_runs_out(self, shortfall: Shortfall) -> bool:
+        """Say whether the people are at their limit on most paths on which the product misses its level."""
         factory, paths, t = self.factory, self.paths, shortfall.worst
         _, most_work = factory.staff.periods[t].production_range(paths.workforce[t])
         all_are_busy = paths.labour_used[t] >= FULL * most_work

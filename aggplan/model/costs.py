@@ -66,8 +66,11 @@ class Costs:
 
 
 def prohibitive_costs(costs: Costs, varying: Mapping[str, Floats], periods: int) -> dict[str, Flags]:
-    """Return the costs that dwarf the others, as 999999999 does to forbid something, and in which periods they do."""
-    for_a_unit = {}
+    """Return the costs that dwarf the others, as 999999999 does to forbid something, and in which periods they do.
+
+    Policies may take such a cost as a limit of 0, and no saving is stated where one is paid.
+    """
+    for_a_unit = {}  # a person's costs are spread over the units that one makes
     unused = "lost_sale" if costs.lost_sale is None else "shortage"
     for name, key in COSTS.items():
         if key.component and name != unused:

@@ -131,6 +131,7 @@ class Period:
         return low, high
 
     def production_range(self, workforce: Floats) -> tuple[Floats, Floats]:
+        """Return the least and the most that this workforce may make, overtime included."""
         limits, regular = self.limits, self.costs.productivity * workforce
         high = np.minimum(regular + limits.overtime, limits.production)
         if limits.overtime_share < inf:

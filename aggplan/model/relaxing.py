@@ -45,6 +45,7 @@ def without_each_limit(factory: Factory) -> Iterator[tuple[str, Factory]]:
 
 
 def without_each_machine(factory: Factory) -> Iterator[tuple[str, Factory]]:
+    """Yield the key of each machine's hours, and the factory in which that machine has no limit."""
     machines = factory.machines
     for machine, name in enumerate(machines.names):
         overtime_hours = machines.overtime_hours.copy()

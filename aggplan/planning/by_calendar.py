@@ -67,6 +67,7 @@ class CalendarKeys:
         return Keyed(item, self._calendar, values)
 
     def _name_of(self, key: str) -> str | None:
+        """Return the period's name that a key means, or None if it fits no period of the calendar."""
         if key.casefold() in self._known:
             return self._known[key.casefold()]
         stamp = any_stamp(key)
@@ -88,6 +89,7 @@ def _reach(calendar: Calendar) -> int:
 
 
 def on_unused_fixed(fixed: Iterable[Timed], positions: range) -> list[Note]:
+    """Name the periods that `fixed` has, but that lie before or after the planned ones."""
     passed: dict[str, None] = {}
     later: dict[str, None] = {}
     for one in fixed:
@@ -117,6 +119,7 @@ def _names(calendar: Calendar, position: int) -> list[str]:
 
 
 def _spelled(stamp: Stamp) -> str:
+    """Spell a period as `_names` does, so that a key in any spelling can be looked up."""
     number, year = stamp.number or 0, stamp.year
     within = {"name": MONTHS[(number - 1) % 12], "quarter": f"Q{number}", "half": f"H{number}", "week": f"W{number:02}"}
     short = within.get(stamp.unit, f"P{number:02}" if stamp.unit else str(number))

@@ -85,6 +85,7 @@ class CostsFile:
             plan_beyond=periods - horizon,
             policies=models_in(POLICIES),
             simulation=Simulation(REPLICATES, "pcg64", seeds=(0,)),
+            # Where all periods are looked at anyway, the default keeps the key out of problem.yaml.
             look_ahead=self.look_ahead if periods > self.look_ahead else DEFAULT_LOOK_AHEAD,
             correlation=demands.correlation,
             total=_total_spread(demands),
@@ -143,12 +144,14 @@ def _reader_of_values(sales: Sales, lengths: set[int]) -> Callable[[Item], Timed
 
 
 def _demand_of(forecast: Forecast) -> DemandSpec:
+    """Return a forecast as a config's demand."""
     pattern = Pattern("custom", _as_written(forecast.mean))
     spread = collapsed(_as_written(forecast.surprise))
     return DemandSpec(forecast.distribution, pattern, spread, round(forecast.persistence, 6))
 
 
 def _total_spread(demands: Demands) -> TotalSpread | None:
+    """Return the spread of the forecast for all products together, if there is one that the upper level can use."""
     total = demands.total
     if total is None or total.distribution != "normal":
         return None

@@ -104,6 +104,7 @@ def _nothing_fits(sales: Sales, items: Sequence[str]) -> str:
 
 
 def _notes(sales: Sales, families: Mapping[str, Family], unplanned: list[str], unsold: list[str]) -> Iterator[Note]:
+    """Warn where the products of the costs file and the items of the sales do not match one to one."""
     uses = Counter(item for family in families.values() for item in family)
     if twice := [item for item, count in uses.items() if count > 1]:
         yield Note.warning(

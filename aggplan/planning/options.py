@@ -62,6 +62,7 @@ def name_of(path: Path) -> str:
 
 
 def periods_for(path: Path, sales: Sales, horizon: int | None, cycle: int) -> PlannedPeriods:
+    """Work out how many periods are shown, planned for and looked ahead."""
     own_forecast = len(sales.forecast)
     shown = horizon or min(own_forecast, MAX_HORIZON) or DEFAULT_HORIZON
     if shown > own_forecast > 0:

@@ -44,6 +44,7 @@ class Overruling:
 
     @cached_property
     def _used(self) -> dict[Fixed, Edit]:
+        """The workbook's decisions that fall in the planned periods, each with the edit that made it."""
         return {
             Fixed(edit.kind, edit.product, self.periods[edit.period], edit.value): edit
             for edit in self.edits.decisions
@@ -76,6 +77,7 @@ class Overruling:
         return f"{KINDS[edit.kind]}{product} in {self.edits.labels[edit.period]}"
 
     def _on_decisions(self, others: dict[tuple[str, str | None, int], float]) -> Iterator[Note]:
+        """List the decisions taken from the workbook, and warn where `others`, fixed elsewhere, differ."""
         listed, clashes = [], []
         for one, edit in self._used.items():
             was = "as before" if edit.was is None else f"was {brief(edit.was)}"
@@ -93,6 +95,7 @@ class Overruling:
             yield Note.warning(f"no decision has been changed in {self.file}. Was it saved?", "fixed")
 
     def _on_blanks(self, others: dict[tuple[str, str | None, int], float]) -> Iterator[Note]:
+        """Say what becomes of the decisions whose cells were cleared. `others` are those fixed elsewhere."""
         blanks = [edit for edit in self.edits.decisions if edit.value is None and edit.period in self.periods]
         held = [edit for edit in blanks if (edit.kind, edit.product, self.periods[edit.period]) in others]
         if held:
@@ -112,6 +115,7 @@ class Overruling:
                 yield Note(f"Ignored what {self.file} fixes for {joined(labels)}, {why}.", "fixed")
 
     def _on_the_rest(self, free: Factory) -> Iterator[Note]:
+        """Warn of edits that cannot be used, and of a workbook that opens with another stock or workforce."""
         if self.edits.unread:
             advice = "Changes there are not used. Make them on the sheet 'Plan', with its labels as they were."
             yield Note.warning(f"could not read all of {self.file}: {in_clauses(self.edits.unread)}. {advice}", "fixed")

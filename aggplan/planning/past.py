@@ -24,6 +24,7 @@ class PastForecasts:
 
     @classmethod
     def of(cls, forecasters: Forecasters, origins: range, periods: int) -> "PastForecasts":
+        """Forecast from each of the held-out periods, using only the sales before it."""
         sales = forecasters.sales
         demands = [forecasters.after(one, periods) for one in tracked(origins, "Forecasting the past", len(origins))]
         actual = sales.histories[:, origins.start : origins.stop]

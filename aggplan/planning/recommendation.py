@@ -63,11 +63,14 @@ def _qualified(experiment: Experiment) -> list[str]:
 
 
 def _choice(experiment: Experiment, qualified: list[str]) -> tuple[str, str | None]:
-    """Return the cheapest with the credit for closing stock and without, so that neither running stock down nor piling
-    it up can win. Where the two disagree, it is the optimum, and the other one is returned as its rival."""
+    """Return the cheapest of the policies that keep their service in the long run, and any rival.
+
+    They are ranked with the credit for closing stock and without, so that neither running stock down nor piling it up
+    can win. If the rankings disagree, an optimal policy that wins without the credit is chosen, and else the other.
+    """
     if not qualified:
         return SERVING, None
-    outcomes, stock_value = _in_the_long_run(experiment, qualified), experiment.config.factory.stock_value
+    outcomes, stock_value = _lasting_outcomes(experiment, qualified), experiment.config.factory.stock_value
     with_credit = cheapest({name: outcome.net_cost(stock_value) for name, outcome in outcomes.items()})
     without_credit = cheapest({name: outcome.mean for name, outcome in outcomes.items()})
     if with_credit == without_credit:
@@ -77,8 +80,11 @@ def _choice(experiment: Experiment, qualified: list[str]) -> tuple[str, str | No
     return with_credit, without_credit
 
 
-def _in_the_long_run(experiment: Experiment, names: list[str]) -> dict[str, Outcome]:
-    """Run the policies over all planned periods, so that putting costs off past a short horizon gains nothing."""
+def _lasting_outcomes(experiment: Experiment, names: list[str]) -> dict[str, Outcome]:
+    """Run the policies over all planned periods, and drop those that then miss the service level.
+
+    So putting costs off past a short horizon gains nothing.
+    """
     problem, level = experiment.config.problem, experiment.config.products[0].service_level[0]
     if not problem.uncounted or len(names) == 1:
         return {name: experiment.outcomes[name] for name in names}

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from pathlib import Path
 
+from aggplan.config.factory_entries import PRODUCT_KEYS
 from aggplan.config.loading import with_its_table
 from aggplan.config.schema import KEYS, top_block
 from aggplan.documents.entries import Entry, entry_at, from_python, with_override
@@ -16,6 +17,7 @@ SETTABLE = (*USED_KEYS, "sales")
 
 
 def costs_as_set(source: Source, overrides: Mapping[str, object]) -> Block:
+    """Return the costs file's keys, with its table of products read in and the overrides applied."""
     folder = Path() if isinstance(source, Mapping) else Path(source).parent
     document = with_its_table(open_costs_file(source).field.entry, folder)
     for key, value in overrides.items():
@@ -38,10 +40,11 @@ def _with_room_for_a_period(document: Entry, key: str) -> Entry:
 
 
 def _check_product(document: Entry, key: str, value: Entry) -> None:
-    """Refuse to set a key of an unknown product, since a mistyped name would add one."""
+    """Refuse to set a key of an unknown product, since a mistyped name would add one. A whole product may be added."""
     products, rest = entry_at(document, "products"), key.removeprefix("products.")
-    if rest == key or products is None or not isinstance(products.value, dict) or isinstance(value.value, dict):
+    if rest == key or products is None or not isinstance(products.value, dict):
         return
-    if not any(f"{rest}.".startswith(f"{name}.") for name in products.value):
+    is_a_whole_product = isinstance(value.value, dict) and not set(rest.split(".")[1:]) & set(PRODUCT_KEYS)
+    if not is_a_whole_product and not any(f"{rest}.".startswith(f"{name}.") for name in products.value):
         name = rest.partition(".")[0]
         raise InputError(f"{value.where}: there is no product {name!r}. {suggestion(name, list(products.value)[:30])}")

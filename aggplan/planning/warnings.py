@@ -131,11 +131,12 @@ def on_decision(schedule: Schedule, sales: Sales) -> Iterator[Note]:
     capacity = staff.workforce * staff.costs.productivity / in_a_unit
     demand = factory.labour @ schedule.products["demand"] / in_a_unit
     ends = dict.fromkeys(amount(end, 10 * demand.max()) for end in (demand.min(), demand.max()))
+    output = f"make {amount(capacity)}" if len(factory.names) == 1 else f"give {amount(capacity)} of labour"
     for verb, moved in (("hires", plan["hires"][0]), ("lays off", plan["layoffs"][0])):
         if moved > max(UPHEAVAL * staff.workforce, 2):
             yield Note.warning(
                 f"the decision {verb} {moved:,.0f} people, against a workforce of {staff.workforce:,g}. "
-                f"They make {amount(capacity)} a period, for a demand of {' to '.join(ends)}. "
+                f"They {output} a period, for a demand of {' to '.join(ends)}. "
                 "If that is a surprise, check the forecast, and the unit and period of the costs file."
             )
     work = factory.labour @ schedule.products["production"]

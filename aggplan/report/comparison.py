@@ -95,7 +95,7 @@ class Money:
 
 
 def policy_sheet(
-    edition: Data, money: Money, beside: Mapping[str, Mapping[str, float]], with_margins: bool
+    edition: Data, money: Money, beside: Mapping[str, Mapping[str, float]], service_margin: bool
 ) -> TextTable:
     """Return a row of figures for each policy. `beside` adds columns of other editions' mean costs."""
     policies, rows = edition["policies"], []
@@ -108,9 +108,9 @@ def policy_sheet(
             "+/-": money(margin, margin),
             "alpha": "" if policy["alpha"] is None else f"{policy['alpha']:g}",
             "p95": money.cost(policy["p95"], P95_ERROR * margin),
-            "service": service_of(policy) if with_margins else percent(policy["service"]),
+            "service": service_of(policy) if service_margin else percent(policy["service"]),
             "fill": percent(policy["fill_rate"]),
-            "closing": amount(policy["closing_inventory"], 10 * stock),
+            "closing": amount(policy["closing_inventory"], like=10 * stock),
         }
         if "profit" in policy:
             row["profit"] = money.cost(policy["profit"], margin)
@@ -195,6 +195,7 @@ def conclusions(edition: Data, money: Money) -> list[str]:
 
 
 def alphas_at_an_edge(edition: Data) -> list[str]:
+    """Name each family whose chosen alpha is the lowest or highest of those tried."""
     chosen = {family_of(name): policy["alpha"] for name, policy in edition["policies"].items()}
     return [
         f"{family}'s alpha of {alpha:g} is at the edge of those tried, so one beyond it may be cheaper: see alphas."

@@ -154,6 +154,7 @@ def shapes_of(experiment: Experiment) -> dict[str, tuple[str, Callable[[], Table
 
 
 def unnumbered_tables(experiment: Experiment) -> dict[str, Table]:
+    """Return the dissertation's kinds of table for a problem of the user's own, by file name."""
     tables = {}
     for name, (title, fill) in shapes_of(experiment).items():
         source = experiment.relaxed if name == "relaxed_plan" else experiment

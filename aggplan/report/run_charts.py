@@ -58,6 +58,7 @@ def _cost_chart(policies: Data) -> bytes:
 
 
 def _course_chart(policies: Data, asked: Floats) -> bytes:
+    """Draw each policy's service and workforce by period, with the service level that was asked for."""
     lines = _distinct(policies)
 
     def draw(figure: "Figure") -> None:

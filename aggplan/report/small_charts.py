@@ -95,6 +95,7 @@ def chart_grid(charts: Sequence[SmallChart], keys: Sequence[tuple[str, str]]) ->
 
 
 def _round_ticks(low: float, high: float) -> Floats:
+    """Return round numbers for an axis that reach from `low` to `high`."""
     rough = (high - low or 1.0) / (MOST_TICKS - 1)
     power = 10.0 ** math.floor(math.log10(rough))
     step = next(power * factor for factor in (1, 2, 2.5, 5, 10) if power * factor >= rough)
@@ -113,6 +114,7 @@ def _slots(count: int) -> tuple[Floats, float]:
 
 
 def _mark(kind: str, y: Floats, colour: str, zero: float) -> str:
+    """Return the SVG for one series, whose values `y` are heights on the chart already."""
     x, half = _slots(y.shape[-1])
 
     def path(xs: Floats, ys: Floats) -> str:

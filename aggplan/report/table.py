@@ -22,6 +22,7 @@ DECIMALS = {"money": 0, "sd": 0, "quantity": 2, "T": 1, "Z": 2, "P": 4}
 
 
 def unit_of(row: str, column: str) -> str:
+    """Say what kind of figure a cell holds, which decides how it is rounded."""
     if column in ("T", "Z", "P", "winner"):
         return column
     if "sd" in (row, column):

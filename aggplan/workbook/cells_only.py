@@ -13,6 +13,7 @@ _ROOT = re.compile(rb"<(?P<prefix>(?:\w+:)?)(?P<name>\w+)[^<>]*>")
 
 
 def with_cells_only(archive: zipfile.ZipFile) -> bytes:
+    """Return a copy of a workbook with its cells alone, so that nothing else in it can stop the reader."""
     copy = io.BytesIO()
     with zipfile.ZipFile(copy, "w") as target:
         for name in archive.namelist():
@@ -22,6 +23,7 @@ def with_cells_only(archive: zipfile.ZipFile) -> bytes:
 
 
 def _reduced(part: bytes) -> bytes:
+    """Return one XML part of a workbook, cut down to what reading its cells needs."""
     root = _ROOT.search(part)
     if root is None or root[0].endswith(b"/>"):
         return part

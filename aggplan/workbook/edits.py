@@ -42,6 +42,7 @@ class Edits:
 
 
 def edits_in(path: Path) -> Edits:
+    """Find what a planner has changed in plan.xlsx, by comparing it with the record in its hidden sheet."""
     typed, shown = _sheets(path)
     try:
         record = Record.from_cells(row[0] for row in shown[RECORD_SHEET][1:] if row and isinstance(row[0], str))
@@ -98,6 +99,7 @@ def _text(value: object) -> str:
 
 
 def _corner_of(table: SheetCells) -> tuple[int, int] | None:
+    """Return the row and column at which the plan's headings start, or None if this sheet has none."""
     for row, cells in enumerate(table):
         texts = list(map(_text, cells))
         if CORNER in texts and START in texts:
@@ -138,6 +140,7 @@ class _Reader:
                 yield from zip(numbers, columns[heading], strict=True)
 
     def read(self, written: WrittenRow) -> None:
+        """Compare one row with how it was written, and collect its edits."""
         rows = self._rows.get(written.label.strip(), [])
         if written.decides and len(rows) > 1:
             places = " and ".join(str(row + 1) for row in rows)
@@ -187,6 +190,7 @@ def _number_in(value: object) -> float | None:
 
 
 def _is_as_written(now: object, written: Content) -> bool:
+    """Say whether a cell still has the number, or the shape of formula, that was written into it."""
     if isinstance(written, str):
         return shape_of(str(getattr(now, "text", now))) == written  # an array formula has its text apart
     if written is None:

@@ -94,6 +94,7 @@ class Row:
         self._keep(amount or self.now, "<", limit, only_if_set)
 
     def _keep(self, amount: Formula, sign: str, limit: Formula, only_if_set: "Row | None") -> None:
+        """Turn the row's cells red where `amount` is past the limit by more than rounding."""
         leeway = f"{'+' if sign == '>' else '-'}{LEEWAY * (self.size or 1.0):.1E}"
 
         def is_past(t: int) -> str:

@@ -74,6 +74,7 @@ class PlanRows:
         return [product.demand, product.made, product.stock] if self._is_single else self._totals[:3]
 
     def decisions(self) -> dict[str, list[Row]]:
+        """Return the sheet's first sections by title: the decisions, and the demand and stock beside them."""
         products = self._products
         stock = [
             *(one.demand for one in products),
@@ -114,6 +115,7 @@ class PlanRows:
             (row.keep_over if limit.is_floor else row.keep_under)(allowed, amount, only_if_set=given)
 
     def _decision(self, kind: str, product: int | None, text: str, values: Floats, size: float) -> Row:
+        """Return a row of yellow cells, which turn red for text or a negative number."""
         name = None if product is None or self._is_single else self._factory.names[product]
         row = Row(
             self._label(product, text), DECISION, values, size, has_total=product is not None, decides=(kind, name)
@@ -219,6 +221,7 @@ class PlanRows:
         return rows, {"Machine overtime": reduce(add, costs)} if costs else {}
 
     def _total_rows(self) -> list[Row]:
+        """Return the rows that add up all products, with the factory's limits on them."""
         factory, products, size = self._factory, self._products, 100 * float(self._factory.scale.sum())
         stocks, losses = [one.stock for one in products], [one.lost for one in products if one.lost]
         made = computed("All production", total_of(self._made), size)
@@ -238,6 +241,7 @@ class PlanRows:
         return rows
 
     def _cost_rows(self, of_the_factory: dict[str, Formula]) -> list[Row]:
+        """Return the rows of the cost by kind and in all, from the factory's costs and each product's."""
         kinds = {
             "Materials and purchases": [product.making_cost for product in self._products],
             "Holding and shortage": [product.stock_cost for product in self._products],

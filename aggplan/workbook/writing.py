@@ -85,6 +85,7 @@ class _Sheet:
         self._red = book.add_format(RED)
 
     def write(self) -> Record:
+        """Write the sheet, and return the record by which a planner's edits are found later."""
         rows, is_long = self._rows, len(self._factory.names) > MANY_PRODUCTS
         above_the_chart = rows.results() if is_long else rows.decisions() | rows.results()
         below_it = rows.decisions() | rows.inputs() if is_long else rows.inputs()

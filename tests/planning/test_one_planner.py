@@ -178,3 +178,9 @@ def test_the_weights_of_includes_count_in_a_forecast_and_its_spread(tmp_path):
     forecast = aggplan.plan(tmp_path / "forecast.csv", costs).summary["forecast"]["products"]["Set"]
     assert forecast["mean"][0] == pytest.approx(4 * 100 + 1.5 * 50)
     assert forecast["sd"][0] == pytest.approx(np.hypot(4 * 10, 1.5 * 20))
+
+
+@pytest.mark.parametrize("value", [2, {"default": 2, "Aug": 3}])
+def test_a_mistyped_product_is_not_added_by_an_override(value):
+    with pytest.raises(InputError, match="no product 'Tabel'"):
+        several({"products.Tabel.costs.holding": value})

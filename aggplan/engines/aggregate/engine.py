@@ -130,6 +130,7 @@ class AggregateEngine:
         return None if family is None else self.family_alpha(family)
 
     def family_alpha(self, family: str) -> float:
+        """Return the alpha that was given for a family, or else the one that tuning chooses."""
         if family in self._given_alphas:
             return self._given_alphas[family]
         if len(self.config.alphas) == 1:

@@ -29,7 +29,7 @@ class Method:
     """Builds a problem's policies by name, and solves each program once."""
 
     def __init__(self, problem: Problem) -> None:
-        self._factory, self.problem = problem, problem.plain  # the decision rules know only the plain problem
+        self._with_limits, self.problem = problem, problem.plain  # the decision rules know only the plain problem
         self._bounds: dict[tuple[str, float], Bounds] = {}
         self._plans: dict[tuple[str, float, bool], RulePlan] = {}
 
@@ -37,6 +37,7 @@ class Method:
         return FAMILIES[family](alpha, self.problem.demand.mean)
 
     def bounds(self, family: str, alpha: float) -> Bounds:
+        """Return the bounds on planned stock that a rule's chance constraints come to."""
         if (family, alpha) not in self._bounds:
             self._bounds[family, alpha] = bounds_of(self.rule(family, alpha), self.problem)
         return self._bounds[family, alpha]
@@ -50,9 +51,10 @@ class Method:
         return self._plans[key]
 
     def policy(self, name: str, alpha: float | None = None) -> Policy:
+        """Build a policy. Only a decision rule has an `alpha`, and its name ends in its type."""
         family, kind = family_of(name), kind_of(name)
         if family is None or alpha is None:
-            return STANDALONE[name](self._factory)
+            return STANDALONE[name](self._with_limits)
         if kind in ROLLING:
             return ROLLING[kind](self.problem, family, alpha)
         plan = self.plan(family, alpha, linear=kind == "3")
@@ -63,7 +65,7 @@ class Method:
     def quick_policy(self, name: str, alpha: float | None, earlier: Policy | None) -> Policy:
         """Build a policy for the backtest: on a smaller sample, or a coarser grid that starts from `earlier`."""
         if name in OPTIMAL:
-            return optimum(self._factory, OPTIMAL[name], QUICK, earlier)
+            return optimum(self._with_limits, OPTIMAL[name], QUICK, earlier)
         if name == "HMMS-service":
             return hmms_at_service_level(self.problem, QUICK_DRAWS)
         return self.policy(name, alpha)

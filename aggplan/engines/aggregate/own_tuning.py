@@ -30,6 +30,8 @@ def trials_of(tunable: Tunable, config: Config) -> list[Trial]:
 
 
 def chosen_trial(trials: list[Trial], tunable: Tunable, config: Config) -> Choice[int]:
+    """Choose among the trials of a user's policy, and give the choice by its index."""
+
     def policy_of(index: int) -> OwnPolicy:
         return OwnPolicy(tunable, trials[index].parameters, config.problem)
 

@@ -39,6 +39,7 @@ def demand_paths(factory: Factory, seed: int, paths: int) -> Floats:
 
 
 def _streams(factory: Factory, seed: int, period: int, paths: int) -> list[Stream]:
+    """Return each product's random numbers for a period, correlated as the factory says."""
     count = len(factory.names)
     streams = [Pcg64(seed, Purpose.TESTING, product).stream(period, paths) for product in range(count)]
     if count == 1 or not factory.correlation:

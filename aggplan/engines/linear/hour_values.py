@@ -37,6 +37,7 @@ def hour_values_at_the_forecast(factory: Factory) -> Floats:
 
 
 def _hour_values(rules: FactoryProgram, program: Program) -> Floats:
+    """Return what one more hour saves, by machine and period, by solving again wherever a machine is full."""
     factory, hours = rules.factory, rules.factory.machines.hours
     values = np.zeros((len(hours), factory.counted))
     solve_with = _solver(rules, program)

@@ -36,6 +36,7 @@ class Replanning:
     bases: dict[int, object] = field(default_factory=dict)  # the solver's, by period, from which it starts
 
     def decide(self, situation: Situation) -> Decisions:
+        """Solve the period's program on each path, and return its first step."""
         start = situation.period
         stop = min(start + self.look_ahead, self.factory.horizon)
         window = self.factory.window(start, stop).opening_with(situation.inventory[:, 0], situation.workforce[0])

@@ -28,12 +28,14 @@ class StockCosts:
 
     @classmethod
     def expected(cls, factory: Factory, charge: Floats) -> "StockCosts":
+        """Return the expected holding and shortage costs, plus `charge` on each unit below the safety stock."""
         edges = np.sort([*(z * factory.sd for z in EDGES), factory.safety_stock], axis=0)
         shortages = np.empty_like(edges)
         for product, demand in enumerate(factory.demands):
             for t, mean in enumerate(demand.mean):
                 shortages[:, product, t] = demand.expected_shortage(t, mean + edges[:, product, t])
         widths = np.diff(edges, axis=0)
+        # The expected shortage falls, with each further unit of stock, by the chance of a shortage.
         chances = np.divide(-np.diff(shortages, axis=0), widths, out=np.zeros_like(widths), where=widths > 0)
         return cls(factory, edges, chances.clip(0, 1), charge)
 

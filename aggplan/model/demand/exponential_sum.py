@@ -84,6 +84,7 @@ class ExponentialSum:
         return narrowed(is_enough, low, high, BISECTIONS, halfway_in_ratio).tried
 
     def _cdf_and_density(self, z: float) -> tuple[float, float]:
+        """Return the distribution function and density at z times the mean, by inverting the Laplace transform."""
         saddle, width = self._saddle(z)
         s = saddle + width * _CONTOUR
         real, imaginary = 1 + np.outer(s.real, self._scales), np.outer(s.imag, self._scales)

@@ -73,6 +73,7 @@ class Gamma(Distribution):
         return self._above(period, supply, 0)
 
     def _above(self, period: int, supply: Floats, more_shape: int) -> Floats:
+        """Return the chance of exceeding the supply, for the period's gamma with its shape raised by `more_shape`."""
         from scipy.special import gammaincc
 
         shape, scale = self._of(period)

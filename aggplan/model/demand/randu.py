@@ -35,6 +35,7 @@ class _RanduStream:
         out[:] = -np.log(self._uniforms(len(out), 1)[:, 0])
 
     def _uniforms(self, demands: int, each: int) -> Floats:
+        """Return the next uniform numbers of the sequence, in a row of `each` for every demand."""
         state = self.seed * pow(MULTIPLIER, self.drawn * each, MODULUS) % MODULUS
         self.drawn += demands
         # The products wrap at 2**32, a multiple of the modulus, so nothing is lost.

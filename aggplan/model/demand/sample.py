@@ -52,6 +52,7 @@ class Sample:
         return [partial(draw, *block) for block in zip(starts, turns, turns[1:], strict=False)]
 
     def _with_drift(self, block: Floats) -> Floats:
+        """Add to each period's demand, in place, what earlier surprises have left in its mean."""
         drift = NOTHING
         for period, row in enumerate(block if self.demand.persistence else ()):
             row += drift
@@ -62,6 +63,7 @@ class Sample:
         return (block for block, _ in shared_out(self.drawings()[:count], [], self.block_size))
 
     def paths(self) -> Floats:
+        """Return the whole sample, in the shape (periods, paths)."""
         return np.hstack(list(self._blocks()))
 
     def pick(self, replicates: list[int]) -> Floats:

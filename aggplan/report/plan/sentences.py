@@ -99,6 +99,7 @@ def _why(plan: Plan, policy: Data) -> str:
 
 
 def _savings(plan: Plan) -> Iterator[str]:
+    """Yield a sentence on the saving over each baseline, with the backtest's figure beside it."""
     policy, tested = fixed_form(plan.choice.policy), plan.backtest
     for name, saving in plan.savings.items():
         if name in (policy, SAFETY_STOCK):
