@@ -131,9 +131,9 @@ class Sweep:
                 notes.append(f"Skipped the chart. {error}")
         title = f"{self.name}: {len(done)} of {len(self.points)} cells computed, by the corrected method"
         computed = [cell for _, cell in done]
-        notes = [*legend(finished), *on_quadratic_costs(computed), *on_tuned_alphas(computed)] if done else []
-        notes += on_steps([point.config for point in self.points])
-        parts = [wrapped(title), "", *(table.text() for table in side_by_side(finished)), *map(wrapped, notes)]
+        footnotes = [*legend(finished), *on_quadratic_costs(computed), *on_tuned_alphas(computed)] if done else []
+        footnotes += on_steps([point.config for point in self.points])
+        parts = [wrapped(title), "", *(table.text() for table in side_by_side(finished)), *map(wrapped, footnotes)]
         return Result(
             "\n".join(parts) + "\n", summary, files, tuple(notes), ok=len(done) == len(every), command="sweep"
         )

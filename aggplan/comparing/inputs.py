@@ -1,6 +1,7 @@
 """The inputs in which two results differ. Values by period are compared in the periods that both plan."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -38,6 +39,7 @@ class Difference(NamedTuple):
 def differences(pair: Pair) -> list[Difference]:
     """List the inputs that differ between two results."""
     skipped = (*NO_INPUTS, *DERIVED) if pair.first.is_plan or pair.second.is_plan else NO_INPUTS
+    pair = _spelt_alike(pair)
     first, second = (dict(_values(saved.config, (), skipped)) for saved in (pair.first, pair.second))
     found = [
         *quadratic_sources(pair),
@@ -62,6 +64,20 @@ def quadratic_sources(pair: Pair) -> list[Difference]:
     if not first or not second or first == second or (ours == theirs and not pair.products):
         return []
     return [Difference("quadratic_costs", "", first, second)]
+
+
+def _spelt_alike(pair: Pair) -> Pair:
+    """Where one result lists its lone product and the other does not, give both the config without `products`."""
+
+    def flat(saved: Saved) -> Saved:
+        if not saved.product_names or saved.loaded.needs_linear_engine:
+            return saved
+        config = saved.loaded.as_one.to_dict() | {"policies": saved.config["policies"]}
+        return replace(saved, summary=saved.summary | {"config": config})
+
+    if bool(pair.first.product_names) == bool(pair.second.product_names):
+        return pair
+    return Pair(flat(pair.first), flat(pair.second))
 
 
 def _values(block: dict[str, Any], above: Key, skipped: Key) -> Iterator[tuple[Key, Any]]:

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from aggplan.config import load_config
+from aggplan.config import Config, load_config
 from aggplan.config.model import FORMAT
 from aggplan.config.quadratic import FITTED, GIVEN, PAINT_FACTORY
 from aggplan.errors import InputError
@@ -89,9 +89,14 @@ class Saved:
         return list(self.config.get("products", ()))
 
     @cached_property
+    def loaded(self) -> Config:
+        """Its config, with a line-up that is never empty, as that of a run of the user's own policy alone is."""
+        return load_config(self.config | {"policies": ["optimal"]})
+
+    @cached_property
     def closing_worth(self) -> float:
         """What the policy's closing stock is worth, at the least that it costs to make."""
-        factory, policy = load_config(self.config | {"policies": ["optimal"]}).factory, self.policies[self.policy]
+        factory, policy = self.loaded.factory, self.policies[self.policy]
         owners = [policy["products"][name] for name in self.product_names] or [policy]
         return float(factory.stock_value @ [owner["closing_inventory"] for owner in owners])
 

@@ -10,6 +10,7 @@ from aggplan.report.text_table import TextTable
 from aggplan.support.digits import amount, at_least_two_digits, fixed, percent, to_within
 
 NET = "net of closing stock"
+SAME_PATHS = 10  # two results on the same demand paths share their luck, which is good for one more digit
 DECISIONS = ("production", "bought", "workforce")
 
 
@@ -40,6 +41,8 @@ def figures_of(pair: Pair) -> list[Figure]:
                 figures.append(Figure(f"{column} in {first.labels[ours]}", before, after, like=usual))
     policies = [saved.policies[saved.policy] for saved in (first, second)]
     error = max(margin_of(policy["interval"]) for policy in policies)
+    if first.labels == second.labels and first.config["simulation"] == second.config["simulation"]:
+        error /= SAME_PATHS
     names = {"mean": "cost", "p95": "cost, one time in 20", "profit": "profit"}
     names |= {"closing_inventory": "closing stock", "service": "service", "fill_rate": "fill rate"}
     # Where the factory goes on after the horizon, a plan that ends with more stock has paid for later sales.

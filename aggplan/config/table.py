@@ -1,6 +1,7 @@
 """`products: items.csv`: a table with a row for each product, read into the entries that YAML would give."""
 
 import math
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -201,7 +202,12 @@ class _Table:
         """Return an entry for each cell of a column, and None for a blank one, which leaves the default."""
         cells = self._body.column(column)
         numbers = values_of(cells, decimal).tolist()
-        return [self._entry(*pair, block) if pair[0].text else None for pair in zip(cells, numbers, strict=True)]
+        entries = [self._entry(*pair, block) if pair[0].text else None for pair in zip(cells, numbers, strict=True)]
+        if decimal == "point" and block != "uses" and cells.where(str.isdecimal).any():
+            # Among whole numbers 2.500 stays as it was typed, and so gets the warning that it would in a YAML file.
+            for row in np.flatnonzero(cells.where(re.compile(r"\d+\.\d{3}").fullmatch)).tolist():
+                entries[row] = Entry(cells[row].text, self._place(cells[row]))
+        return entries
 
     def _entry(self, cell: Cell, number: float, block: str) -> Entry:
         """Return a cell as the entry that a YAML file would have given. `number` is NaN for a cell without one."""

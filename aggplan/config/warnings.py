@@ -39,7 +39,8 @@ def factory_warnings(config: Config, entries: FactoryEntries) -> list[Note]:
     factory = config.factory
     at_the_top = [*_on_thousands(entries.top, float(factory.scale.sum())), *_on_none_as_a_limit(entries.top)]
     if factory.labour.any():
-        at_the_top += _on_labour_costs(usual_costs(config.costs, config.periods), _allows_overtime(factory.staff))
+        costs, counts_units = usual_costs(config.costs, config.periods), bool((factory.labour == 1).all())
+        at_the_top += _on_labour_costs(costs, _allows_overtime(factory.staff), counts_units)
         at_the_top += _on_overtime_limits(factory.staff if config.lists_products else config.problem)
     of_products = {
         product.name: _on_a_product(entry, product, config, scale)
@@ -135,7 +136,7 @@ def _on_none_as_a_limit(top: Block) -> Iterator[Note]:
             )
 
 
-def _on_labour_costs(costs: Costs, allows_overtime: bool) -> Iterator[Note]:
+def _on_labour_costs(costs: Costs, allows_overtime: bool, counts_units: bool) -> Iterator[Note]:
     """Warn where the costs of pay, overtime, hiring and layoffs do not fit each other."""
     if not costs.payroll:
         return
@@ -153,10 +154,14 @@ def _on_labour_costs(costs: Costs, allows_overtime: bool) -> Iterator[Note]:
             "costs.payroll",
         )
     elif has_dear_overtime or ("overtime" in priced and _is_odd_overtime(costs)):
+        what = "the labour in a unit"
+        meaning = "all the labour in one unit, not a multiplier, a premium or an hourly rate"
+        if not counts_units:
+            what, meaning = "a unit of labour", "the whole pay for a unit of labour, not a multiplier or a premium"
         yield Note.warning(
-            f"costs.overtime is {brief(costs.overtime)}, though the labour in a unit is {brief(costs.labour)} in "
-            "regular time. It is all the labour in one unit, not a multiplier, a premium or an hourly rate. If it is "
-            "right, check that costs.payroll and costs.productivity are for one period, not an hour or a year.",
+            f"costs.overtime is {brief(costs.overtime)}, though {what} is {brief(costs.labour)} in regular time. It is "
+            f"{meaning}. If it is right, check that costs.payroll and costs.productivity are for one period, not an "
+            "hour or a year.",
             "costs.overtime",
         )
     for name, cost in changes.items():

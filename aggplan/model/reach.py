@@ -87,7 +87,8 @@ def service_warnings(problem: Problem, labels: list[str]) -> list[Note]:
             )
         )
     if later := missed[MOST_WARNINGS:]:
-        warnings.append(Note.warning(f"the same holds in {len(later)} later periods, up to {labels[later[-1]]}."))
+        how_many = f"{len(later)} later periods" if later[1:] else "one later period"
+        warnings.append(Note.warning(f"the same holds in {how_many}, up to {labels[later[-1]]}."))
     return warnings
 
 

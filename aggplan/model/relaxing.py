@@ -41,11 +41,16 @@ def without_each_limit(factory: Factory) -> Iterator[tuple[str, Factory]]:
         if name == "subcontract":
             unlimited[(values == 0) & (factory.costs["subcontract"] == 0)] = 0.0  # nothing is on offer
         if (values != unlimited).any():
-            yield f"{of_a_product}limits.{name}", replace(factory, limits=dict(factory.limits) | {name: unlimited})
+            limited = np.flatnonzero((values != unlimited).any(axis=1))
+            whose = f"{factory.names[limited[0]]}'s " if of_a_product and len(limited) == 1 else of_a_product
+            yield f"{whose}limits.{name}", replace(factory, limits=dict(factory.limits) | {name: unlimited})
 
 
 def without_each_machine(factory: Factory) -> Iterator[tuple[str, Factory]]:
-    """Yield the key of each machine's hours, and the factory in which that machine has no limit."""
+    """Yield the key of each machine's hours, and the factory in which that machine has no limit.
+
+    That tells which machine a fixed decision breaks. Endless overtime lifts the limit, and leaves the hours finite.
+    """
     machines = factory.machines
     for machine, name in enumerate(machines.names):
         overtime_hours = machines.overtime_hours.copy()

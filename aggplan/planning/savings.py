@@ -8,7 +8,7 @@ from aggplan.config import Config
 from aggplan.experiments.experiment import Experiment
 from aggplan.model.keys import COSTS, IN_PEOPLE
 from aggplan.model.outcome import Outcome
-from aggplan.model.paths import Paths
+from aggplan.model.paths import ROUNDING, Paths
 from aggplan.model.period import WHOLE
 from aggplan.policies.catalogue import SAFETY_STOCK
 from aggplan.support.moments import Moments
@@ -17,6 +17,7 @@ from aggplan.support.statistics import mean_interval
 
 # The policy that stands for each baseline. Nobody keeps to a level plan for a year whatever is sold.
 BASELINES = {"level": "level-rolling", "chase": "chase", SAFETY_STOCK: SAFETY_STOCK}
+MOST_NAMED = 4
 UNAVOIDABLE = ("payroll", "unit")
 
 
@@ -50,6 +51,7 @@ def saving_over(baseline: str, experiment: Experiment, policy: str, our_paths: P
     theirs = experiment.paths(name, our_paths.count if name in experiment.names else experiment.few_paths)
     ours = our_paths if our_paths.count == theirs.count else our_paths.first(theirs.count)
     by_path = theirs.outcome.net_costs(config.factory.stock_value) - ours.outcome.net_costs(config.factory.stock_value)
+    by_path = np.where(abs(by_path) > ROUNDING * ours.outcome.mean, by_path, 0.0)
     moments = Moments.of(by_path)
     low, high = np.quantile(by_path, (0.05, 0.95)).tolist()
     prohibitive = sorted(prohibitive_costs_paid(config, our_paths) | prohibitive_costs_paid(config, theirs))
@@ -58,7 +60,7 @@ def saving_over(baseline: str, experiment: Experiment, policy: str, our_paths: P
 
 
 def prohibitive_costs_paid(config: Config, paths: Paths) -> dict[str, int]:
-    """Return the key of each prohibitive cost that some path pays, with the first period in which one does."""
+    """Return the keys of the first few prohibitive costs that some path pays, each with the first such period."""
     paid: dict[str, int] = {}
     for product, prohibitive in enumerate(config.prohibitive):
         for name in prohibitive.keys() - UNAVOIDABLE:
@@ -67,5 +69,7 @@ def prohibitive_costs_paid(config: Config, paths: Paths) -> dict[str, int]:
             rounding = WHOLE if cost.quantity in IN_PEOPLE else config.factory.noise[product]
             is_paid = (amounts > rounding).any(axis=1) & prohibitive[name][: len(amounts)]
             if is_paid.any():
-                paid[f"costs.{name}"] = min(int(is_paid.argmax()), paid.get(f"costs.{name}", len(amounts)))
-    return dict(sorted(paid.items()))
+                is_its_own = cost.is_on_products and len(config.products) > 1
+                key = f"products.{config.products[product].name}.costs.{name}" if is_its_own else f"costs.{name}"
+                paid[key] = min(int(is_paid.argmax()), paid.get(key, len(amounts)))
+    return dict(sorted(paid.items())[:MOST_NAMED])

@@ -26,6 +26,7 @@ HEAVY_OVERTIME = 1 / 3  # of production, which is half as much again as regular 
 UPHEAVAL = 1 / 3  # of the workforce, hired or laid off at once
 FAR_FROM_DEMAND = 3.5  # times as much capacity, or as little; a month is over four weeks
 ABOVE_THE_PEAK = 1.5  # since a seasonal business may well keep staff for it
+MOST_OF_THE_WORK = 0.8
 CHEAP_HOLDING = 0.03  # of a unit's cost, for a year; less than interest alone
 DEAR_HOLDING = 0.35  # of it, for a month or a longer period. The paint factory's is 0.32
 WHOLE_COSTS = {
@@ -63,9 +64,13 @@ def on_implausible_values(config: Config, calendar: Calendar) -> Iterator[Note]:
         unit, whose = ("units", "your sales") if counts_units else ("of labour", "the labour under `uses`")
         yield Note.warning(
             f"initial.workforce times costs.productivity is {brief(capacity)} {unit}, against a demand of about "
-            f"{two_digits(need.mean())}. Productivity is for one person and a whole period, in the unit of {whose}.",
+            f"{two_digits(need.mean())}. Productivity is for one person and a whole period, in the unit of {whose}."
+            + _most_work(config),
             "costs.productivity",
         )
+    if factory.is_priced.any() and (unpriced := np.flatnonzero(~factory.is_priced & factory.mean.any(axis=1))).size:
+        names = a_few([factory.names[product] for product in unpriced])
+        yield Note.warning(f"the profit counts no revenue for {names}, for want of a costs.price.", "costs.price")
     loads, hours = (machines.uses @ factory.mean).sum(axis=1), (machines.hours + machines.overtime_hours).sum(axis=1)
     if overrun := [machines.names[machine] for machine in np.flatnonzero(loads > FAR_FROM_DEMAND * hours)]:
         yield Note.warning(
@@ -74,6 +79,14 @@ def on_implausible_values(config: Config, calendar: Calendar) -> Iterator[Note]:
             "machines",
         )
     yield from one_for_each_subject({one.name: _on_a_products_costs(config, one, calendar) for one in config.products})
+
+
+def _most_work(config: Config) -> str:
+    """Name the one of several products that takes nearly all the labour, as it does if its `uses` are in minutes."""
+    work = config.factory.labour * config.factory.mean.sum(axis=1)
+    if len(work) == 1 or work.max() < MOST_OF_THE_WORK * work.sum():
+        return ""
+    return f" {work.max() / work.sum():.0%} of the work is for {config.factory.names[int(work.argmax())]}."
 
 
 def _on_a_products_costs(config: Config, product: Product, calendar: Calendar) -> Iterator[Note]:
@@ -87,6 +100,9 @@ def _on_a_products_costs(config: Config, product: Product, calendar: Calendar) -
             "one unit and one period, not a rate or a total.",
             "costs.holding",
         )
+    if 0 < (price := max(product.costs.get("price", (0.0,)))) < value:
+        text = f"costs.price is {brief(price)}, less than the {brief(value)} that a unit costs to make."
+        yield Note.warning(f"{text} It is the whole price, and not the margin.", "costs.price")
     for name, meaning in WHOLE_COSTS.items():
         cost, has_price_added = getattr(costs, name), name == "lost_sale" and "price" in product.costs
         if cost and cost < costs.unit and not has_price_added:

@@ -56,7 +56,10 @@ class Sections:
 def sections_of(
     experiment: Experiment, edition: Data, schedule: Schedule | None, beside: Mapping[str, Mapping[str, float]]
 ) -> Sections:
-    """Lay out a run. `schedule` is the leading policy's, and `beside` has other editions' mean costs."""
+    """Lay out a run, whose figures are in `edition` as summary.json has them. `schedule` is the leading policy's.
+
+    For one of the dissertation's own problems, `beside` has the printed and the replayed mean costs.
+    """
     config, shown, sections = experiment.config, experiment.leading, Sections()
     factory, numbers = config.factory, [str(period + 1) for period in range(config.horizon)]
     if schedule and config.needs_linear_engine:

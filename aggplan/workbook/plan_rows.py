@@ -155,21 +155,21 @@ class PlanRows:
         factory, columns, opening = self._factory, self._schedule.products, float(self._factory.inventory[number])
         stock = Row(self._label(number, "closing stock"), FORMULA, 0 * demand.values, demand.size, opening)
 
-        def left() -> Formula:
+        def net_stock() -> Formula:  # a function, since it changes as the row's earlier periods are settled
             net: Formula = rules.net_stock(stock.before, made, bought, demand.now)
             return net
 
         if not factory.loses[number]:
-            stock.follow(left)
+            stock.follow(net_stock)
             stock.keep_over(ZERO)
             return stock, None
         kept = np.where(columns["lost"][number] > 0, columns["inventory"][number], 0.0)
         if factory.is_certain and factory.may_ration[number] and kept.any():
             kept_back = self._given(number, "stock kept back", kept).now
-            stock.follow(lambda: larger(left(), larger(smaller(kept_back, stock.before + made + bought))))
+            stock.follow(lambda: larger(net_stock(), larger(smaller(kept_back, stock.before + made + bought))))
         else:
-            stock.follow(lambda: larger(left()))
-        lost = computed(self._label(number, "lost sales"), stock.now - left(), demand.size)
+            stock.follow(lambda: larger(net_stock()))
+        lost = computed(self._label(number, "lost sales"), stock.now - net_stock(), demand.size)
         lost.keep_under(ZERO)
         stock.keep_under(ZERO, lost.now)
         return stock, lost

@@ -82,3 +82,8 @@ def test_a_tab_in_a_name_is_a_space(load):
 def test_a_fence_or_a_rule_is_no_product(load):
     config = load("```csv\nproduct,mean,sd\n---,---,---\nChair,10,0\n```")
     assert [product.name for product in config.products] == ["Chair"]
+
+
+def test_three_decimals_among_whole_numbers_get_the_warning_of_a_yaml_file(load):
+    config = load("product,mean,sd,inventory\nChair,2000.5,0,1.800\nTable,900,0,150")
+    assert any("for Chair, initial.inventory is 1.800" in note for note in config.notes)

@@ -77,7 +77,9 @@ print("after")
 
 
 def test_what_highs_prints_stays_off_standard_output():
-    environment = os.environ | {"PYTHONPATH": os.pathsep.join([str(ROOT), str(ROOT / "tests" / "optimisation")])}
+    environment = os.environ | {
+        "PYTHONPATH": os.pathsep.join([str(ROOT), str(ROOT / "tests"), str(ROOT / "tests" / "optimisation")])
+    }
     done = subprocess.run([sys.executable, "-c", NOISY_SOLVERS], capture_output=True, text=True, env=environment)
     assert (done.stdout, done.stderr) == ("before\nafter\n", "")
 

@@ -184,3 +184,21 @@ def test_the_weights_of_includes_count_in_a_forecast_and_its_spread(tmp_path):
 def test_a_mistyped_product_is_not_added_by_an_override(value):
     with pytest.raises(InputError, match="no product 'Tabel'"):
         several({"products.Tabel.costs.holding": value})
+
+
+def test_a_baseline_that_can_only_do_as_the_plan_does_saves_nothing():
+    assert "Saving over level: none." in several({"fixed.workforce": 37}).text
+
+
+def test_a_price_that_is_a_margin_or_the_only_one_is_named():
+    warnings = " ".join(warnings_of(several({"products.Table.costs.price": 50})))
+    assert "for Table, costs.price is 50" in warnings
+    assert "no revenue for Chair" in warnings
+
+
+def test_the_two_spellings_compare_as_the_same_factory(tmp_path):
+    plan(FLAT).write(tmp_path / "flat")
+    plan(listed(FLAT), {"costs.holding": 7}).write(tmp_path / "listed")
+    assert [one["key"] for one in aggplan.compare(tmp_path / "flat", tmp_path / "listed").summary["inputs"]] == [
+        "costs.holding"
+    ]

@@ -36,7 +36,10 @@ def _stand_ins(scales: Floats) -> tuple[Floats, Floats]:
 
 
 def safety_stocks(exposure: Floats, scales: Floats, shapes: Floats, service_level: Floats) -> Floats:
-    """Return, for each t, the quantile less the mean of sum_k exposure[t - k] G_k, where G_k is period k's gamma."""
+    """Return, for each t, the quantile less the mean of sum_j exposure[t - j] G_j, where G_j is period j's gamma.
+
+    `exposure` is the share of a forecast error that is still in the inventory 0, 1, 2, ... periods later.
+    """
     lasting = exposure[len(scales) - 1]
     recent = len(np.trim_zeros(exposure[: len(scales)] - lasting, "b"))  # periods until the exposure settles
     nodes, weights = _stand_ins(scales)

@@ -6,7 +6,7 @@ from aggplan.config import Config
 from aggplan.config.as_one import costs_of_a_unit, limits_of_the_lone_product
 from aggplan.config.schedules import Schedules, in_force, limits_by_period, usual_costs, varying
 from aggplan.config.specs import Product
-from aggplan.model.keys import LIMITS
+from aggplan.model.keys import IN_LABOUR, LIMITS
 from aggplan.sales.periods.calendars import Calendar
 from aggplan.support.digits import brief, two_digits
 from aggplan.support.notes import Note
@@ -82,5 +82,8 @@ def _limits(config: Config, limits: Schedules, whole_workers: bool = False) -> s
         given = values[np.isfinite(values)] * (100 if limit.share_of else 1)
         span = "-".join(dict.fromkeys(map(brief, (given.min(), given.max()))))
         is_always = len(given) == len(values) or limit.at_the_end
-        parts.append(limit.words.format(span) + ("" if is_always else " in some periods"))
+        words = limit.words.format(span)
+        if limit.quantity in IN_LABOUR and (config.factory.labour != 1).any():
+            words = words.replace("units of capacity", "units").replace("units", "units of labour")
+        parts.append(words + ("" if is_always else " in some periods"))
     return "; ".join(parts) or "none"

@@ -30,6 +30,7 @@ from aggplan.support.progress import tell_early
 from aggplan.workbook.writing import FIX_ADVICE, PlanWorkbook, notes_if_no_workbook
 
 MOST_ROWS = 5  # of products, on the terminal
+READ_BACK = ("costs", "limits")  # the subjects of its notes
 NET_NOTE = "Savings are net of closing stock, and each baseline is planned again every period."
 POLICY_NOTES = {
     "optimal": "the least expected cost, whatever the service",
@@ -105,7 +106,8 @@ def _page(plan: Plan, policies: Data, images: Callable[[], dict[str, bytes]]) ->
         of_products = each_with_its_product(plan.outlook.product_notes)
         forecast = [folded_if_long("Each product's forecast", tables.forecast_table(plan).html())]
         forecast.append(folded_if_long(f"{len(of_products):,} notes on single products", bullets(of_products)))
-    as_read = [bullets(note for note in notes if not note.is_warning)]
+    of_the_factory = [note for note in notes if note.subject in READ_BACK and not note.is_warning]
+    as_read = [bullets(of_the_factory)]
     if len(config.products) > MOST_PRODUCTS:
         as_read.append(
             html_page.folded("Each product's costs", bullets(read_back_products(config, plan.sales.calendar)))
@@ -114,9 +116,10 @@ def _page(plan: Plan, policies: Data, images: Callable[[], dict[str, bytes]]) ->
     legend = " ".join([*(f"{name}: {text}." for name, text in POLICY_NOTES.items() if name in named), TERMS])
     parts = [
         *(paragraph(note, "warning") for note in notes if note.is_warning),
+        *(paragraph(note, "note") for note in notes if not note.is_warning and note not in of_the_factory),
         paragraph(decision, "lead"),
         bullets([*others, *sentences.reasons(plan, policies[plan.choice.policy]), NET_NOTE]),
-        *(heading("What was read"), *as_read),
+        *(heading("Your factory, as it was read"), *as_read),
         *what_to_do,
         *(schedule_sections(plan.schedule, plan.labels) if config.needs_linear_engine else []),
         *(table.html() for table in tables.limit_tables(plan)),

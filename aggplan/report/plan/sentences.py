@@ -14,6 +14,7 @@ from aggplan.support.digits import about, amount, at_least_two_digits, fixed, pe
 from aggplan.support.wording import joined, short
 
 SDS_IN_NINE_TENTHS = 3.3  # the width of a normal distribution's 90% range
+MANY_MORE = 1.15  # times our people. A baseline with more may be none that the planner would consider
 MOST_NAMED = 4  # products in the decision
 
 
@@ -109,12 +110,17 @@ def _savings(plan: Plan) -> Iterator[str]:
             continue
         error = max(saving.sd, plan.search_gap)
         sentence = f"Saving over {name}: {about(saving.mean, error)}"
-        if saving.mean < 0:
-            sentence = f"Saving over {name}: none; in these periods it costs {about(-saving.mean, error)} less"
+        if not saving.mean:
+            sentence = f"Saving over {name}: none"
+        elif saving.mean < 0:
+            sentence = f"Saving over {name}: none; in these periods {name} costs {about(-saving.mean, error)} less"
             sentence += f", with {percent(saving.theirs.service)} service"
         if tested and plan.past:
             real = ("a saving of " if saving.mean < 0 else "") + about(tested.saving(policy, name), error)
             sentence += f" (in the backtest's {len(plan.past.origins)} periods, {real})"
+        people = saving.theirs.workforce
+        if people.mean() > MANY_MORE * saving.ours.workforce.mean():
+            sentence += f". To do without overtime, {name} has up to {people.max():,.0f} people"
         yield f"{sentence}."
 
 

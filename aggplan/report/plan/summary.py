@@ -58,6 +58,7 @@ def _heuristics(plan: Plan) -> Data:
 
 
 def _saving(plan: Plan, baseline: str) -> Data:
+    """Return the saving over a baseline, net of closing stock. `prohibitive` lists the costs that spoil it."""
     saving = plan.savings[baseline]
     figures = {key: getattr(saving, key) for key in ("mean", "sd", "interval", "range", "prohibitive")}
     real = plan.backtest.saving(fixed_form(plan.choice.policy), baseline) if plan.backtest else None

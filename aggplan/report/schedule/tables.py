@@ -9,7 +9,7 @@ from aggplan.model.keys import IN_PEOPLE
 from aggplan.report.numbers import to_csv
 from aggplan.report.text_table import WIDTH, TextTable
 from aggplan.support.arrays import Floats
-from aggplan.support.digits import amount, brief, fixed, percent, to_within, units
+from aggplan.support.digits import amount, fixed, percent, to_within, units
 from aggplan.support.folders import MACHINES_CSV, PLAN_CSV, PRODUCTS_CSV
 from aggplan.support.wording import short
 
@@ -126,7 +126,8 @@ def product_table(schedule: Schedule, labels: Sequence[str], column: str, title:
 def machine_tables(schedule: Schedule, labels: Sequence[str]) -> list[TextTable]:
     names, header = schedule.factory.machines.names, ["machine", *labels]
     shares = [[name, *_shares(schedule, machine)] for machine, name in enumerate(names)]
-    values = [[name, *map(brief, row)] for name, row in zip(names, schedule.hour_values.tolist(), strict=True)]
+    worth = schedule.hour_values
+    values = [[name, *(amount(value, worth.max()) for value in row)] for name, row in zip(names, worth, strict=True)]
     how = "The plan is solved again with that hour, and with the same whole workers."
     if not schedule.factory.is_certain:
         how = "An estimate, from one plan on the forecast with the expected costs of stock and shortage."
