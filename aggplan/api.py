@@ -5,6 +5,7 @@ Each imports what it needs when called, so that `import aggplan` and `aggplan --
 
 from __future__ import annotations
 
+import datetime
 import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -130,6 +131,11 @@ def read(
     incomplete: str | None = None,
     as_: str | None = None,
     sd: float | str | None = None,
+    ordered_column: str | None = None,
+    due_column: str | None = None,
+    delivered_column: str | None = None,
+    today: str | datetime.date | None = None,
+    period: str | None = None,
 ) -> Reading:
     """Read a sales file as `plan` would, with a series for each product. Of `costs`, only `sales:` is used."""
     arguments = dict(locals())
@@ -162,6 +168,11 @@ def plan(
     season: int | None = None,
     as_: str | None = None,
     sd: float | str | None = None,
+    ordered_column: str | None = None,
+    due_column: str | None = None,
+    delivered_column: str | None = None,
+    today: str | datetime.date | None = None,
+    period: str | None = None,
     keep: str | Sequence[str] | None = None,
     leave_out: str | Sequence[str] | None = None,
     overrides: Mapping[str, object] | None = None,

@@ -14,13 +14,14 @@ from aggplan.forecasting.spread import (
     variance_of_total,
 )
 from aggplan.model.demand import DISTRIBUTIONS, Distribution, Normal
-from aggplan.support.arrays import Floats
+from aggplan.support.arrays import Floats, share_of
 
 SHORTEST_HISTORY = 6
 SPAN = 12  # periods whose total sets the persistence, unless a year has more
 LUMPY = 0.7  # of the mean; a larger sd would make normal demand negative too often
 SLOW_SMOOTHING = 0.5  # an alpha under which large errors are single orders, and not a level that moves
 SMOOTHING_NUMBERS = 2  # that it fits: its weight and its opening level
+PERIODS_BEHIND_A_LEVEL = 12  # from which the level of the orders still to come is known, in effect
 WIDEST_GAMMA = 2  # times the mean
 
 
@@ -33,6 +34,9 @@ class Forecast:
     distribution: str = "normal"
     seasonal: bool = False
     errors: Floats = field(default_factory=lambda: np.empty(0))  # on the history, each one period ahead
+    booked: Floats | None = None  # the part of the mean that is ordered already
+    # Orders come in before a period is planned. Seen from today, its spread is then so many times its surprise.
+    widening: Floats | None = None
 
     @property
     def demand(self) -> Distribution:
@@ -40,16 +44,41 @@ class Forecast:
 
     @property
     def sd(self) -> Floats:
-        """At each lead time."""
+        """The sd of each period's demand, as seen from today."""
+        return self._simulated_sd if self.widening is None else self.widening * self._simulated_sd
+
+    @property
+    def _simulated_sd(self) -> Floats:
         demand = self.demand
         return demand.spread if isinstance(demand, Normal) else self.surprise
 
     def quantiles(self, probability: float, cumulative: bool = False) -> Floats:
-        """Of each period's demand, or of the total up to it."""
+        """Return a quantile of each period's demand, or of the total up to it. None is below what is booked."""
         periods = len(self.mean)
-        mean = np.cumsum(self.mean) if cumulative else self.mean
-        counted = np.ones(periods) if cumulative else np.eye(1, periods)[0]  # this period, the one before, ...
-        return (mean + self.demand.safety_stock(counted, np.full(periods, probability))).clip(0)
+        this_period, levels = np.eye(1, periods)[0], np.full(periods, probability)
+        booked = np.zeros(periods) if self.booked is None else self.booked
+        mean, booked = (np.cumsum(self.mean), np.cumsum(booked)) if cumulative else (self.mean, booked)
+        if self.widening is None:
+            gaps = self.demand.safety_stock(np.ones(periods) if cumulative else this_period, levels)
+        else:  # what is still to come cannot be negative, and so is skewed
+            rest = (mean - booked).clip(0)
+            sd = self.sd_of_totals if cumulative else self.sd
+            gaps = DISTRIBUTIONS["gamma"](rest, np.minimum(sd, WIDEST_GAMMA * rest)).safety_stock(this_period, levels)
+        return np.maximum(mean + gaps, booked)
+
+    @property
+    def sd_of_totals(self) -> Floats:
+        """The sd of all demand up to each period, as seen from today."""
+        if self.widening is None:
+            return self.simulated_sd_of_totals
+        scale = np.sqrt(share_of(np.cumsum(self.sd**2), np.cumsum(self._simulated_sd**2)))
+        level_in_doubt = np.cumsum(self.sd) / np.sqrt(PERIODS_BEHIND_A_LEVEL)
+        return np.hypot(scale * self.simulated_sd_of_totals, level_in_doubt)
+
+    @property
+    def simulated_sd_of_totals(self) -> Floats:
+        """The same on the paths that a plan is costed on, where no order comes in ahead of its period."""
+        return Normal(self.mean, self.surprise, self.persistence).deviation(np.ones(len(self.mean)))
 
     def after(self, periods: int) -> "Forecast":
         return replace(self, mean=self.mean[periods:], surprise=self.surprise[periods:])

@@ -34,22 +34,29 @@ class Screened:
         return self.first + len(self.values)
 
 
-def screen(history: Floats, cycle: int, keep: Collection[int] = (), leave_out: Collection[int] = ()) -> Screened:
-    """`keep` and `leave_out` are the periods on which the user has ruled."""
-    screening = _Screening(history, cycle, keep)
+def screen(
+    history: Floats, cycle: int, keep: Collection[int] = (), leave_out: Collection[int] = (), is_complete: bool = False
+) -> Screened:
+    """Find a history's odd periods. The user has ruled on those in `keep` and `leave_out`.
+
+    If the history `is_complete`, its last periods are over however little was sold in them, and none is cut.
+    """
+    screening = _Screening(history, cycle, keep, is_complete)
     screening.cut_ends_as_asked(leave_out)
     screening.cut_zeros_at_the_ends()
     already_judged = {suspect.period for suspect in screening.suspects}
     screening.mend_as_asked(leave_out, already_judged)
     screening.mend_odd_periods(already_judged)
-    screening.note_a_low_last_period()
+    if not is_complete:
+        screening.note_a_low_last_period()
     return Screened(screening.values, screening.first, sorted(screening.suspects))
 
 
 class _Screening:
     """A history while it is screened. Periods count from its start, and `values` holds those from `first` to `stop`."""
 
-    def __init__(self, history: Floats, cycle: int, keep: Collection[int]) -> None:
+    def __init__(self, history: Floats, cycle: int, keep: Collection[int], is_complete: bool) -> None:
+        self._is_complete = is_complete
         self._history, self._cycle, self._keep = history.copy(), cycle, keep
         self.first, self.stop = 0, len(history)
         self.suspects: list[Suspect] = []
@@ -61,7 +68,7 @@ class _Screening:
     def cut_ends_as_asked(self, leave_out: Collection[int]) -> None:
         """A last period that is too high is over, and so is not cut, but mended like any other."""
         too_high = HIGH * np.median(self._history[-YEAR - 1 :])
-        while self.stop - 1 in leave_out and self._history[self.stop - 1] <= too_high:
+        while not self._is_complete and self.stop - 1 in leave_out and self._history[self.stop - 1] <= too_high:
             if not self._cut(range(self.stop - 1, self.stop), ASKED):
                 break
         while self.first in leave_out:
@@ -72,7 +79,7 @@ class _Screening:
         if opening := odd_zeros(self.values, self._cycle):
             self._cut(range(self.first, self.first + opening), BEFORE_LAUNCH)
         closing = odd_zeros(self.values[::-1], self._cycle)
-        if closing and not _fades(self.values[:-closing], self._cycle):
+        if closing and not self._is_complete and not _fades(self.values[:-closing], self._cycle):
             self._cut(range(self.stop - closing, self.stop), UNFILLED)
 
     def mend_as_asked(self, leave_out: Collection[int], already_judged: set[int]) -> None:
@@ -93,7 +100,7 @@ class _Screening:
         for period, usual in odd.items():
             if period < closing_run:
                 self._mend(period, usual)
-            elif not several_at_the_end and self._history[period] < usual:
+            elif not (several_at_the_end or self._is_complete) and self._history[period] < usual:
                 self._cut(range(period, period + 1), INCOMPLETE, usual)
             elif several_at_the_end or self._history[period - 1] > HIGH * usual:  # this may be the new level
                 self.suspects.append(Suspect(period, SHIFT, usual, kept=True))

@@ -90,6 +90,10 @@ def by_product(
         size, is_share = spread
         spreads = size * (forecasts if is_share else np.ones(forecasts.shape))
     own = replace(sales, products=list(families), histories=histories, forecasts=forecasts, spreads=spreads)
+    if sales.orders:
+        own = replace(own, orders=sales.orders.combined(weights))
+    if sales.is_forecast_given is not None:
+        own = replace(own, is_forecast_given=weights @ sales.is_forecast_given > 0)
     if len(families) == 1 and histories.any() and sales.history[-1] > 0:  # others sold, so its last zeros are real
         own = replace(own, unsold=len(own.history) - 1 - int(np.flatnonzero(own.history)[-1]))
     return own, list(_notes(sales, families, unplanned, unsold)), {UNPLANNED: unplanned, UNSOLD: unsold}

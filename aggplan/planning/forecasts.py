@@ -7,6 +7,7 @@ import numpy as np
 
 from aggplan.forecasting import SHORTEST_HISTORY, Forecast, Screened, forecast, screen
 from aggplan.forecasting.correlation import common_correlation
+from aggplan.forecasting.orders import PastBookings, with_open_orders, with_order_book
 from aggplan.forecasting.screening import odd_zeros
 from aggplan.planning.odd_periods import periods_by_product
 from aggplan.sales import Sales
@@ -42,9 +43,10 @@ class Forecaster:
     cycle: int
     keep: frozenset[int] = frozenset()  # periods, counted from the start of the history
     leave_out: frozenset[int] = frozenset()
+    is_complete: bool = False  # its last periods are known to be over, as in an order book
 
     def screen(self, history: Floats) -> Screened:
-        return screen(history, self.cycle, self.keep, self.leave_out)
+        return screen(history, self.cycle, self.keep, self.leave_out, self.is_complete)
 
     def after(self, history: Floats, periods: int, screened: Screened | None = None) -> ProductForecast:
         """Forecast the periods that follow the history, even where its last ones are left out."""
@@ -85,26 +87,51 @@ class Forecasters:
         """Build the forecasters from --keep and --leave-out as typed. One for a product overrules one for all."""
         kept, left_out = periods_by_product(keep, sales, "--keep"), periods_by_product(leave_out, sales, "--leave-out")
         known_to_be_unsold = set(range(len(sales.history) - sales.unsold, len(sales.history)))
-        for_all = Forecaster(cycle, (kept[None] | known_to_be_unsold) - left_out[None], left_out[None])
+        is_complete = sales.orders is not None
+        for_all = Forecaster(cycle, (kept[None] | known_to_be_unsold) - left_out[None], left_out[None], is_complete)
         for_each = []
         for product in range(len(sales.products)):
             own_keep, own_leave_out = kept.get(product, frozenset()), left_out.get(product, frozenset())
             leaving = (for_all.leave_out - own_keep) | own_leave_out
-            for_each.append(Forecaster(cycle, (for_all.keep | own_keep) - leaving, leaving))
+            for_each.append(Forecaster(cycle, (for_all.keep | own_keep) - leaving, leaving, is_complete))
         return cls(sales, labour, for_all if len(for_each) > 1 else for_each[0], for_each)
 
     def after(self, first: int, periods: int, label: str = "") -> Demands:
         """Forecast every product from its sales before the period `first`. With a `label`, progress is reported."""
         histories = self.sales.histories[:, :first]
         if len(histories) == 1:
-            return Demands([self.for_all.after(histories[0], periods)])
-        pairs = zip(histories, self.for_each, strict=True)
-        counted = tracked(pairs, label, len(histories)) if label else pairs
-        products = [forecaster.among_others(history, periods) for history, forecaster in counted]
+            return Demands([self._with_bookings(0, self._alone(0, first, periods), first)])
+        counted = tracked(range(len(histories)), label, len(histories)) if label else range(len(histories))
+        products = [self._with_bookings(one, self._alone(one, first, periods), first) for one in counted]
         weights = self.labour if self.labour.any() else np.ones(len(products))
         surprises = weights * [one.forecast.surprise[0] for one in products]
         correlation = common_correlation([one.forecast.errors for one in products], surprises)
         going_on = self.labour * [one.kind in (USUAL, LUMPY) for one in products]
-        has_a_total = np.count_nonzero(going_on) > 1 and not any(one.kind == NEW for one in products)
+        has_own_spread = any(one.kind == NEW or one.forecast.widening is not None for one in products)
+        has_a_total = np.count_nonzero(going_on) > 1 and not has_own_spread
         total = self.for_all.after(going_on @ histories, periods).forecast if has_a_total else None
         return Demands(products, round(correlation, 4), total)
+
+    def _alone(self, product: int, first: int, periods: int) -> ProductForecast:
+        """Forecast a product from its history alone."""
+        history, forecaster = self.sales.histories[product, :first], self.for_each[product]
+        is_the_only = len(self.for_each) == 1 and len(history) >= SHORTEST_HISTORY
+        return forecaster.after(history, periods) if is_the_only else forecaster.among_others(history, periods)
+
+    def _with_bookings(self, product: int, alone: ProductForecast, first: int) -> ProductForecast:
+        """Add what the order book had before the period `first`, if it says when each line was ordered."""
+        book, start, periods = self.sales.orders, self.sales.start, len(alone.forecast.mean)
+        if book is None or book.lines is None:
+            return alone
+        by_lead = book.by_lead(product, start, start + first, periods)
+        booked = by_lead[first:].diagonal().clip(0)
+        if alone.screened is None:
+            kind = NEW if booked.any() else alone.kind
+            return replace(alone, kind=kind, forecast=with_open_orders(alone.forecast, booked))
+        screened, errors = alone.screened, alone.forecast.errors
+        past = np.arange(screened.first, screened.stop)
+        expected = screened.values - (errors[: len(past)] if len(errors) >= len(past) else 0.0)
+        is_usual = screened.values == self.sales.histories[product, past]
+        past = past[is_usual]
+        bookings = PastBookings(first - 1.0 * past, screened.values[is_usual], expected[is_usual], by_lead[past])
+        return replace(alone, forecast=with_order_book(alone.forecast, booked, bookings, self.for_all.cycle))

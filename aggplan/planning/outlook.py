@@ -45,7 +45,7 @@ class Outlook:
 def our_outlook(forecasters: Forecasters, periods: int) -> Outlook:
     """Forecast from the history. Whether its last period is complete is judged on all products together."""
     sales, for_all, cycle = forecasters.sales, forecasters.for_all, forecasters.for_all.cycle
-    if len(sales.history) < SHORTEST_HISTORY:
+    if len(sales.history) < (1 if sales.orders else SHORTEST_HISTORY):
         raise InputError(
             f"{sales.description()} That is too few to forecast from; it takes {SHORTEST_HISTORY}. To plan "
             f"those periods themselves, {HOW_TO_PLAN}."
@@ -55,6 +55,8 @@ def our_outlook(forecasters: Forecasters, periods: int) -> Outlook:
     screened = for_all.screen(sales.histories[is_judged].sum(axis=0) if any(is_judged) else sales.history)
     if len(sales.products) == 1:
         demands = Demands([for_all.after(sales.history[: screened.stop], periods, screened)])
+        if sales.orders:
+            demands = forecasters.after(screened.stop, periods)
         suspects, product_notes = screened.suspects, {}
         on_forecasts = _on_a_forecast(screened.values, demands.products[0].forecast, cycle)
     else:

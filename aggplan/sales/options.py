@@ -1,5 +1,6 @@
 """The options that settle what a sales file leaves open."""
 
+import datetime
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields, replace
@@ -10,6 +11,7 @@ from aggplan.documents.entries import from_python
 from aggplan.documents.fields import Field
 from aggplan.errors import InputError
 from aggplan.sales.values.labels import DATE_ORDERS
+from aggplan.support.wording import shortened
 
 CHOICES = {
     "decimal": ("point", "comma"),
@@ -20,6 +22,7 @@ CHOICES = {
     "negative": ("sales", "returns"),
     "cumulative": ("yes", "no"),
     "incomplete": ("drop", "keep", "keep-first", "keep-last"),
+    "period": ("week", "month", "quarter"),
 }
 REPEATABLE = ("column", "period_column", "sheet", "where")
 OneOrSeveral = str | Sequence[str] | None
@@ -42,6 +45,11 @@ class ReadingOptions:
     incomplete: str | None = None
     as_: str | None = None
     sd: float | str | None = None
+    ordered_column: str | None = None
+    due_column: str | None = None
+    delivered_column: str | None = None
+    today: str | datetime.date | None = None
+    period: str | None = None
 
     def __post_init__(self) -> None:
         for name, valid in CHOICES.items():
@@ -49,6 +57,29 @@ class ReadingOptions:
                 raise InputError(f"{name} must be one of {', '.join(valid)}, not {getattr(self, name)!r}")
         if self.spread and self.as_ == "history":
             raise InputError("--sd is the spread of a forecast, and does not go with --as history")
+        if self.due_column and self.period_column:
+            raise InputError("--due-column names the periods, and so does not go with --period-column")
+        if self.ordered_column and not (self.due_column or self.period_column):
+            raise InputError("--ordered-column needs --due-column, the date on which each line is due")
+        if self.delivered_column and not self.is_order_book:
+            raise InputError("--delivered-column needs --due-column, the date on which each line is due")
+        if self.is_order_book and (self.spread or self.as_ == "forecast" or self.cumulative == "yes"):
+            raise InputError("an order book has single orders: it is no forecast, and has no running totals")
+
+    @property
+    def is_order_book(self) -> bool:
+        """Whether the lines are orders, of which those that are not due yet are booked."""
+        return bool(self.ordered_column or self.due_column or self.today)
+
+    @property
+    def day_of_export(self) -> datetime.date | None:
+        """The date that --today gives."""
+        if not self.today:
+            return None
+        try:
+            return datetime.date.fromisoformat(str(self.today).strip()[:10])
+        except ValueError:
+            raise InputError(f"--today must be a date such as 2026-03-01, not {shortened(str(self.today))}") from None
 
     @classmethod
     def among(cls, arguments: Mapping[str, Any]) -> "ReadingOptions":
@@ -68,7 +99,7 @@ class ReadingOptions:
     @property
     def names_all_columns(self) -> bool:
         """The user has said where the periods, the products and the quantities are."""
-        return bool(self.period_column and self.product_column and self.column)
+        return bool((self.period_column or self.due_column) and self.product_column and self.column)
 
     def keeps_incomplete(self, end: str) -> bool:
         """The `end` is "first" or "last"."""
@@ -83,6 +114,8 @@ class ReadingOptions:
             given["sd"] = None
         elif self.spread:
             given["as_"] = self.as_
+        if self.due_column or self.period_column:  # each takes the other's place
+            given |= {"due_column": self.due_column, "period_column": self.period_column}
         return replace(defaults, **given)
 
 

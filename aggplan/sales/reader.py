@@ -84,6 +84,8 @@ def _read(grids: list[Grid], options: ReadingOptions, account: Account, names: C
         shares=series.shares,
         source=_source(selection, series, account),
         notes=(*account.left_out_notes(), *dict.fromkeys([*account.notes, *map(Guess.note, account.guesses)])),
+        is_forecast_given=series.forecast.is_given,
+        orders=series.orders,
     )
 
 
@@ -128,6 +130,7 @@ def _source(selection: Selection, series: Series, account: Account) -> Source:
         products=[str(product)] if product and product.number != ADDED else [],
         demand=list(dict.fromkeys(demand)),
         picked=selection.picked,
+        ordered=[str(column)] if (column := origin.order_columns.ordered) else [],
         spread=list(dict.fromkeys(str(line.spread) for line in lines if line.spread and with_forecast)),
         left_out=account.left_out(),
     )

@@ -5,8 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
+from aggplan.sales.order_book import OrderBook
 from aggplan.sales.periods.calendars import Calendar
-from aggplan.support.arrays import Floats
+from aggplan.support.arrays import Flags, Floats
 from aggplan.support.notes import Note
 from aggplan.support.wording import joined
 
@@ -22,6 +23,7 @@ class Source:
     demand: list[str]
     picked: str  # the rows that --column names
     spread: list[str]
+    ordered: list[str]
     left_out: list[dict[str, object]]
 
     @property
@@ -30,6 +32,7 @@ class Source:
 
     def __str__(self) -> str:
         kinds = {"periods": self.periods, "products": self.products, "demand": self.demand, "spread": self.spread}
+        kinds["dates of ordering"] = self.ordered
         places = {
             what: f"{what} in {self.axis}{'s' * (len(own) > 1)} {joined(own)}" for what, own in kinds.items() if own
         }
@@ -55,6 +58,8 @@ class Sales:
     shares: dict[str, dict[str, float]]  # of the total, by label and value
     source: Source
     notes: tuple[Note, ...]
+    is_forecast_given: Flags | None = None  # the cells of `forecasts` that the file has; None if it has all
+    orders: OrderBook | None = None
 
     @cached_property
     def history(self) -> Floats:
@@ -94,6 +99,12 @@ class Sales:
             f"({_as_read(values[0])}) to {labels[-1]} ({_as_read(values[-1])})"
             for name, (labels, values) in self._parts().items()
         ]
+        if self.orders:
+            ahead = self.labels(len(self.history), self.orders.booked.shape[1])
+            booked = (
+                f"{_as_read(self.orders.booked.sum())} booked for {' to '.join(dict.fromkeys(ahead[:1] + ahead[-1:]))}"
+            )
+            parts.append(f"as of {self.orders.today}, {booked if ahead else 'nothing booked'}")
         several = f"{len(self.products):,} products, in all " if len(self.products) > 1 else ""
         return f"Read {several}{', and '.join(parts)}. {self.source}"
 
@@ -101,7 +112,12 @@ class Sales:
         parts = {
             name: {"periods": labels, "values": values.tolist()} for name, (labels, values) in self._parts().items()
         }
-        return {
+        of_orders: dict[str, object] = {}
+        if self.orders:
+            booked = self.orders.booked.sum(axis=0).tolist()
+            of_orders["booked"] = {"periods": self.labels(len(self.history), len(booked)), "values": booked}
+            of_orders |= {"today": str(self.orders.today), "overdue": float(self.orders.overdue.sum())}
+        return of_orders | {
             "as": self.kind,
             "period": self.calendar.period,
             "sheet": self.source.sheet or None,

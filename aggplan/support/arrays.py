@@ -59,3 +59,9 @@ def keep_freed_memory() -> None:
 def any_along(array: NDArray[Any], axis: int) -> Flags:
     """Along axis 1, for each row: whether anything in it is true or not 0."""
     return np.asarray(array.any(axis=axis))
+
+
+def share_of(part: Floats, whole: Floats, otherwise: float = 1.0) -> Floats:
+    """Divide one array by another, with the value `otherwise` wherever the second is 0."""
+    shape = np.broadcast_shapes(part.shape, whole.shape)
+    return np.asarray(np.divide(part, whole, out=np.full(shape, otherwise), where=whole != 0))

@@ -33,6 +33,25 @@ class Calendar:
             return (day.year, last_month) < (today.year, today.month)
         return (self.day(position + 1) if day.weekday() == 0 else day) <= today
 
+    def position_of(self, day: datetime.date, near: int) -> int | None:
+        """Return the period that a day lies in, searching from the position `near`. None if periods have no dates."""
+        if not self.day:
+            return None
+        position = near + round((day - self.day(near)).days * self.season / DAYS_IN_A_YEAR)
+        while day < self._first_day(position):
+            position -= 1
+        while day >= self._first_day(position + 1):
+            position += 1
+        return position
+
+    def _first_day(self, position: int) -> datetime.date:
+        assert self.day
+        day = self.day(position)
+        if self.period in ("month", "quarter", "year"):
+            return datetime.date(day.year, day.month - (day.month - 1) % (12 // self.season), 1)
+        is_dated_by_its_start = day.weekday() == 0  # as `is_over` takes it
+        return day if is_dated_by_its_start else self.day(position - 1) + datetime.timedelta(days=1)
+
     def counted(self, periods: int) -> str:
         noun, space, rest = self.period.partition(" ")
         return f"{periods:,} {noun}{'s' * (periods != 1)}{space}{rest}"

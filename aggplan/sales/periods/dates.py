@@ -79,12 +79,6 @@ def month_of(ordinal: int) -> int:
     return 12 * date.year + date.month - 1
 
 
-def month_bounds(month: int) -> tuple[int, int]:
-    """The ordinals of its first and last day."""
-    first, following = (datetime.date(m // 12, m % 12 + 1, 1).toordinal() for m in (month, month + 1))
-    return first, following - 1
-
-
 def in_local_time(cells: Sequence[Cell]) -> tuple[list[Cell], list[Note]]:
     """East of Greenwich, a midnight that is written in UTC falls on the day before. Such times are all alike
     but for summer time."""

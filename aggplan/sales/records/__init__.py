@@ -7,7 +7,7 @@ from aggplan.sales.files import Grid
 from aggplan.sales.options import ReadingOptions
 from aggplan.sales.records.ends import drop_incomplete_periods
 from aggplan.sales.records.marks import mark_forecasts
-from aggplan.sales.records.placing import is_readable, on_calendar
+from aggplan.sales.records.placing import in_whole_periods, is_readable, on_calendar
 from aggplan.sales.records.products import find_products
 from aggplan.sales.records.records import Records
 from aggplan.sales.records.sheets import check_sheets, read_sheet, read_sheets
@@ -28,8 +28,11 @@ def interpret_records(
     """Finds the calendar, the forecasts and the products, and drops an incomplete first or last period.
     `names` are products that are looked for."""
     records = on_calendar(records, options.date_order, account)
-    records = mark_forecasts(records, options, account)
+    if options.period or options.is_order_book:
+        records = in_whole_periods(records, options.period)
+    if not options.is_order_book:
+        records = mark_forecasts(records, options, account)
     records = find_products(records, options, names)
     if len(records.origin.sheets) > 1 and not options.sheet:
         check_sheets(records)
-    return drop_incomplete_periods(records, options, account)
+    return records if options.is_order_book else drop_incomplete_periods(records, options, account)

@@ -7,7 +7,7 @@ import numpy as np
 from aggplan.sales.account import Account
 from aggplan.sales.guesses import Doubt, Guess
 from aggplan.sales.options import ReadingOptions
-from aggplan.sales.periods.dates import month_bounds, month_of
+from aggplan.sales.periods.whole_periods import first_day
 from aggplan.sales.records.records import Records
 from aggplan.sales.values.groups import count_distinct, grouped
 from aggplan.support.arrays import Ints
@@ -40,7 +40,7 @@ def _find_incomplete(rows: Records, options: ReadingOptions) -> Iterator[tuple[s
     if not 3 <= len(positions) < len(rows):
         return
     for end, edge, inner in (("first", positions[0], positions[1:-1]), ("last", positions[-1], positions[-2:0:-1])):
-        if rows.are_days and rows.calendar.period == "month":
+        if rows.are_days and (options.period or rows.calendar.period == "month"):
             why = _too_few_days(rows, edge, inner)
         else:
             why = None if options.repeated == "last" else _too_few_rows(rows, edge, inner[:NEIGHBOURS])
@@ -49,7 +49,7 @@ def _find_incomplete(rows: Records, options: ReadingOptions) -> Iterator[tuple[s
 
 
 def _too_few_days(rows: Records, edge: int, inner: Ints) -> str | None:
-    """More of the month is without rows than is usual between two dates, or at that end of other months."""
+    """More of the period is without rows than is usual between two dates, or at that end of other periods."""
     first = grouped(rows.days)[0]
     first = first[np.argsort(rows.days[first])]
     days, at_start = rows.days[first], edge < inner[0]
@@ -60,13 +60,13 @@ def _too_few_days(rows: Records, edge: int, inner: Ints) -> str | None:
 
     def uncovered(position: int) -> int:
         day = int(rows.days[outermost[position]])
-        start, end = month_bounds(month_of(day))
-        return day - start if at_start else end - day
+        start, following = (first_day(position + later, rows.calendar.period) for later in (0, 1))
+        return day - start if at_start else following - 1 - day
 
     usual = max(
         float(np.quantile(np.diff(days), 0.95)) - 1,
         float(np.quantile(list(map(uncovered, inner)), 0.9)),
-        *(uncovered(position) for position in inner if (position - edge) % 12 == 0),
+        *(uncovered(position) for position in inner if (position - edge) % rows.calendar.season == 0),
     )
     ending = "start" if at_start else "end"
     return f"its dates {ending} at {shortened(rows.periods[outermost[edge]].text)}" if uncovered(edge) > usual else None

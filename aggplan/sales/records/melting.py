@@ -50,6 +50,8 @@ def melt(body: Body, origin: Origin, subjects: Sequence[str], peers: list[Column
         labels=[*labels, *(label.only(rows) if len(lines) > 1 else label for label in body.labels)],
         values=values,
         spreads=end_to_end(spreads),
+        ordered=blank.only(rows),
+        delivered=blank.only(rows),
         line=line,
         row=row,
         weights=np.array([one.weight for one in lines])[line],

@@ -18,7 +18,7 @@ from aggplan.sales.records.outlines import YEAR
 from aggplan.sales.records.period_parts import Part, find_period_part, most
 from aggplan.sales.values.cells import Cells
 from aggplan.sales.values.groups import any_of, count_distinct, grouped
-from aggplan.sales.values.labels import any_stamp, year_in
+from aggplan.sales.values.labels import DATE_ORDERS, any_stamp, read_stamp, year_in
 from aggplan.sales.values.numbers import is_number, rough_values
 from aggplan.sales.values.words import IDENTIFIER, NOT_SOLD, period_unit, words
 from aggplan.support.arrays import Flags
@@ -42,6 +42,8 @@ def find_periods(columns: list[Column], options: ReadingOptions, epoch: datetime
     names = {column.name.casefold() for column in columns}
     terms = [name for text in listed(options.period_column) for name, _ in terms_of(text, names, "--period-column")]
     asked = [the_one_named(name, columns, "--period-column") for name in terms]
+    if options.due_column:
+        asked = [the_one_named(options.due_column, columns, "--due-column")]
     of_sales = [
         column for text in listed(options.column) for name in text.split("+") for column in named(name, columns)
     ]
@@ -193,9 +195,26 @@ def _mention_rivals(used: Part, rivals: list[Part], account: Account) -> None:
             account.notes.append(
                 Note.warning(
                     f"took the periods from {account.column} {used.column}. For those of {account.column} "
-                    f"{rival}, say --period-column {rival.number}."
+                    f"{rival}, say --period-column {rival.number}.{_offer_of_an_order_book(used.column, rival)}"
                 )
             )
+
+
+def _offer_of_an_order_book(one: Column, other: Column) -> str:
+    """Offer the options for an order book, if one column's dates are nearly always on or before the other's."""
+    texts = zip(one.cells.sample.texts(), other.cells.sample.texts(), strict=True)
+    best = (0.0, one, other)
+    pairs = [pair for pair in dict.fromkeys(texts) if all(pair)][:200]
+    for order in DATE_ORDERS:
+        stamps = [(read_stamp(first, order), read_stamp(second, order)) for first, second in pairs]
+        gaps = np.array([b.ordinal - a.ordinal for a, b in stamps if a and b and a.day and b.day])
+        for count, ordered, due in (((gaps >= 0).sum(), one, other), ((gaps <= 0).sum(), other, one)):
+            if count > best[0]:
+                best = (count, ordered, due)
+    count, ordered, due = best
+    if not pairs or count < 0.95 * len(pairs):
+        return ""
+    return f" To plan from the open orders too, say --ordered-column {ordered.argument} --due-column {due.argument}."
 
 
 def side_by_side(used: Column, rival: Column, account: Account) -> LayoutError:

@@ -9,6 +9,7 @@ from aggplan.sales.account import Account
 from aggplan.sales.conditions import leaving_out
 from aggplan.sales.periods.positions import Timeline
 from aggplan.sales.periods.timeline import in_file_order, read_timeline, refuse_label
+from aggplan.sales.periods.whole_periods import DAYS_IN, calendar_of, positions_of
 from aggplan.sales.records.columns import ADDED, Column
 from aggplan.sales.records.records import Records
 from aggplan.sales.values.cells import Cells
@@ -53,6 +54,20 @@ def on_calendar(records: Records, date_order: str | None, account: Account) -> R
         positions = _in_blocks(positions, [label.only(first) for label in records.labels], timeline, account)
     days = np.array(timeline.days or [0] * len(cells), dtype=np.int32)[label_of]
     return replace(records, positions=positions[row_of], days=days[row_of], calendar=timeline.calendar)
+
+
+def in_whole_periods(records: Records, period: str | None) -> Records:
+    """Place the records in weeks, months or quarters. Without a `period`, any other length becomes months."""
+    calendar, days = records.calendar, records.days
+    if not calendar.day:
+        raise InputError("--period and an order book need dates with their years, and the periods here have none")
+    period = period or (calendar.period if calendar.period in DAYS_IN else "month")
+    if not days.all():
+        if DAYS_IN[period] * calendar.season < 300:
+            raise InputError(f"the file has a number for each {calendar.period}, which no {period} can be cut from")
+        positions, of_record = np.unique(records.positions, return_inverse=True)
+        days = np.array([calendar.day(position).toordinal() for position in positions.tolist()])[of_record]
+    return replace(records, positions=positions_of(days, period), days=days, calendar=calendar_of(period))
 
 
 def _has_year(text: str) -> bool:

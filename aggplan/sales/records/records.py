@@ -11,6 +11,7 @@ from aggplan.sales.conditions import Condition
 from aggplan.sales.periods.calendars import Calendar
 from aggplan.sales.records.asked import Term
 from aggplan.sales.records.columns import ADDED, Column, named
+from aggplan.sales.records.order_columns import OrderColumns
 from aggplan.sales.records.quantities import Line
 from aggplan.sales.values.cells import Cells
 from aggplan.sales.values.groups import grouped
@@ -35,6 +36,7 @@ class Origin:
     conditions: list[Condition]  # of --where, on labels
     is_clean: bool  # has the headings that `aggplan read --format csv` writes
     amounts: Column | None  # that are negative on credit notes
+    order_columns: OrderColumns
 
     @property
     def has_forecast_lines(self) -> bool:
@@ -52,6 +54,8 @@ class Records:
     labels: list[Column]
     values: Cells
     spreads: Cells
+    ordered: Cells  # the date of the order, and what says whether it is delivered. Blank but in an order book
+    delivered: Cells
     line: Ints  # an index into the origin's lines
     row: Ints  # of the table. Products side by side share one
     weights: Floats

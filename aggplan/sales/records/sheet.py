@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from aggplan.errors import LayoutError
+from aggplan.errors import InputError, LayoutError
 from aggplan.sales.account import Account
 from aggplan.sales.conditions import Condition, conditions_of
 from aggplan.sales.files import Grid
@@ -20,6 +20,7 @@ from aggplan.sales.records.marks import MARK, split_off_marks
 from aggplan.sales.records.measures import holds_measures
 from aggplan.sales.records.melting import melt
 from aggplan.sales.records.named_once import filled_in
+from aggplan.sales.records.order_columns import split_off_order_columns
 from aggplan.sales.records.outlines import YEAR
 from aggplan.sales.records.period_columns import SHEETS_PERIOD, Periods, find_periods, side_by_side
 from aggplan.sales.records.period_rows import period_rows
@@ -53,6 +54,7 @@ def read_table(
     columns = split_off_marks(
         [replace(column, is_product_column=column in given) for column in columns], account.across
     )
+    columns, of_orders = split_off_order_columns(columns, options, grid.epoch)
     periods = find_periods([*columns, *_period_in_name(name, names, columns)], options, grid.epoch, account)
     kept = period_rows(columns, periods, account)
     conditions = conditions_of(options.where)
@@ -86,8 +88,16 @@ def read_table(
         conditions=conditions,
         is_clean=is_clean,
         amounts=None if account.across or len(lines) > 1 else find_signed_amounts(lines[0].column, unused),
+        order_columns=of_orders,
     )
-    return melt(body, origin, headings.names, chooser.peers_of(lines), account)
+    records = melt(body, origin, headings.names, chooser.peers_of(lines), account)
+    if options.is_order_book and (account.across or len(body.periods) != kept.sum()):
+        raise InputError("an order book needs a row for each order line, with its dates in columns")
+    if of_orders.ordered:
+        records = replace(records, ordered=of_orders.ordered.cells.only(kept).only(records.row))
+    if of_orders.delivery:
+        records = replace(records, delivered=of_orders.delivery.column.cells.only(kept).only(records.row))
+    return records
 
 
 def _without_text_marks(column: Column) -> Column:

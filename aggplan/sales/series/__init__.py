@@ -8,17 +8,20 @@ import numpy as np
 from aggplan.errors import InputError
 from aggplan.sales.account import Account
 from aggplan.sales.options import ReadingOptions
+from aggplan.sales.order_book import OrderBook
 from aggplan.sales.records import Records
 from aggplan.sales.records.products import check_for_merged_products
 from aggplan.sales.records.quantities import Line
+from aggplan.sales.series.booking import split_at_today
 from aggplan.sales.series.counting import records_that_count
 from aggplan.sales.series.numbers import parse_numbers
+from aggplan.sales.series.repeats import check_products_add_up
 from aggplan.sales.series.roles import HOW_TO_PLAN, Roles
 from aggplan.sales.series.selection import Selection, select_records
 from aggplan.sales.series.shares import Shares, notes_on, on_mixed_units, shares_of
 from aggplan.sales.series.tables import SalesMatrix, Tabulator
 from aggplan.sales.values.groups import count_distinct
-from aggplan.support.arrays import Floats, Ints
+from aggplan.support.arrays import Floats, Ints, any_along
 from aggplan.support.notes import Note
 
 __all__ = ["HOW_TO_PLAN", "Selection", "Series", "build_series", "select_records"]
@@ -32,12 +35,15 @@ class Series:
     lines: list[Line]  # whose numbers are in them
     shares: Shares
     unsold: int  # periods at the end of the history in which only other products were sold
+    orders: OrderBook | None = None
 
 
 def build_series(selection: Selection, options: ReadingOptions, account: Account, as_one: bool) -> Series:
     """With `as_one`, the products are added up."""
     records = records_that_count(selection, options, account)
     numbers = parse_numbers(records, options, account)
+    if options.is_order_book:
+        return _series_of_orders(records, numbers.values, selection, options, account, as_one)
     roles = Roles(Tabulator(records, numbers, options, account, as_one), *_live(selection.records))
     try:
         history, forecast = roles.tables()
@@ -68,6 +74,27 @@ def build_series(selection: Selection, options: ReadingOptions, account: Account
     return Series(products, history, forecast, lines, shares, unsold)
 
 
+def _series_of_orders(
+    records: Records, quantities: Floats, selection: Selection, options: ReadingOptions, account: Account, as_one: bool
+) -> Series:
+    """Build the series of an order book, whose lines always add up and whose empty periods had no orders."""
+    shares = shares_of(records, quantities)
+    account.notes += [*notes_on(shares), *on_mixed_units(records)]
+    if as_one and options.repeated != "sum":
+        check_products_add_up(records, account)
+    if not records.products.any() and not (as_one and options.repeated) and not options.product_column:
+        check_for_merged_products(records, selection.settled, options, account)
+    records, history, book = split_at_today(records, quantities, options, account)
+    names = records.product_names
+    order = sorted(range(len(names)), key=lambda index: names[index].casefold())
+    products, history, book = [names[index] for index in order], history.only(order), book.only(order)
+    if as_one:
+        products, history, book = [" + ".join(products)], _added(history), book.combined(np.ones((1, len(order))))
+    lines = [records.origin.lines[index] for index in np.flatnonzero(np.bincount(records.line))]
+    no_forecast = SalesMatrix(history.stop, history.values[:, :0])
+    return Series(products, history, no_forecast, lines, shares, unsold=0, orders=book)
+
+
 def _live(records: Records) -> tuple[Ints, Ints]:
     """The periods in which anything was sold, and those for which anything is expected."""
     past, future = (records.positions[records.is_live & (records.is_forecast == side)] for side in (False, True))
@@ -76,8 +103,9 @@ def _live(records: Records) -> tuple[Ints, Ints]:
 
 def _added(table: SalesMatrix) -> SalesMatrix:
     sums: Floats = np.array([[math.fsum(column) for column in table.values.T.tolist()]])
+    spreads = None if table.spreads is None else np.linalg.norm(table.spreads, axis=0)[None]
     return SalesMatrix(
-        table.start, sums, None if table.spreads is None else np.linalg.norm(table.spreads, axis=0)[None]
+        table.start, sums, spreads, None if table.is_given is None else any_along(table.is_given, 0)[None]
     )
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from aggplan.errors import InputError
 from aggplan.sales.account import Account
 from aggplan.sales.options import ReadingOptions
+from aggplan.sales.periods.calendars import Calendar
 from aggplan.sales.records import Records
 from aggplan.sales.records.melting import MAX_RECORDS
 from aggplan.sales.records.placing import MAX_PERIODS
@@ -27,13 +28,28 @@ class SalesMatrix:
     start: int  # the position of its first column
     values: Floats
     spreads: Floats | None = None
+    is_given: Flags | None = None  # in a forecast: the cells for which the file has a number
 
     @property
     def stop(self) -> int:
         return self.start + int(self.values.shape[1])
 
     def only(self, products: list[int]) -> "SalesMatrix":
-        return SalesMatrix(self.start, self.values[products], None if self.spreads is None else self.spreads[products])
+        spreads = None if self.spreads is None else self.spreads[products]
+        is_given = None if self.is_given is None else self.is_given[products]
+        return SalesMatrix(self.start, self.values[products], spreads, is_given)
+
+
+def check_size(shape: tuple[int, int], calendar: Calendar, start: int) -> None:
+    """Refuse a table of too many products and periods. `start` is the position of the first period."""
+    if shape[1] > MAX_PERIODS:
+        ends = " to ".join(map(calendar.label, (start, start + shape[1] - 1)))
+        raise InputError(f"the periods run from {ends}, more than the limit of {MAX_PERIODS:,}")
+    if math.prod(shape) > MAX_RECORDS:
+        raise InputError(
+            f"{shape[0]:,} products in {shape[1]:,} periods are more than the limit of {MAX_RECORDS:,} quantities. "
+            "Name a column of families with --product-column."
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,8 +91,9 @@ class Tabulator:
         table, is_blank = self._table(rows, start, stop, values)
         gaps = self._gaps(rows, start, table, live)
         means = self._by_product(gaps.filled(table, is_blank, is_forecast=True))
+        is_given = self._by_product(1.0 * ~np.isnan(table)) > 0 if self.options.missing is None else None
         if not any(line.spread for line in self.records.origin.lines):
-            return SalesMatrix(start, means)
+            return SalesMatrix(start, means, None, is_given)
 
         quiet = replace(self, account=Account())
         variances, is_blank = quiet._table(rows & (self.records.positions < stop), start, stop, spreads**2)
@@ -86,7 +103,7 @@ class Tabulator:
         sd = gaps.filled(
             np.sqrt(np.where(np.isnan(table) | unknown, variances, np.nan_to_num(variances))), unknown, True
         )
-        return SalesMatrix(start, means, np.sqrt(self._by_product(sd**2)))
+        return SalesMatrix(start, means, np.sqrt(self._by_product(sd**2)), is_given)
 
     @cached_property
     def _parts(self) -> tuple[Ints, Ints]:
@@ -107,14 +124,7 @@ class Tabulator:
         """With NaN where a product has no number; and where it has a record without one."""
         first, part = self._parts
         shape = (len(first), stop - start)
-        if shape[1] > MAX_PERIODS:
-            ends = " to ".join(map(self.records.calendar.label, (start, stop - 1)))
-            raise InputError(f"the periods run from {ends}, more than the limit of {MAX_PERIODS:,}")
-        if math.prod(shape) > MAX_RECORDS:
-            raise InputError(
-                f"{shape[0]:,} products in {shape[1]:,} periods are more than the limit of {MAX_RECORDS:,} quantities. "
-                "Name a column of families with --product-column."
-            )
+        check_size(shape, self.records.calendar, start)
         cell = part.astype(np.int64) * shape[1] + (self.records.positions - start)
         rows = rows & (start <= self.records.positions) & (self.records.positions < stop)
         counted = self._counted(rows & ~np.isnan(values), values)

@@ -104,6 +104,8 @@ _STATUS = _set("status state stage type statut estado stato")
 _DOCUMENT = _set(
     "order orders sales sale sent by fully partially pro note notes memo invoice customer is was flag auftrag"
 )
+_DELIVERED = _set("delivered shipped dispatched despatched fulfilled geliefert livre entregado")
+_STILL_OPEN = _set("open outstanding remaining pending backorder backordered undelivered unshipped offen")
 _YES = frozenset({"yes", "y", "true", "1", "x", "ja", "wahr", "oui", "si"})
 KNOWN = _MEASURES | _LONG_UNITS | PRODUCT | DESCRIPTION | FAMILY | IDENTIFIER | OTHER_LABEL
 
@@ -218,3 +220,20 @@ def says_not_sold(value: str, heading: str, among: frozenset[str]) -> bool:
     says_no_more = found <= NOT_SOLD | PERHAPS_NOT_SOLD | _DOCUMENT
     is_status = bool(words(heading) & _STATUS) and not found & {"not", "no", "non", "nicht"}
     return bool(found & among or is_credit_note) and (says_no_more or is_status)
+
+
+def delivery_role(heading: str) -> str | None:
+    """Say whether a heading is of what has been "delivered" or of what is still "open", if of either."""
+    found = words(heading)
+    rest = found - _DELIVERED - _STILL_OPEN - COUNT - _set("date on actual to still be total")
+    if rest or not found & (_DELIVERED | _STILL_OPEN):
+        return None
+    return "open" if found & (_STILL_OPEN | {"be"}) else "delivered"
+
+
+def order_status(value: str) -> str | None:
+    """Say whether a status marks a line as "delivered" or as still "open", if as either."""
+    found = words(value)
+    if found & (_STILL_OPEN | _set("confirmed released new partial partially partly not")):
+        return "open"
+    return "delivered" if found & (_DELIVERED | _set("invoiced closed complete completed done")) else None
