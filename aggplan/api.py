@@ -177,17 +177,35 @@ def plan(
     leave_out: str | Sequence[str] | None = None,
     overrides: Mapping[str, object] | None = None,
     fix: str | os.PathLike[str] | None = None,
+    orders: str | os.PathLike[str] | None = None,
+    stock: str | os.PathLike[str] | None = None,
+    from_: str | os.PathLike[str] | None = None,
+    freeze: int | None = None,
     time_limit: float | None = None,
 ) -> Result:
-    """Plan from a sales history or a forecast. The arguments are the options of `aggplan plan`: `as_` is --as, and
-    `overrides` is --set, as in {"initial.inventory": 420}."""
+    """Plan from a sales history or a forecast. The arguments are the options of `aggplan plan`: `as_` is --as,
+    `from_` is --from, and `overrides` is --set, as in {"initial.inventory": 420}."""
     arguments = dict(locals())
     from aggplan.commands.plan import plan
     from aggplan.planning.options import PlanOptions
     from aggplan.sales import ReadingOptions
 
-    workbook = None if fix is None else Path(fix)
-    options = PlanOptions(horizon, service_level, backtest, season, keep, leave_out, overrides, workbook)
+    paths = (None if path is None else Path(path) for path in (fix, orders, stock, from_))
+    workbook, open_orders, export, earlier = paths
+    options = PlanOptions(
+        horizon,
+        service_level,
+        backtest,
+        season,
+        keep,
+        leave_out,
+        overrides,
+        workbook,
+        open_orders,
+        export,
+        earlier,
+        freeze,
+    )
     with _searching_for(time_limit):
         return plan(sales, costs, options, ReadingOptions.among(arguments))
 

@@ -8,6 +8,7 @@ from collections import defaultdict
 from dataclasses import dataclass, replace
 from pathlib import Path
 from statistics import NormalDist
+from typing import Any
 
 import joblib
 import numpy as np
@@ -30,7 +31,7 @@ FIRST_YEAR = 2010
 CUTS = {"to August": [(2012, 9), (2013, 9), (2014, 9)], "to February": [(2013, 3), (2014, 3), (2015, 3)]}
 USUAL_SALES = 1000
 FACTORY = {"initial": {"inventory": 300, "workforce": 25}, "costs": COSTS | {"productivity": 40}}
-OPTIONS = {"ordered_column": "placed", "due_column": "due", "period": "month", "incomplete": "keep"}
+OPTIONS: dict[str, Any] = {"ordered_column": "placed", "due_column": "due", "period": "month", "incomplete": "keep"}
 OURS, ALONE, ERP = "plan, with the order book", "plan, from the history alone", "the ERP rule"
 SERVING = "optimal-service"
 Line = tuple[str, str, float]  # placed, due and quantity

@@ -227,6 +227,10 @@ def read(sales: Path, format: str, **options: Any) -> None:
 @click.option("--keep", multiple=True, metavar="PERIODS", help="Use these sales though they look odd, or 'all'.")
 @click.option("--set", "settings", multiple=True, metavar="KEY=VALUE", help="Override a key of the costs file.")
 @click.option("--fix", type=PATH, metavar="EDITED.xlsx", help="Keep the decisions that you changed in a plan.xlsx.")
+@click.option("--orders", type=PATH, metavar="FILE", help="Open orders: a due date, a quantity and a product.")
+@click.option("--stock", type=PATH, metavar="FILE", help="Today's stock, as your ERP system exports it.")
+@click.option("--from", "from_", type=PATH, metavar="DIR", help="Go on from the plan in this folder.")
+@click.option("--freeze", type=int, metavar="N", help="Keep the first N periods as the plan of --from has them.")
 @sales_options
 @time_limit_option
 def plan(sales: Path, costs: Path, out: Path | None, settings: tuple[str, ...], **options: Any) -> None:
@@ -238,8 +242,8 @@ def plan(sales: Path, costs: Path, out: Path | None, settings: tuple[str, ...], 
     from aggplan.planning.options import name_of
     from aggplan.support.background import owning_the_process
 
-    files = (*PLAN_FILES, WORKBOOK)
-    folder = checked_folder(out or default_folder(f"{name_of(sales)}_plan"), "plan", files, inputs=[sales, costs])
+    files, inputs = (*PLAN_FILES, WORKBOOK), [sales, costs, *filter(None, (options["orders"], options["stock"]))]
+    folder = checked_folder(out or default_folder(f"{name_of(sales)}_plan"), "plan", files, inputs=inputs)
     for warning in () if options["fix"] else on_forgotten_edits(folder):
         say(warning, err=True)
     shown = EarlyLines()

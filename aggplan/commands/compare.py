@@ -40,7 +40,13 @@ def compare(first: Path, second: Path) -> Result:
 def _compared(pair: Pair) -> Result:
     changed, figures = differences(pair), tables.figures_of(pair)
     sold, arrived = sold_since(pair), arrived_at(pair)
-    sentences = [*_on_results(pair, figures), _on_inputs(changed), *_on_sales(pair, sold), *_on_the_move(pair)]
+    sentences = [
+        *_on_results(pair, figures),
+        _on_inputs(changed),
+        *_on_sales(pair, sold),
+        *_on_adjustments(sold),
+        *_on_the_move(pair),
+    ]
     results = tables.results_table(pair, figures)
     every = [
         *(tables.inputs_table(changed), results, tables.policies_table(pair), tables.products_table(pair)),
@@ -117,6 +123,21 @@ def _on_sales(pair: Pair, sold: list[Sold]) -> list[str]:
     if len(sold) == 1 or not outside:
         verdict = f"{'That is' if len(sold) == 1 else 'Each was'} {'outside' if outside else 'within'} A's stated range"
     return [f"Sales in {periods} were {real}, against a forecast of {stated}. {verdict}."]
+
+
+def _on_adjustments(sold: list[Sold]) -> list[str]:
+    """Say whether the planner's adjustments brought the forecast nearer to the sales."""
+    adjusted = [one for one in sold if one.is_adjusted]
+    if not adjusted:
+        return []
+    misses = [(abs(one.actual - one.forecast), abs(one.actual - one.unadjusted)) for one in adjusted]
+    with_them, without = (sum(own) for own in zip(*misses, strict=True))
+    now, otherwise, _ = tables.shown(tables.Figure("miss", with_them, without))
+    verdict = "no different" if now == otherwise else "better" if with_them < without else "worse"
+    if len(adjusted) == 1:
+        return [f"Your adjustment made the forecast {verdict}: it missed by {now}, against {otherwise} without it."]
+    helped = f"{sum(ours < theirs for ours, theirs in misses):,} of the {len(misses):,} helped."
+    return [f"Your adjustments made the forecast {verdict}: it missed by {now} in all, against {otherwise}. {helped}"]
 
 
 def _on_the_move(pair: Pair) -> list[str]:

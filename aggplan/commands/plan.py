@@ -3,7 +3,9 @@
 import os
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
+from aggplan.comparing.carrying import earlier_plan
 from aggplan.config.factory_entries import lists_products
 from aggplan.config.warnings import factory_warnings, negative_demand_warnings
 from aggplan.documents.fields import Block
@@ -15,11 +17,14 @@ from aggplan.forecasting import SHORTEST_HISTORY
 from aggplan.planning import warnings
 from aggplan.planning.by_calendar import on_unused_fixed
 from aggplan.planning.costs_file import CostsFile, read_costs_file
-from aggplan.planning.families import by_product, families_in
+from aggplan.planning.demand_parts import parts_of
+from aggplan.planning.families import borrowed_histories, by_product, families_in, with_demand_of_their_own
 from aggplan.planning.forecasts import Forecasters
+from aggplan.planning.items import Items
+from aggplan.planning.known import Commitments, Known
+from aggplan.planning.opening import OpeningSources
 from aggplan.planning.options import PlanOptions, held_out_for, name_of, periods_for
 from aggplan.planning.outlook import Outlook, our_outlook, their_outlook
-from aggplan.planning.overruling import Overruling
 from aggplan.planning.past import PastForecasts
 from aggplan.planning.plan import Plan
 from aggplan.planning.recommendation import effect_of_fixed, recommend
@@ -32,6 +37,7 @@ from aggplan.report.plan.result import result_of
 from aggplan.results import Result
 from aggplan.sales import ReadingOptions, Sales, read_named_products, read_sales
 from aggplan.sales.options import listed
+from aggplan.support.arrays import Floats
 from aggplan.support.background import in_the_background
 from aggplan.support.notes import Note
 
@@ -42,20 +48,33 @@ def plan(file: str | os.PathLike[str], costs: Source, options: PlanOptions, read
     sales_block = read_sales_block(top)
     options = options.over(sales_block)
     reading, on_options = sales_block.under(reading)
-    sales, what_was_read, (description, *on_sales) = _read_sales(path, top, reading)
+    sales, what_was_read, (description, *on_sales), items, borrowed = _read_sales(path, top, reading)
     cycle = options.season or sales.calendar.season
     periods = periods_for(path, sales, options.horizon, cycle)
     list_lengths = {periods.shown, periods.planned, len(sales.forecast)}
-    costs_file = read_costs_file(top, sales, options.service_level, list_lengths, periods.look_ahead)
+    optional = ["inventory", "workforce"] if options.earlier else ["inventory"] if options.stock else []
+    costs_file = read_costs_file(top, sales, options.service_level, list_lengths, periods.look_ahead, optional)
 
     forecasters = Forecasters.of(sales, costs_file.labour, cycle, listed(options.keep), listed(options.leave_out))
-    outlook = _outlook(forecasters, costs_file, periods.planned)
+    forecasters = replace(forecasters, borrowed=borrowed)
+    outlook = _outlook(forecasters, costs_file, periods.planned, periods.shown)
     held_out = held_out_for(path, sales, outlook.screened, options.backtest)
-    config = costs_file.config_for(name_of(path), outlook.demands, periods.shown, outlook.first)
-    labels = sales.labels(outlook.first, config.periods)
-    overruled = Overruling.read(options.fix, labels, config.factory.names)
-    with overruled.naming_cells():
-        experiment = Experiment(config.with_fixed([*config.fixed_decisions, *overruled.decisions]), labels=labels)
+    labels = sales.labels(outlook.first, len(outlook.demands.products[0].forecast.mean))
+    names = [product.name for product in costs_file.entries.products]
+    earlier = (
+        earlier_plan(options.earlier, sales, outlook.first, labels, names, options.fix) if options.earlier else None
+    )
+    as_saved = (costs_as_set(costs, {}) if options.overrides else top).field.entry
+    sources = OpeningSources(costs_file.entries, as_saved, sales, outlook.first, earlier)
+    known = Known.of(sources, costs_file, outlook, items, options, reading)
+    outlook, opening, overruled = known.outlook, known.opening, known.overruling
+    costs_file = costs_file.opening_with(opening.on_hand, opening.workforce)
+    less_overdue = costs_file.opening_with(opening.on_hand - opening.owed, opening.workforce)
+    config = less_overdue.config_for(name_of(path), outlook.demands, periods.shown, outlook.first)
+    commitments = Commitments.of(known, config, labels, options.freeze or 0)
+    fixed = [*commitments.frozen, *commitments.carried, *config.fixed_decisions, *overruled.decisions]
+    with commitments.naming_the_option(), overruled.naming_cells():
+        experiment = Experiment(config.with_fixed(fixed), labels=labels)
     baselines, skipped = baselines_for(experiment)
 
     def on_the_past() -> tuple[PastForecasts, Backtest]:
@@ -67,12 +86,16 @@ def plan(file: str | os.PathLike[str], costs: Source, options: PlanOptions, read
     is_exact = config.needs_linear_engine and config.factory.is_certain
     with in_the_background(on_the_past if held_out and not is_exact else None) as tested:
         choice, free = recommend(experiment), config.with_fixed([])
-        schedule = Schedule.of(experiment, choice.policy)
+        schedule, parts = Schedule.of(experiment, choice.policy), parts_of(outlook.demands, config.horizon)
+        if parts["adjustment"].any() or parts["booked"].any():
+            schedule = replace(schedule, demand_parts=parts)
         notes = [
             *(description, *on_options, *on_sales),
             *warnings.on_reading(sales, reading.as_, options.season),
             *costs_file.notes,
             *read_back(free, sales.calendar),
+            *known.notes,
+            *commitments.notes,
             *on_unused_fixed(costs_file.fixed, sales.positions(outlook.first, len(labels))),
             *overruled.notes(config.factory, config.fixed_decisions),
             *factory_warnings(free, costs_file.entries),
@@ -87,23 +110,32 @@ def plan(file: str | os.PathLike[str], costs: Source, options: PlanOptions, read
             *skipped,
         ]
         effect = effect_of_fixed(experiment, choice.policy)
-        known = (sales, what_was_read, outlook, experiment, choice, schedule, baselines, effect, overruled.decisions)
-        return result_of(Plan(*known, wait_for_the_past=tested, notes=notes))
+        found = (sales, what_was_read, known, experiment, choice, schedule, baselines, effect, commitments.frozen)
+        return result_of(Plan(*found, wait_for_the_past=tested, notes=notes))
 
 
-def _read_sales(path: Path, top: Block, reading: ReadingOptions) -> tuple[Sales, dict[str, object], list[Note]]:
-    """Return the sales with a row for each product of the costs file, a summary of what was read, and the notes."""
+class _SalesRead(NamedTuple):
+    sales: Sales  # with a row for each product of the costs file
+    summary: dict[str, object]
+    notes: list[Note]  # the first describes the file
+    items: Items
+    borrowed: dict[int, Floats]  # the histories of products that are `like` others
+
+
+def _read_sales(path: Path, top: Block, reading: ReadingOptions) -> _SalesRead:
     if not lists_products(top.field.entry):
         sales = read_sales(path, reading)
-        return sales, sales.summary(), [Note(sales.description()), *sales.notes]
+        notes = [Note(sales.description()), *sales.notes]
+        return _SalesRead(sales, sales.summary(), notes, Items.of_one_series(sales, reading), {})
     families = families_in(top)
     as_read = read_named_products(path, reading, [item for family in families.values() for item in family])
-    sales, on_names, unmatched = by_product(as_read, families, reading.spread)
+    sales, on_names, unmatched = by_product(as_read, families, reading.spread, with_demand_of_their_own(top))
     summary = as_read.summary() | {key.replace(" ", "_"): names for key, names in unmatched.items()}
-    return sales, summary, [Note(as_read.description()), *as_read.notes, *on_names]
+    notes = [Note(as_read.description()), *as_read.notes, *on_names]
+    return _SalesRead(sales, summary, notes, Items(families, as_read.products), borrowed_histories(top, as_read, sales))
 
 
-def _outlook(forecasters: Forecasters, costs_file: CostsFile, periods: int) -> Outlook:
+def _outlook(forecasters: Forecasters, costs_file: CostsFile, periods: int, horizon: int) -> Outlook:
     """Forecast the planned periods. The user's own forecast may be shorter, and is then continued if that can be."""
     sales = forecasters.sales
     first, given = len(sales.history), len(sales.forecast)
@@ -117,6 +149,6 @@ def _outlook(forecasters: Forecasters, costs_file: CostsFile, periods: int) -> O
     else:
         lacking = "the sales history" if first < SHORTEST_HISTORY else "a `default` for each cost"
         text = f"{ends}, so the plan prepares for nothing after that. Add later periods, or {lacking}."
-        periods = given
+        periods = max(given, horizon)
     outlook = their_outlook(forecasters, periods)
     return replace(outlook, notes=[*outlook.notes, Note(text, "forecast")])

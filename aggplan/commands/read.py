@@ -105,6 +105,9 @@ class Reading:
                 texts = [map(_in_full, sales.histories[:, index].tolist()), *(blank for _ in later)]
             else:
                 texts = [blank, *(map(_in_full, values[:, index - past].tolist()) for values in later)]
+                if sales.is_forecast_given is not None:  # a 0 would be read back as a forecast of nothing
+                    is_given = sales.is_forecast_given[:, index - past]
+                    texts = [np.where(is_given, list(column), "").tolist() for column in texts]
             yield from ([label, *cells] for cells in zip(names, *texts, strict=True))
 
 

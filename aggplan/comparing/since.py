@@ -20,6 +20,11 @@ class Sold(NamedTuple):
     low: float
     high: float
     actual: float
+    unadjusted: float  # the forecast without the planner's adjustment
+
+    @property
+    def is_adjusted(self) -> bool:
+        return self.unadjusted != self.forecast
 
     @property
     def is_within(self) -> bool:
@@ -48,7 +53,12 @@ def sold_since(pair: Pair) -> list[Sold]:
     for product in products:
         forecast = _forecast_of(first, product)
         low, high = (forecast.quantiles(probability) for probability in STATED_RANGE)
-        figures = np.array([forecast.mean[:count], low[:count], high[:count], second.sales(product)[-elapsed:][:count]])
+        stated = first.summary["forecast"]["products"][product] if product else first.summary["forecast"]
+        unadjusted = forecast.mean[:count].copy()
+        for period in np.flatnonzero(stated.get("adjustment", [])[:count]):
+            unadjusted[period] = max(stated["statistical"][period], stated["booked"][period])
+        ends = stated.get("low", low)[:count], stated.get("high", high)[:count]
+        figures = np.array([forecast.mean[:count], *ends, second.sales(product)[-elapsed:][:count], unadjusted])
         found += [Sold(product, label, *own) for label, own in zip(first.labels, figures.T.tolist(), strict=False)]
     return found
 

@@ -106,7 +106,7 @@ def policies_table(pair: Pair) -> TextTable:
 
 def sold_table(sold: list[Sold]) -> TextTable:
     has_products = any(one.product for one in sold)
-    rows = []
+    has_adjustments, rows = any(one.is_adjusted for one in sold), []
     for one in sorted(sold, key=lambda one: has_products and one.is_within):
         size = 100 * max(one.forecast, one.actual)
         outside = "ABOVE" if one.actual > one.high else "BELOW"
@@ -114,8 +114,12 @@ def sold_table(sold: list[Sold]) -> TextTable:
         stated = f"{amount(one.low, size)} to {amount(one.high, size)}"
         miss = _signed(amount(one.actual - one.forecast, size))
         figures = [one.period, amount(one.forecast, size), amount(one.actual, size), miss, stated, verdict]
+        if has_adjustments:
+            figures.insert(1, amount(one.unadjusted, size))
         rows.append([one.product or "", *figures] if has_products else figures)
     header = ["period", "forecast", "actual", "miss", "A's 90% range", ""]
+    if has_adjustments:
+        header.insert(1, "unadjusted")
     if has_products:
         header.insert(0, "product")
     return TextTable("Sales since A", header, rows, text_columns=(0, int(has_products), len(header) - 1))

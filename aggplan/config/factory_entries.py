@@ -1,7 +1,7 @@
 """What a config and a costs file both say of a factory: its people, machines and products, but not their demand."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -34,7 +34,9 @@ MAX_MACHINES = 100
 MAX_PRODUCT_PERIODS = 60_000
 FOR_PRODUCTS = ("products", "machines", "correlation", "upper_level", "look_ahead", "total")
 NEEDS_PRODUCTS = "needs `products`. List them there, even if there is only one: see docs/products.md."
-PRODUCT_KEYS = ("demand", "service_level", "initial", "costs", "limits", "uses", "fixed", "includes", "about")
+KNOWLEDGE_KEYS = ("orders", "adjust", "forecast")  # of a plan's costs file, at its top or in a product
+FOR_A_PLAN = ("includes", "like", *KNOWLEDGE_KEYS)
+PRODUCT_KEYS = ("demand", "service_level", "initial", "costs", "limits", "uses", "fixed", "about", *FOR_A_PLAN)
 PRODUCT_COSTS = tuple(name for name, cost in COSTS.items() if cost.is_on_products)
 STAFF_COSTS = tuple(name for name in COSTS if name not in PRODUCT_COSTS)
 # The keys of each block, at the top and in a product.
@@ -85,6 +87,7 @@ class FactoryEntries:
     costs: dict[str, Timed]
     limits: dict[str, Timed]
     fixed: dict[str, Timed]
+    workforce: float
 
     def block(self, name: str) -> Block:
         return self.top.block(name, AT_THE_TOP[name])
@@ -101,7 +104,7 @@ class FactoryEntries:
         return Config(
             products=tuple(products),
             machines={name: _over(values, positions) for name, values in self.machines.items()},
-            workforce=self.block("initial").get("workforce", 80).number(low=0),
+            workforce=self.workforce,
             costs=costs,
             limits=in_force(_over(self.limits, positions)),
             fixed=only_fixed(_over(self.fixed, positions)),
@@ -112,14 +115,14 @@ class FactoryEntries:
             **others,
         )
 
-    def missing(self, with_stock: bool) -> Iterator[str]:
-        """Yield the keys that have a default for want of a value. The opening stock counts only `with_stock`."""
+    def missing(self, but: Collection[str]) -> Iterator[str]:
+        """Yield the keys that have a default for want of a value, `but` those named, such as "inventory"."""
         for block, key in (
             ("initial", "inventory"),
             ("initial", "workforce"),
             *(("costs", key) for key in DEFAULT_COSTS),
         ):
-            if key in self.block(block) or (key == "inventory" and not with_stock):
+            if key in self.block(block) or key in but:
                 continue
             products = [one for one in self.products if key != "shortage" or "lost_sale" not in one.costs]
             lacking = [one.name for one in products if not one.gives(block, key)]
@@ -134,6 +137,7 @@ def read_entries(top: Block, read: Read, periods: int) -> FactoryEntries:
     defaults = _read_all((cost_item(costs, name) for name in offered), read)
     top_limits, top_fixed = _read_all(limit_items(limits), read), _read_all(fixed_items(fixed), read)
     staff_costs = _read_all((cost_item(costs, name) for name in STAFF_COSTS), read)
+    workforce = initial.get("workforce", 80).number(low=0)
     if not lists_products(top.field.entry):
         for block, key in (*((top, key) for key in FOR_PRODUCTS), (costs, "price")):
             if key in block and block.entries[key].value is not None:
@@ -143,7 +147,7 @@ def read_entries(top: Block, read: Read, periods: int) -> FactoryEntries:
         product = ProductEntry(
             "", top, initial.get("inventory", 200).number(), defaults, own_limits, own_fixed, USUAL_USES
         )
-        return FactoryEntries(top, [product], {}, staff_costs, top_limits, top_fixed)
+        return FactoryEntries(top, [product], {}, staff_costs, top_limits, top_fixed, workforce)
 
     if "inventory" in initial:
         initial.get("inventory").fail("does not go with `products`. Give each product its own initial.inventory.")
@@ -157,7 +161,7 @@ def read_entries(top: Block, read: Read, periods: int) -> FactoryEntries:
             "two multiplied. Plan families, or fewer periods."
         )
     products = [_product(name, field.block(PRODUCT_KEYS), defaults, list(machines), read) for name, field in fields]
-    return FactoryEntries(top, products, machines, staff_costs, top_limits, top_fixed)
+    return FactoryEntries(top, products, machines, staff_costs, top_limits, top_fixed, workforce)
 
 
 def lists_products(document: Entry) -> bool:

@@ -18,7 +18,7 @@ from aggplan.support.wording import joined
 
 
 def notes_on_config(config: Config, entries: FactoryEntries) -> Iterator[Note]:
-    if config.needs_linear_engine and (missing := ", ".join(entries.missing(with_stock=False))):
+    if config.needs_linear_engine and (missing := ", ".join(entries.missing(but=["inventory"]))):
         text = f"these are not given, and so have the values of the 1980 paint factory: {missing}."
         yield Note.warning(text, "defaults")
     yield from notes_on_methods(config)

@@ -2,7 +2,14 @@
 
 from dataclasses import replace
 
-from aggplan.config.factory_entries import FOR_PRODUCTS, NEEDS_PRODUCTS, ProductEntry, read_entries, read_name
+from aggplan.config.factory_entries import (
+    FOR_A_PLAN,
+    FOR_PRODUCTS,
+    NEEDS_PRODUCTS,
+    ProductEntry,
+    read_entries,
+    read_name,
+)
 from aggplan.config.model import DEFAULT_ALPHAS, DEFAULT_LOOK_AHEAD, FORMAT, Config
 from aggplan.config.notes import notes_on_config
 from aggplan.config.schedules import Listed
@@ -78,8 +85,9 @@ def _has_value(block: Block, key: str) -> bool:
 
 
 def _product(entry: ProductEntry, top: Block, horizon: int, periods: int) -> Product:
-    if "includes" in entry.block:
-        entry.block.get("includes").fail("names items in a sales file, and so is only for `aggplan plan`")
+    for key in FOR_A_PLAN:
+        if key in entry.block:
+            entry.block.get(key).fail("is about a sales file, and so is only for `aggplan plan`")
     is_from_an_override = entry.block.field.entry.where.startswith(("--set", "--vary", "override"))
     if entry.name and "demand" not in entry.block and is_from_an_override:
         others = [name for name in top.entries["products"].value or () if isinstance(name, str) and name != entry.name]

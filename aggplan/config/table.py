@@ -23,11 +23,12 @@ from aggplan.support.wording import shortened
 
 MAX_BYTES = 20_000_000
 NAME_HEADINGS = ("product", "products", "name", "item", "sku", "code")
+TEXTS = ("includes", "like", "about")  # the keys whose cells are no numbers
 # A heading may also be the whole key, as in limits.inventory. Any other with numbers under it is a machine.
 KEY_FOR = {
     "inventory": "initial.inventory",
     "service_level": "service_level",
-    "includes": "includes",
+    **{name: name for name in ("includes", "like", "adjust")},
     **{name: f"costs.{name}" for name in PRODUCT_COSTS},
     **{name: f"limits.{name}" for name in IN_A_PRODUCT["limits"] if name not in ("inventory", *PRODUCT_COSTS)},
     **{
@@ -91,7 +92,7 @@ class _Table:
             raise InputError("no column names the products. Head one 'product', and put each row's name in it.")
         products = self._named_rows(self._body.column(name_column))
         keys = self._keys([index for index in used if index != name_column])
-        numeric = {index: key for index, key in keys.items() if key[0] not in ("includes", "about")}
+        numeric = {index: key for index, key in keys.items() if key[0] not in TEXTS}
         decimal, is_guessed = self._decimal(list(numeric))
         for index, key in keys.items():
             for name, entry in zip(products, self._entries(index, key[0], decimal), strict=True):
@@ -214,7 +215,7 @@ class _Table:
         where = self._place(cell)
         if block != "about" and cell.text.startswith(("[", "{")):  # a list, or values by the calendar
             return read_value(cell.text, where)
-        if block in ("includes", "about") or math.isnan(number):
+        if block in TEXTS or math.isnan(number):
             return Entry(cell.text, where)
         return Entry(f"{number:.15g}%" if cell.text.endswith("%") else f"{number:.15g}", where)
 

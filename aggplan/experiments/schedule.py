@@ -1,6 +1,7 @@
 """A policy's plan by period, for the factory, its products and its machines: what it does on average."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -41,6 +42,7 @@ class Shortfall:
 class Schedule:
     paths: Paths
     hour_values: Floats  # what one more hour would save, by machine and period
+    demand_parts: Mapping[str, Floats] = field(default_factory=dict)  # by product and period, if a plan's has any
 
     @classmethod
     def of(cls, experiment: Experiment, name: str) -> "Schedule":
@@ -68,7 +70,7 @@ class Schedule:
         columns = {"demand": demand, "production": production, "bought": bought, "lost": lost, "inventory": inventory}
         rounding = ROUNDING * factory.scale[:, None]
         cleaned = {name: np.where(abs(values) < rounding, 0.0, values) for name, values in columns.items()}
-        return cleaned | {"service": paths.chances.mean(axis=2)}
+        return cleaned | {"service": paths.chances.mean(axis=2), **self.demand_parts}
 
     def _balanced_stock(self, production: Floats, bought: Floats, demand: Floats) -> tuple[Floats, Floats]:
         """Return the lost sales and the closing stock with which the columns add up exactly.
@@ -97,6 +99,7 @@ class Schedule:
             **{name: getattr(self.paths, name).mean(axis=1) for name in (*IN_PEOPLE, "overtime")},
             "inventory": totals["inventory"],
             **{name: totals[name] for name in ("bought", "lost") if self.factory.has(name)},
+            **{name: totals[name] for name in self.demand_parts},
         }
 
     @property

@@ -73,7 +73,7 @@ class Forecast:
             return self.simulated_sd_of_totals
         scale = np.sqrt(share_of(np.cumsum(self.sd**2), np.cumsum(self._simulated_sd**2)))
         level_in_doubt = np.cumsum(self.sd) / np.sqrt(PERIODS_BEHIND_A_LEVEL)
-        return np.hypot(scale * self.simulated_sd_of_totals, level_in_doubt)
+        return np.asarray(np.hypot(scale * self.simulated_sd_of_totals, level_in_doubt))
 
     @property
     def simulated_sd_of_totals(self) -> Floats:

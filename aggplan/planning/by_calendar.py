@@ -37,6 +37,15 @@ class Keyed:
         passed = names_in(range(max(positions.start - _reach(self.calendar), 0), positions.start)) if unused else set()
         return [name for name in unused if name in passed], [name for name in unused if name not in passed]
 
+    def by_position(self, now: int) -> dict[int, float]:
+        """Return the values by the position of their period, or refuse a key that is not one period's own label."""
+        reach = _reach(self.calendar)
+        around = [*range(max(now - reach, 0), now), *reversed(range(now, now + reach))]
+        positions = {self.calendar.label(position): position for position in around}
+        for name in self.values.keys() - positions.keys():
+            self.item.field.fail(f"has {name}, but each order is due in one period, such as {self.calendar.label(now)}")
+        return {positions[name]: value for name, value in self.values.items()}
+
     def _at(self, position: int) -> float:
         """Return a period's value. Of the keys that fit the period, the narrowest counts."""
         for name in _names(self.calendar, position):

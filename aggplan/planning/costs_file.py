@@ -1,13 +1,13 @@
 """The user's costs file, read once, and the configs that it makes together with forecasts."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from aggplan.config import Config
-from aggplan.config.factory_entries import FactoryEntries, read_entries
+from aggplan.config.factory_entries import KNOWLEDGE_KEYS, FactoryEntries, read_entries
 from aggplan.config.model import DEFAULT_LOOK_AHEAD
 from aggplan.config.notes import notes_on_products
 from aggplan.config.quadratic import FITTED
@@ -35,7 +35,7 @@ REPLICATES = 10_000
 MOST_PATHS, FEWEST_PATHS, PATHS_FOR_ONE_PRODUCT = 200, 30, 800
 USED_KEYS = (
     *("format", "initial", "costs", "limits", "service_level", "workforce_constant", "quadratic_costs", "fixed"),
-    *("products", "machines", "upper_level"),
+    *("products", "machines", "upper_level", *KNOWLEDGE_KEYS),
 )
 
 
@@ -55,6 +55,11 @@ class CostsFile:
     def fixed(self) -> list[Timed]:
         of_products = (timed for product in self.entries.products for timed in product.fixed.values())
         return [*self.entries.fixed.values(), *of_products]
+
+    def opening_with(self, stock: Floats, workforce: float) -> "CostsFile":
+        pairs = zip(self.entries.products, stock.tolist(), strict=True)
+        products = [replace(product, inventory=inventory) for product, inventory in pairs]
+        return replace(self, entries=replace(self.entries, products=products, workforce=workforce))
 
     def covers(self, first: int, periods: int) -> bool:
         """Say whether every cost and every machine has a value in these periods."""
@@ -97,13 +102,21 @@ class CostsFile:
 
 
 def read_costs_file(
-    top: Block, sales: Sales, service_level: float | str | None, lengths: set[int], look_ahead: int = DEFAULT_LOOK_AHEAD
+    top: Block,
+    sales: Sales,
+    service_level: float | str | None,
+    lengths: set[int],
+    look_ahead: int = DEFAULT_LOOK_AHEAD,
+    optional: Collection[str] = (),
 ) -> CostsFile:
-    """Read a costs file. `service_level` overrides that at its top. A list must have one of the `lengths`."""
+    """Read a costs file. `service_level` overrides that at its top. A list must have one of the `lengths`.
+
+    The `optional` keys of `initial` have another source.
+    """
     unused = [key for key in top.entries if key not in (*USED_KEYS, "sales")]
     top = Block(top.field, {key: entry for key, entry in top.entries.items() if key not in unused})
     entries = read_entries(top, _reader_of_values(sales, lengths), max(lengths))
-    if missing := ", ".join(entries.missing(with_stock=True)):
+    if missing := ", ".join(entries.missing(but=optional)):
         raise InputError(f"{top.field.entry.where}: missing {missing}. A plan takes no default costs.")
     level = top.get("service_level", DEFAULT_SERVICE_LEVEL)
     if service_level is not None:

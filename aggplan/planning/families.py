@@ -1,16 +1,18 @@
 """Which items of the sales file make up each product of the costs file."""
 
 import difflib
-from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from aggplan.documents.fields import Block, Field
+from aggplan.config.factory_entries import named_blocks
+from aggplan.documents.fields import Block, Field, suggestion
 from aggplan.errors import InputError
 from aggplan.sales import Sales
 from aggplan.sales.values.cells import comparable
+from aggplan.support.arrays import Floats
 from aggplan.support.notes import Note
 from aggplan.support.wording import listing, shortened, whole_percent
 
@@ -60,26 +62,62 @@ def _items(field: Field) -> Iterator[tuple[str, float]]:
                 yield part, 1.0
 
 
-def by_product(
-    sales: Sales, families: Mapping[str, Family], spread: tuple[float, bool] | None
-) -> tuple[Sales, list[Note], dict[str, list[str]]]:
-    """Return the sales with a row for each product of the costs file, the notes on that, and the names that only
-    one of the files has. `spread` is --sd, for a forecast without its own."""
-    weights, unsold = np.zeros((len(families), len(sales.products))), []
-    alike: dict[str, list[int]] = {}
-    for row, name in enumerate(sales.products):
-        alike.setdefault(comparable(name), []).append(row)
+def weights_of(families: Mapping[str, Family], names: Sequence[str]) -> Floats:
+    """Return what a unit of each named item counts for in each product, by product and item."""
+    weights, alike = np.zeros((len(families), len(names))), defaultdict(list)
+    for column, name in enumerate(names):
+        alike[comparable(name)].append(column)
     items = {item for family in families.values() for item in family}
     for product, family in enumerate(families.values()):
         for item, weight in family.items():
             # Spellings of one name count together, unless the costs file tells them apart.
-            spellings = alike.get(comparable(item), [])
-            rows = [row for row in spellings if sales.products[row] == item or sales.products[row] not in items]
-            weights[product, rows] = weight
-            unsold += [] if rows else [item]
+            columns = [at for at in alike[comparable(item)] if names[at] == item or names[at] not in items]
+            weights[product, columns] = weight
+    return weights
+
+
+def borrowed_histories(top: Block, as_read: Sales, own: Sales) -> dict[int, Floats]:
+    """Return the history that each product with `like` borrows: that of products, or of items in the sales file."""
+    names = map(comparable, [*as_read.products, *own.products])
+    histories = dict(zip(names, [*as_read.histories, *own.histories], strict=True))
+    borrowed = {}
+    for product, (_, field) in enumerate(named_blocks(top, "products")):
+        if like := _key_of(field, "like"):
+            family = _family(like)
+            for name in family:
+                if comparable(name) not in histories:
+                    like.fail(f"names {shortened(name)}, which is no product. {suggestion(name, own.products[:30])}")
+                if comparable(name) == comparable(own.products[product]) or not histories[comparable(name)].any():
+                    like.fail(f"names {shortened(name)}, which has no other history to lend")
+            borrowed[product] = np.sum(
+                [weight * histories[comparable(name)] for name, weight in family.items()], axis=0
+            )
+    return borrowed
+
+
+def with_demand_of_their_own(top: Block) -> set[str]:
+    """Return the products that need no sales, since the costs file says where their demand comes from."""
+    keys = ("like", "forecast", "orders")
+    return {name for name, field in named_blocks(top, "products") if any(_key_of(field, key) for key in keys)}
+
+
+def _key_of(product: Field, key: str) -> Field | None:
+    entry = product.entry.value.get(key) if isinstance(product.entry.value, dict) else None
+    return Field(f"{product.key}.{key}", entry) if entry and entry.value is not None else None
+
+
+def by_product(
+    sales: Sales, families: Mapping[str, Family], spread: tuple[float, bool] | None, new: Collection[str] = ()
+) -> tuple[Sales, list[Note], dict[str, list[str]]]:
+    """Return the sales with a row for each product of the costs file, the notes on that, and the names that only
+    one of the files has. `spread` is --sd, for a forecast without its own. The `new` products need no sales."""
+    weights, sold = weights_of(families, sales.products), set(map(comparable, sales.products))
+    items = {item for family in families.values() for item in family}
+    expected = (item for name, family in families.items() if name not in new for item in family)
+    unsold = [item for item in expected if comparable(item) not in sold]
     named = set(map(comparable, items))
     unplanned = [name for name in dict.fromkeys(sales.products) if comparable(name) not in named]
-    if len(unplanned) == len(sales.products):
+    if len(unplanned) == len(sales.products) and not set(families) <= set(new):
         if len(families) > 1 or len(sales.products) > 1 or sales.source.products:
             raise InputError(_nothing_fits(sales, list(items)))
         weights[:], unplanned, unsold = 1.0, [], []  # one series without a name, for one product

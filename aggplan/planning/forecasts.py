@@ -1,7 +1,7 @@
 """A forecast for each product. One that is new, ended or lumpy gets its own treatment, and stops no other."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -15,8 +15,10 @@ from aggplan.support.arrays import Floats
 from aggplan.support.progress import tracked
 
 USUAL, NEW, ENDED, UNSOLD, LUMPY, OWN = "usual", "new", "ended", "never sold", "lumpy", "own forecast"
+LIKE = "like another"
 ENDED_AFTER = 3  # periods without a sale
 HARDLY_EVER = 0.002  # the chance of so many, going by its past. Among hundreds of products, some must be unlucky
+LIKE_SPREAD = 0.25  # of its mean, at least
 NEW_SPREAD = 0.5  # of its mean, at least
 
 
@@ -25,6 +27,8 @@ class ProductForecast:
     kind: str
     forecast: Forecast
     screened: Screened | None = None
+    statistical: Floats | None = None  # our own means, where the planner has changed them
+    adjustment: Floats | None = None  # by how much, if that is not all of the difference
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,6 +83,7 @@ class Forecasters:
     labour: Floats
     for_all: Forecaster
     for_each: list[Forecaster]
+    borrowed: Mapping[int, Floats] = field(default_factory=dict)  # by product: the history of the one it is `like`
 
     @classmethod
     def of(
@@ -107,7 +112,7 @@ class Forecasters:
         surprises = weights * [one.forecast.surprise[0] for one in products]
         correlation = common_correlation([one.forecast.errors for one in products], surprises)
         going_on = self.labour * [one.kind in (USUAL, LUMPY) for one in products]
-        has_own_spread = any(one.kind == NEW or one.forecast.widening is not None for one in products)
+        has_own_spread = any(one.kind in (NEW, LIKE) or one.forecast.widening is not None for one in products)
         has_a_total = np.count_nonzero(going_on) > 1 and not has_own_spread
         total = self.for_all.after(going_on @ histories, periods).forecast if has_a_total else None
         return Demands(products, round(correlation, 4), total)
@@ -115,6 +120,8 @@ class Forecasters:
     def _alone(self, product: int, first: int, periods: int) -> ProductForecast:
         """Forecast a product from its history alone."""
         history, forecaster = self.sales.histories[product, :first], self.for_each[product]
+        if product in self.borrowed:
+            return _like_another(history, self.borrowed[product][:first], forecaster, periods)
         is_the_only = len(self.for_each) == 1 and len(history) >= SHORTEST_HISTORY
         return forecaster.after(history, periods) if is_the_only else forecaster.among_others(history, periods)
 
@@ -125,8 +132,8 @@ class Forecasters:
             return alone
         by_lead = book.by_lead(product, start, start + first, periods)
         booked = by_lead[first:].diagonal().clip(0)
-        if alone.screened is None:
-            kind = NEW if booked.any() else alone.kind
+        if alone.screened is None or alone.kind == LIKE:
+            kind = NEW if booked.any() and alone.kind in (ENDED, UNSOLD) else alone.kind
             return replace(alone, kind=kind, forecast=with_open_orders(alone.forecast, booked))
         screened, errors = alone.screened, alone.forecast.errors
         past = np.arange(screened.first, screened.stop)
@@ -135,3 +142,13 @@ class Forecasters:
         past = past[is_usual]
         bookings = PastBookings(first - 1.0 * past, screened.values[is_usual], expected[is_usual], by_lead[past])
         return replace(alone, forecast=with_order_book(alone.forecast, booked, bookings, self.for_all.cycle))
+
+
+def _like_another(own: Floats, borrowed: Floats, forecaster: Forecaster, periods: int) -> ProductForecast:
+    """Forecast a new product from another's history up to its first sale, and from its own after that."""
+    has_sold = np.logical_or.accumulate(own > 0)
+    found = forecaster.among_others(np.where(has_sold, own, borrowed), periods)
+    forecast = replace(found.forecast, description=f"another product's history, by {found.forecast.description}")
+    if has_sold.sum() < SHORTEST_HISTORY:  # nothing shows yet that it sells as the other does
+        forecast = replace(forecast, surprise=np.maximum(forecast.surprise, LIKE_SPREAD * forecast.mean))
+    return replace(found, kind=LIKE, forecast=forecast)

@@ -29,10 +29,17 @@ class PlanOptions:
     leave_out: str | Sequence[str] | None = None
     overrides: Mapping[str, object] | None = None
     fix: Path | None = None
+    orders: Path | None = None
+    stock: Path | None = None
+    earlier: Path | None = None  # --from
+    freeze: int | None = None
 
     def checked(self) -> "PlanOptions":
+        if self.freeze and not self.earlier:
+            raise InputError("--freeze keeps the periods of an earlier plan. Name its folder with --from.")
         return replace(
             self,
+            freeze=whole_option("--freeze", self.freeze, 0, MAX_HORIZON),
             horizon=whole_option("--horizon", self.horizon, 1, MAX_HORIZON),
             backtest=whole_option("--backtest", self.backtest, 0, MAX_BACKTEST),
             season=whole_option("--season", self.season, 1, MAX_SEASON),
@@ -65,7 +72,7 @@ def periods_for(path: Path, sales: Sales, horizon: int | None, cycle: int) -> Pl
     """Work out how many periods are shown, planned for and looked ahead."""
     own_forecast = len(sales.forecast)
     shown = horizon or min(own_forecast, MAX_HORIZON) or DEFAULT_HORIZON
-    if shown > own_forecast > 0:
+    if shown > own_forecast > 0 and len(sales.history) < SHORTEST_HISTORY:
         raise InputError(f"{path}: the forecast has {own_forecast} periods, fewer than --horizon {shown}")
     # However short the horizon, the decision looks a year ahead, and a little further.
     look_ahead = max(DEFAULT_HORIZON, cycle) + PLAN_BEYOND

@@ -12,6 +12,7 @@ from aggplan.forecasting.screening import BEFORE_LAUNCH
 from aggplan.planning.forecasts import (
     ENDED,
     ENDED_AFTER,
+    LIKE,
     NEW,
     NEW_SPREAD,
     OWN,
@@ -54,11 +55,14 @@ def our_outlook(forecasters: Forecasters, periods: int) -> Outlook:
     is_judged = [last not in (one.keep | one.leave_out) - for_all.leave_out for one in forecasters.for_each]
     screened = for_all.screen(sales.histories[is_judged].sum(axis=0) if any(is_judged) else sales.history)
     if len(sales.products) == 1:
-        demands = Demands([for_all.after(sales.history[: screened.stop], periods, screened)])
-        if sales.orders:
+        if sales.orders or forecasters.borrowed:
             demands = forecasters.after(screened.stop, periods)
+        else:
+            demands = Demands([for_all.after(sales.history[: screened.stop], periods, screened)])
         suspects, product_notes = screened.suspects, {}
-        on_forecasts = _on_a_forecast(screened.values, demands.products[0].forecast, cycle)
+        [own] = demands.products
+        is_from_its_history = own.kind != LIKE and own.forecast.booked is None
+        on_forecasts = _on_a_forecast(screened.values, own.forecast, cycle) if is_from_its_history else iter(())
     else:
         demands = forecasters.after(screened.stop, periods, "Forecasting")
         suspects = [suspect for suspect in screened.suspects if suspect.period >= screened.stop - suspect.kept]
@@ -66,7 +70,7 @@ def our_outlook(forecasters: Forecasters, periods: int) -> Outlook:
         on_forecasts = _on_several(sales, demands, screened.stop, product_notes)
     is_seasonal = any(one.forecast.seasonal for one in demands.products)
     on_length = _on_a_short_history(len(screened.values), is_seasonal, cycle)
-    notes = [*suspect_notes(sales, suspects), *on_length, *on_forecasts]
+    notes = [*suspect_notes(sales, suspects), *on_length, *on_forecasts, *_on_an_order_book(sales)]
     return Outlook(demands, screened.stop, screened, notes, product_notes)
 
 
@@ -79,22 +83,37 @@ def their_outlook(forecasters: Forecasters, periods: int) -> Outlook:
         )
     ours = forecasters.after(first, periods, "Forecasting") if first >= SHORTEST_HISTORY else None
     products = []
-    for product, given in enumerate(sales.forecasts[:, :periods]):
-        our_own = ours.products[product] if ours else None
-        means = _continued(given, our_own.forecast.mean, forecasters.for_all.cycle) if our_own else given
-        if sales.spreads is not None:
-            spread = sales.spreads[product, :periods]
-            later_spread = means[len(given) :] * spread.sum() / (given.sum() or 1.0)
-            theirs = Forecast(
-                means, np.append(spread, later_spread), "your own means and spreads, taken as independent"
-            )
-        elif our_own and our_own.kind not in (ENDED, UNSOLD):
-            theirs = replace(our_own.forecast, mean=means, description="your own means, with the history's spread")
-        else:
-            theirs = Forecast(means, NEW_SPREAD * means, "your own means, with a wide spread", distribution="gamma")
-        products.append(ProductForecast(OWN, theirs))
+    for product in range(len(sales.products)):
+        products.append(_their_forecast(forecasters, product, periods, ours.products[product] if ours else None))
     demands = Demands(products, ours.correlation if ours else 0.0)
-    return Outlook(demands, first, None, list(_on_their_forecast(sales, periods)), {})
+    return Outlook(demands, first, None, list(_on_their_forecast(sales, demands, periods)), {})
+
+
+def _their_forecast(
+    forecasters: Forecasters, product: int, periods: int, ours: ProductForecast | None
+) -> ProductForecast:
+    """Return the user's forecast for one product, with ours wherever it has no number."""
+    sales = forecasters.sales
+    given = sales.forecasts[product, :periods]
+    is_given = np.ones(len(given), dtype=bool)
+    if ours and sales.is_forecast_given is not None:
+        is_given = sales.is_forecast_given[product, :periods]
+    means = given
+    if ours:
+        if not is_given.any() and (sales.spreads is None or sales.spreads.any()):
+            return ours
+        given = np.where(is_given, given, ours.forecast.mean[: len(given)])
+        means = _continued(given, ours.forecast.mean, forecasters.for_all.cycle)
+    if sales.spreads is not None:
+        spread = sales.spreads[product, :periods][is_given]
+        surprise = means * spread.sum() / (given[is_given].sum() or 1.0)
+        surprise[: len(given)][is_given] = spread
+        theirs = Forecast(means, surprise, "your own means and spreads, taken as independent")
+    elif ours and ours.kind not in (ENDED, UNSOLD):
+        theirs = replace(ours.forecast, mean=means, description="your own means, with the history's spread")
+    else:
+        theirs = Forecast(means, NEW_SPREAD * means, "your own means, with a wide spread", distribution="gamma")
+    return ProductForecast(OWN, theirs, statistical=ours.forecast.mean if ours else None)
 
 
 def _continued(theirs: Floats, ours: Floats, cycle: int) -> Floats:
@@ -106,7 +125,7 @@ def _continued(theirs: Floats, ours: Floats, cycle: int) -> Floats:
     return np.append(theirs, later)
 
 
-def _on_their_forecast(sales: Sales, periods: int) -> Iterator[Note]:
+def _on_their_forecast(sales: Sales, demands: Demands, periods: int) -> Iterator[Note]:
     means = sales.forecasts[:, :periods]
     if sales.spreads is None:
         yield Note("The forecast has no spread, so it has that of aggplan's own forecast from the history (see --sd).")
@@ -115,7 +134,10 @@ def _on_their_forecast(sales: Sales, periods: int) -> Iterator[Note]:
         if (is_tiny := spreads.any(axis=1) & (spreads < 0.002 * means).all(axis=1)).any():
             largest = spreads[is_tiny].max()
             yield Note.warning(f"the spread is only {largest:g} units. For a share of demand, write it as 10%.")
-    is_forgotten = (sales.histories[:, -ENDED_AFTER:].sum(axis=1) > 0) & ~means.any(axis=1)
+    if ours := [name for name, one in zip(sales.products, demands.products, strict=True) if one.kind != OWN]:
+        yield Note(f"Your forecast has nothing for {joined(ours)}, so ours from the history is used there.", "forecast")
+    has_demand = np.array([one.forecast.mean.any() for one in demands.products])
+    is_forgotten = (sales.histories[:, -ENDED_AFTER:].sum(axis=1) > 0) & ~has_demand
     if is_forgotten.any() and len(sales.products) > 1:
         names = joined([sales.products[product] for product in np.flatnonzero(is_forgotten)])
         text = f"your forecast has nothing for {names}, though the last periods had sales."
@@ -130,8 +152,9 @@ def _on_one(sales: Sales, demands: Demands, product: int, cycle: int) -> Iterato
     """Yield the notes on the odd periods and on the forecast of one of several products."""
     own = demands.products[product]
     if own.screened:
-        yield from suspect_notes(sales, [one for one in own.screened.suspects if one.why != BEFORE_LAUNCH], product)
-        if own.kind == USUAL:
+        if own.kind != LIKE:  # the periods are not its own
+            yield from suspect_notes(sales, [one for one in own.screened.suspects if one.why != BEFORE_LAUNCH], product)
+        if own.kind == USUAL and own.forecast.booked is None:
             yield from _on_a_forecast(own.screened.values, own.forecast, cycle)
 
 
@@ -155,6 +178,16 @@ def _on_several(sales: Sales, demands: Demands, first: int, product_notes: dict[
         names = [name for name, notes in product_notes.items() if any(note.is_warning for note in notes)]
         text = f"odd periods or a doubtful forecast for {a_few(names)}. The report has each case."
         yield Note.warning(text, "forecast")
+
+
+def _on_an_order_book(sales: Sales) -> Iterator[Note]:
+    if book := sales.orders:
+        label = sales.calendar.label(book.now)
+        if book.days_gone:
+            text = f"{label} is planned as a whole, with all that is due in it. Give the stock as at its first day."
+            yield Note(f"The export is of {book.today}, within the period. {text}", "today")
+        if book.lines is None:
+            yield Note("Without --ordered-column, the booked orders use up the forecast, and the backtest has none.")
 
 
 def _on_a_short_history(periods: int, is_seasonal: bool, cycle: int) -> Iterator[Note]:

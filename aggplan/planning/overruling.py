@@ -10,13 +10,14 @@ from aggplan.errors import InputError
 from aggplan.model.factory import Factory
 from aggplan.model.fixed import Fixed
 from aggplan.optimisation.fixed_check import FixedError
+from aggplan.planning.knowledge import DEMAND, Adjustment
 from aggplan.support.digits import brief, in_full
 from aggplan.support.notes import Note
 from aggplan.support.wording import in_clauses, joined, shortened
 from aggplan.workbook.edits import Edit, Edits, edits_in
 
-KINDS = {"workforce": "the workforce", "production": "production", "bought": "purchases"}
-NO_EDITS = Edits([], (0.0, 0.0), [], [], [])
+KINDS = {"workforce": "the workforce", "production": "production", "bought": "purchases", DEMAND: "the demand"}
+NO_EDITS = Edits([], (0.0, 0.0), [], [], [], {})
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +54,36 @@ class Overruling:
 
     @property
     def decisions(self) -> list[Fixed]:
-        return list(self._used)
+        return [one for one in self._used if one.kind != DEMAND]
+
+    @property
+    def demands(self) -> list[Fixed]:
+        return [one for one in self._used if one.kind == DEMAND]
+
+    def adjustments(self, products: Sequence[str]) -> list[Adjustment]:
+        """Return the demand that was typed over. One from an earlier round gives way to orders that came since."""
+        return [
+            Adjustment(
+                DEMAND,
+                products.index(one.product or ""),
+                one.period,
+                one.value,
+                f"{self.file} {edit.place}",
+                edit.was is None,
+            )
+            for one, edit in self._used.items()
+            if one.kind == DEMAND
+        ]
+
+    @property
+    def cleared(self) -> list[tuple[str, str | None, int]]:
+        """The kind, product and period of each cell that was left blank."""
+        blanks = (edit for edit in self.edits.decisions if edit.value is None and edit.period in self.periods)
+        return [(edit.kind, edit.product, self.periods[edit.period]) for edit in blanks]
+
+    @property
+    def planners_notes(self) -> dict[int, str]:
+        return {self.periods[period]: text for period, text in self.edits.notes.items() if period in self.periods}
 
     @contextmanager
     def naming_cells(self) -> Iterator[None]:
@@ -91,7 +121,7 @@ class Overruling:
             yield Note.warning(
                 f"{self.file} overrules `fixed` in the costs file or --set: {in_clauses(clashes)}. {advice}"
             )
-        if not (self.edits.decisions or self.edits.unusable or self.edits.unread):
+        if not (self.edits.decisions or self.edits.unusable or self.edits.unread or self.edits.notes):
             yield Note.warning(f"no decision has been changed in {self.file}. Was it saved?", "fixed")
 
     def _on_blanks(self, others: dict[tuple[str, str | None, int], float]) -> Iterator[Note]:

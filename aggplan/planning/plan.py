@@ -4,6 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+
 from aggplan.config import Config
 from aggplan.experiments.backtest import Backtest
 from aggplan.experiments.experiment import Experiment
@@ -13,6 +15,7 @@ from aggplan.experiments.schedule import Schedule
 from aggplan.model.fixed import Fixed
 from aggplan.model.outcome import Outcome
 from aggplan.planning import warnings
+from aggplan.planning.known import Known
 from aggplan.planning.outlook import Outlook
 from aggplan.planning.past import PastForecasts
 from aggplan.planning.recommendation import SERVING, Recommendation
@@ -26,19 +29,39 @@ from aggplan.support.threads import WORTH_A_THREAD, run_all
 class Plan:
     sales: Sales  # with a row for each product
     reading: dict[str, object]  # what was read from the sales file
-    outlook: Outlook
+    known: Known
     experiment: Experiment
     choice: Recommendation
     schedule: Schedule
     baselines: list[str]
     effect: FixedEffect | None
-    overruled: list[Fixed]  # the fixed decisions that came from an edited workbook
+    frozen: list[Fixed]  # by --freeze, for this plan alone
     wait_for_the_past: Callable[[], tuple[PastForecasts, Backtest] | None]
     notes: list[Note]  # what stands above the decision
 
     @property
     def config(self) -> Config:
         return self.experiment.config
+
+    @property
+    def outlook(self) -> Outlook:
+        return self.known.outlook
+
+    @property
+    def overruled(self) -> list[Fixed]:
+        """The decisions and the demand that came from an edited workbook."""
+        return [*self.known.overruling.decisions, *self.known.typed_over_demand(self.config)]
+
+    @cached_property
+    def unsimulated_sd(self) -> float:
+        """The sd of the horizon's cost that comes from orders which will arrive ahead of their periods.
+
+        The simulated paths lack those, since the plan will know of them in time. Each unit still has to be made.
+        """
+        last, forecasts = self.config.horizon - 1, (one.forecast for one in self.outlook.demands.products)
+        variances = np.array([one.sd_of_totals[last] ** 2 - one.simulated_sd_of_totals[last] ** 2 for one in forecasts])
+        worth, correlation = self.config.factory.stock_value * np.sqrt(variances.clip(0)), self.config.correlation
+        return float(np.sqrt((1 - correlation) * (worth**2).sum() + correlation * worth.sum() ** 2))
 
     @property
     def labels(self) -> list[str]:

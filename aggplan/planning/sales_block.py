@@ -6,6 +6,7 @@ from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
 
+from aggplan.config.factory_entries import KNOWLEDGE_KEYS
 from aggplan.config.schema import KEYS, top_block
 from aggplan.documents.entries import from_python, read_file
 from aggplan.documents.fields import Block, Field
@@ -16,6 +17,7 @@ from aggplan.sales.options import CHOICES, REPEATABLE
 from aggplan.support.notes import Note
 
 Source = str | os.PathLike[str] | Mapping[str, object]
+PLAN_KEYS = (*KEYS, *KNOWLEDGE_KEYS, "sales")
 MOST_VALUES = 10_000
 MAX_SEASON = 366
 _READING_KEYS = [field.name.rstrip("_") for field in fields(ReadingOptions)]
@@ -39,7 +41,7 @@ class SalesBlock:
 
 def open_costs_file(source: Source) -> Block:
     document = from_python(source, "costs") if isinstance(source, Mapping) else read_file(Path(source))
-    return top_block(document, (*KEYS, "sales"))
+    return top_block(document, PLAN_KEYS)
 
 
 def read_sales_block(top: Block) -> SalesBlock:

@@ -5,13 +5,13 @@ from pathlib import Path
 
 from aggplan.config.factory_entries import PRODUCT_KEYS
 from aggplan.config.loading import with_its_table
-from aggplan.config.schema import KEYS, top_block
+from aggplan.config.schema import top_block
 from aggplan.documents.entries import Entry, entry_at, from_python, with_override
 from aggplan.documents.fields import Block, suggestion
 from aggplan.errors import InputError
 from aggplan.planning.by_calendar import DEFAULT
 from aggplan.planning.costs_file import USED_KEYS
-from aggplan.planning.sales_block import Source, open_costs_file
+from aggplan.planning.sales_block import PLAN_KEYS, Source, open_costs_file
 
 SETTABLE = (*USED_KEYS, "sales")
 
@@ -27,7 +27,7 @@ def costs_as_set(source: Source, overrides: Mapping[str, object]) -> Block:
             raise InputError(f"{entry.where}: a plan does not use {head!r}. {advice}")
         _check_product(document, key, entry)
         document = with_override(_with_room_for_a_period(document, key), key, entry, layer=1)
-    return top_block(with_its_table(document), (*KEYS, "sales"))
+    return top_block(with_its_table(document), PLAN_KEYS)
 
 
 def _with_room_for_a_period(document: Entry, key: str) -> Entry:

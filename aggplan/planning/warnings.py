@@ -139,6 +139,8 @@ def on_decision(schedule: Schedule, sales: Sales) -> Iterator[Note]:
     """Warn of a decision that is far from the factory's past: in output, in people, or in overtime."""
     factory, plan = schedule.factory, schedule.whole
     highest = float((sales.forecast if len(sales.forecast) else sales.history).max())
+    if schedule.demand_parts:
+        highest = max(highest, float(plan["demand"].max()))
     if plan["production"][0] + schedule.products["bought"][:, 0].sum() > 2 * highest > 0:
         yield Note.warning(f"the decision is over twice the highest demand, {amount(highest)}.")
     if not factory.labour.any():

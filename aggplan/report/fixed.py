@@ -51,8 +51,10 @@ def _on_service(effect: FixedEffect, labels: Sequence[str]) -> str:
     return f"Service falls{whose} in {when(periods, labels)}{most}, {change}."
 
 
-def as_data(effect: FixedEffect, labels: Sequence[str], overruled: Collection[Fixed] = ()) -> Data:
-    from_workbook = {one[:3] for one in overruled}
+def as_data(
+    effect: FixedEffect, labels: Sequence[str], overruled: Collection[Fixed] = (), frozen: Collection[Fixed] = ()
+) -> Data:
+    from_workbook, are_frozen = {one[:3] for one in overruled}, {one[:3] for one in frozen}
     return {
         "extra_cost": effect.extra_cost,
         "error": effect.error,
@@ -62,7 +64,9 @@ def as_data(effect: FixedEffect, labels: Sequence[str], overruled: Collection[Fi
         "service_by_period": effect.service.mean(axis=0).tolist(),
         "free_service_by_period": effect.free_service.mean(axis=0).tolist(),
         "decisions": [
-            one._asdict() | {"period": labels[one.period], "from_workbook": one[:3] in from_workbook}
+            one._asdict()
+            | {"period": labels[one.period], "from_workbook": one[:3] in from_workbook}
+            | ({"frozen": True} if one[:3] in are_frozen else {})
             for one in effect.decisions
         ],
     }

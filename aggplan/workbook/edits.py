@@ -6,6 +6,7 @@ import warnings
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import product
 from pathlib import Path
 from typing import NamedTuple
 
@@ -14,7 +15,17 @@ from aggplan.support.files import read_limited, unzip_limited
 from aggplan.support.wording import shortened
 from aggplan.workbook.cells_only import with_cells_only
 from aggplan.workbook.formulas import column_name
-from aggplan.workbook.record import CORNER, PLAN_SHEET, RECORD_SHEET, START, Content, Record, WrittenRow, shape_of
+from aggplan.workbook.record import (
+    CORNER,
+    NOTES,
+    PLAN_SHEET,
+    RECORD_SHEET,
+    START,
+    Content,
+    Record,
+    WrittenRow,
+    shape_of,
+)
 
 MAX_BYTES, MAX_UNPACKED_BYTES = 50_000_000, 500_000_000
 LEAST_OPENPYXL = "3.1.3"
@@ -39,6 +50,7 @@ class Edits:
     decisions: list[Edit]
     unusable: list[str]  # changed cells, in words
     unread: list[str]  # sheets, rows and columns, in words
+    notes: dict[int, str]  # the planner's, by period
 
 
 def edits_in(path: Path) -> Edits:
@@ -57,11 +69,14 @@ def edits_in(path: Path) -> Edits:
     name = PLAN_SHEET if PLAN_SHEET in plans else plans[0]
     reader = _Reader(path, record, typed[name], shown[name])
     for row in record.rows:
-        reader.read(row)
+        if row.label != NOTES:
+            reader.read(row)
     copies = [f"the sheet {shortened(other)}, which is a copy of {shortened(name)}" for other in plans if other != name]
     later = [Edit(*one, was=None, place="") for one in record.later_overruled]
     labels = [*record.headings[1 : 1 + record.periods], *record.later_labels]
-    return Edits(labels, record.opening, [*reader.decisions, *later], reader.unusable, [*copies, *reader.unread])
+    return Edits(
+        labels, record.opening, [*reader.decisions, *later], reader.unusable, [*copies, *reader.unread], reader.notes()
+    )
 
 
 def _sheets(path: Path) -> tuple[dict[str, SheetCells], dict[str, SheetCells]]:
@@ -118,6 +133,7 @@ class _Reader:
         self.unread: list[str] = []
         self.unusable: list[str] = []
         top, left = _corner_of(shown) or (0, 0)
+        self._top = top
         self._columns = dict(self._find_columns(shown[top]))
         self._rows: dict[str, list[int]] = defaultdict(list)
         for row in range(len(shown)):
@@ -138,6 +154,22 @@ class _Reader:
                 self.unread.append(f"the column {shortened(heading)}, which is gone or renamed")
             else:
                 yield from zip(numbers, columns[heading], strict=True)
+
+    def notes(self) -> dict[int, str]:
+        """Return what the planner has typed under each period: in the row for notes, or as text in an added row."""
+        ours, found = {row.label.strip() for row in self._record.rows} - {NOTES}, defaultdict(list)
+        for label, rows in self._rows.items():
+            for row, (number, column) in product(() if label in ours else rows, self._columns.items()):
+                typed = _at(self._typed, row, column)
+                is_text = isinstance(typed, str) and typed == _at(self._shown, row, column)
+                if (
+                    row > self._top
+                    and 1 <= number <= self._record.periods
+                    and _text(typed)
+                    and (is_text or label == NOTES)
+                ):
+                    found[number - 1].append(_text(typed) if label in (NOTES, "") else f"{label}: {_text(typed)}")
+        return {period: "; ".join(texts) for period, texts in found.items()}
 
     def read(self, written: WrittenRow) -> None:
         """Compare one row with how it was written, and collect its edits."""
@@ -175,7 +207,9 @@ class _Reader:
             raise InputError(f"{self._path}: {place} has a formula that has not been calculated. {advice}")
         value = _number_in(shown)
         if value is None or not 0 <= value <= LARGEST:
-            raise InputError(f"{self._path}: {place} has {shortened(str(shown))}. A decision is a number, from 0 up.")
+            raise InputError(
+                f"{self._path}: {place} has {shortened(str(shown))}. A yellow cell takes a number, from 0 up."
+            )
         if not _is_as_written(value, was):
             self.decisions.append(Edit(*written.decides, period, value, was, place))
         elif is_overruled:

@@ -1,6 +1,6 @@
 """Rows of a sheet, and formulas over them. A formula has its text and its values, so the two cannot differ."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -66,6 +66,7 @@ class Row:
     decides: tuple[str, str | None] | None = None  # the kind of decision, and its product
     factors: dict[str, float] = field(default_factory=dict)  # for a unit, by the headings of columns on the right
     is_wrong: list[Text] = field(default_factory=list)  # conditions under which a cell turns red
+    texts: Mapping[int, str] | None = None  # by period, in a row for the planner's notes
     is_strong: bool = False
     is_share: bool = False
     number: int = 0  # from 1, once the sheet is laid out

@@ -1,7 +1,7 @@
 """The rows of a plan's sheet: its decisions, what follows from them at the forecast demand, and the inputs."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import reduce
 from operator import add
@@ -27,9 +27,11 @@ from aggplan.workbook.formulas import (
     total_of,
     weighted_total,
 )
+from aggplan.workbook.record import NOTES
 
 PEOPLE, MONEY = 100.0, 1000.0  # sizes that give one decimal, and none
 KINDS = {PAYROLL: "Payroll", CHANGES: "Hiring and layoffs", MAKING: "Overtime and idle time"}  # of the people's costs
+PARTS = {"statistical": "statistical forecast", "adjustment": "adjustment", "booked": "booked"}
 LABOUR, SPACE = "Labour a unit", "Space a unit"
 
 
@@ -47,8 +49,8 @@ class _Product:
 class PlanRows:
     """`factory` has the periods of the sheet, and the user's own limits without any that hold a fixed decision."""
 
-    def __init__(self, factory: Factory, schedule: Schedule) -> None:
-        self._factory, self._schedule = factory, schedule
+    def __init__(self, factory: Factory, schedule: Schedule, planners_notes: Mapping[int, str]) -> None:
+        self._factory, self._schedule, self._planners_notes = factory, schedule, planners_notes
         self._bounds: dict[tuple[int | None, str], list[Bound]] = defaultdict(list)  # by product and quantity
         for bound in factory.bounds:
             self._bounds[bound.product, "space" if bound.is_warehouse else bound.limit.quantity].append(bound)
@@ -81,7 +83,14 @@ class PlanRows:
             *(one.stock for one in products),
             *(one.lost for one in products if one.lost),
         ]
-        return {"Decisions": [self.workforce, *self._made, *self._bought], "Demand and stock": stock}
+        notes = Row(NOTES, GIVEN, np.full(self._factory.horizon, np.inf), 0.0, texts=self._planners_notes)
+        parts = [
+            Row(self._label(number, PARTS[name]), GIVEN, values[number], one.demand.size, has_total=True)
+            for number, one in enumerate(products)
+            for name, values in self._schedule.demand_parts.items()
+        ]
+        decided = [self.workforce, *self._made, *self._bought, notes]
+        return {"Decisions": decided, "Demand and stock": stock, "Parts of the demand, as it was planned": parts}
 
     def results(self) -> dict[str, list[Row]]:
         return {"All products": self._totals, "People": self._people, "Machines": self._machines, "Cost": self._costs}
@@ -133,7 +142,7 @@ class PlanRows:
             making_cost += self._cost(number, "subcontract") * bought.now
             self._limits(bought, number, "bought")
 
-        demand = Row(self._label(number, "demand"), GIVEN, factory.mean[number], size, has_total=True)
+        demand = self._decision("demand", number, "demand", factory.mean[number], size)
         stock, lost = self._stock_rows(number, made.now, bought.now if bought else ZERO, demand)
         holding = self._cost(number, "holding")
         if lost:

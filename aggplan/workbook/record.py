@@ -11,6 +11,7 @@ from aggplan.model.fixed import Fixed
 
 PLAN_SHEET, RECORD_SHEET = "Plan", "aggplan"
 CORNER, START, TOTAL = "Period", "Start", "Total"
+NOTES = "Your notes"  # the label of a row
 FORMAT = 1
 LONGEST_CELL = 30_000
 MAX_BYTES = 100_000_000

@@ -2,8 +2,8 @@
 
 import datetime
 import io
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -55,6 +55,7 @@ class PlanWorkbook:
     labels: Sequence[str]  # of the horizon, and of any later periods that are planned for
     advice: str
     overruled: Collection[Fixed] = ()  # the fixed decisions that came from an edited workbook
+    planners_notes: Mapping[int, str] = field(default_factory=dict)
 
     def __call__(self) -> bytes:
         out = io.BytesIO()
@@ -77,9 +78,9 @@ class _Sheet:
     def __init__(self, book: Any, plan: PlanWorkbook) -> None:
         self._book, self._plan, self._sheet = book, plan, book.add_worksheet(PLAN_SHEET)
         self._periods, self._factory = plan.config.horizon, plan.config.with_fixed([]).factory
-        self._rows = PlanRows(self._factory.window(0, self._periods), plan.schedule)
+        self._rows = PlanRows(self._factory.window(0, self._periods), plan.schedule, plan.planners_notes)
         self._headings = [START, *plan.labels[: self._periods], TOTAL, *self._rows.factor_headings]
-        self._fixed = {one[:3] for one in plan.config.fixed_decisions}
+        self._fixed = {one[:3] for one in (*plan.config.fixed_decisions, *plan.overruled)}
         self._overruled = {one[:3] for one in plan.overruled}
         self._formats: dict[str, Any] = {}
         self._red = book.add_format(RED)
@@ -125,7 +126,7 @@ class _Sheet:
         sheet, plan = self._sheet, self._plan
         sheet.write_string(0, 0, f"Production plan: {plan.config.name}", self._format(bold=True, font_size=15))
         darker = " Darker ones are fixed already." if self._fixed else ""
-        legend = f"Yellow cells are decisions, and the rest follows at the forecast.{darker} Red breaks a limit."
+        legend = f"Yellow cells are yours to change, and the rest follows from them.{darker} Red breaks a limit."
         for row, text in enumerate((legend, plan.advice), start=1):
             sheet.write_string(row, 0, text, self._format(**HINT))
         sheet.write_string(HEADING_ROW - 1, 0, CORNER, self._format(**HEADING))
@@ -141,6 +142,12 @@ class _Sheet:
         for t, value in enumerate(row.values.tolist()):
             if row.formula:
                 cells.append(self._formula(at, FIRST_PERIOD + t, row.formula.text(t), value, style))
+            elif row.texts is not None:
+                text = row.texts.get(t, "")
+                self._sheet.write_string(
+                    at, FIRST_PERIOD + t, text, self._format(**INPUT, num_format="@", text_wrap=True)
+                )
+                cells.append(None)
             elif row.decides:
                 marks = FIXED if (*row.decides, t) in self._fixed else INPUT
                 cells.append(self._number(at, FIRST_PERIOD + t, value, style | marks))

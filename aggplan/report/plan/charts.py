@@ -51,9 +51,14 @@ def plan_charts(plan: Plan) -> dict[str, bytes]:
             axes.plot(odd, past[odd], "x", color=COLOURS[1], label="left out")
         quantiles = np.array([forecast.quantiles(level)[: config.horizon] for level in QUANTILES])
         _fan(axes, len(past), forecast.mean[: config.horizon], quantiles)
+        coming = len(past) + np.arange(config.horizon)
+        if (parts := plan.schedule.demand_parts) and parts["booked"].any():
+            axes.bar(coming, parts["booked"][0], color=COLOURS[2], alpha=0.5, label="booked")
+        if parts and parts["adjustment"].any():
+            axes.plot(coming, parts["statistical"][0], color=COLOURS[3], linestyle=":", label="statistical")
         _label_periods(axes, [*sales.labels(start, len(past)), *labels])
         axes.set_ylabel("units a period")
-        figure.legend(loc="upper center", ncols=5)
+        figure.legend(loc="upper center", ncols=7)
 
     paths, factory = plan.schedule.paths, config.factory
     in_a_unit = factory.labour[0] or 1.0

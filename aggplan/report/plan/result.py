@@ -17,9 +17,9 @@ from aggplan.report.limits import dearest_limit
 from aggplan.report.numbers import to_json
 from aggplan.report.plan import charts, sentences, tables
 from aggplan.report.plan.read_back import MOST_PRODUCTS, read_back_products
-from aggplan.report.plan.summary import plan_summary
+from aggplan.report.plan.summary import allow_for_early_orders, plan_summary
 from aggplan.report.schedule.sections import MOST_OPEN, schedule_sections
-from aggplan.report.schedule.tables import next_period_table, overview, schedule_files
+from aggplan.report.schedule.tables import next_period_table, overview, parts_tables, schedule_files
 from aggplan.report.summary import Data, edition_summary, summary_of
 from aggplan.report.text_table import wrapped
 from aggplan.results import Result
@@ -55,11 +55,14 @@ def result_of(plan: Plan) -> Result:
     tell_early([*plan.notes, *skipped], first_lines)
 
     edition, images = edition_summary(plan.experiment), cache(partial(_images, plan))
+    for policy in edition["policies"].values():
+        allow_for_early_orders(policy, plan)
     files = LazyFiles(schedule_files(plan.schedule, plan.labels))
     files["problem.yaml"] = _problem_yaml(config.to_dict())
     files["report.html"] = partial(_page, plan, edition["policies"], images)
     if not no_workbook:
-        files[WORKBOOK] = PlanWorkbook(config, plan.schedule, plan.experiment.labels, FIX_ADVICE, plan.overruled)
+        labels, planners_notes = plan.experiment.labels, plan.known.planners_notes
+        files[WORKBOOK] = PlanWorkbook(config, plan.schedule, labels, FIX_ADVICE, plan.overruled, planners_notes)
     plan.work_ahead()
     if is_process_ours():  # all files will be wanted, and the backtest is still running
         images()
@@ -82,6 +85,7 @@ def _below_the_decision(plan: Plan, policies: Data) -> list[str]:
     few = [name for name in dict.fromkeys([plan.choice.policy, "optimal", *BASELINES.values()]) if name in policies]
     return [
         tables.periods_table(plan).text(),
+        *(table.text() for table in parts_tables(plan.schedule, plan.labels)),
         *map(wrapped, [*reasons, NET_NOTE, sentences.forecast(plan)]),
         "",
         *(table.text() for table in (*tables.limit_tables(plan), tables.policy_table(plan, policies, few, False))),
@@ -124,6 +128,7 @@ def _page(plan: Plan, policies: Data, images: Callable[[], dict[str, bytes]]) ->
         *(schedule_sections(plan.schedule, plan.labels) if config.needs_linear_engine else []),
         *(table.html() for table in tables.limit_tables(plan)),
         *(heading("Forecast"), *forecast),
+        *(table.html() for table in parts_tables(plan.schedule, plan.labels)),
         *(heading("How far to trust it"), paragraph(sentences.verdict(plan, in_full=True))),
         *(heading("Cost breakdown"), tables.cost_table(plan).html()),
         *(heading("All policies"), tables.policy_table(plan, policies, list(policies), in_full=True).html()),

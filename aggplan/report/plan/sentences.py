@@ -172,4 +172,4 @@ def verdict(plan: Plan, in_full: bool) -> str:
 
 def _cost_error(plan: Plan) -> float:
     """Return how far the horizon's real cost is likely to lie from its mean."""
-    return max(plan.outcome.sd, plan.search_gap)
+    return max(plan.outcome.sd, plan.search_gap, plan.unsimulated_sd)

@@ -1,6 +1,10 @@
 """What a plan adds to summary.json."""
 
+import math
+
 from aggplan.experiments.backtest import Backtest
+from aggplan.forecasting import Forecast
+from aggplan.planning.demand_parts import parts_of
 from aggplan.planning.past import PastForecasts
 from aggplan.planning.plan import Plan
 from aggplan.planning.savings import BASELINES
@@ -9,6 +13,8 @@ from aggplan.report import fixed
 from aggplan.report.limits import limits_summary
 from aggplan.report.plan.sentences import total_demand
 from aggplan.report.summary import Data, policy_summary, service_summary
+
+SKEWED_POINT = 1.8  # sds above the mean, of the 95th percentile of a gamma distribution with a moderate skew
 
 
 def plan_summary(plan: Plan, edition: Data) -> Data:
@@ -19,7 +25,12 @@ def plan_summary(plan: Plan, edition: Data) -> Data:
         "next_period": {"period": plan.labels[0], **plan.next_period},
         "savings": {name: _saving(plan, name) for name in plan.savings},
         "limits": limits_summary(plan.limit_values),
-        **({"fixed": fixed.as_data(plan.effect, plan.experiment.labels, plan.overruled)} if plan.effect else {}),
+        **(
+            {"fixed": fixed.as_data(plan.effect, plan.experiment.labels, plan.overruled, plan.frozen)}
+            if plan.effect
+            else {}
+        ),
+        **_what_is_carried_on(plan),
         "forecast": _forecast(plan),
         "backtest": plan.past and plan.backtest and _backtest(plan, plan.past, plan.backtest),
         "editions": {"corrected": edition | {"policies": edition["policies"] | _heuristics(plan)}},
@@ -45,6 +56,32 @@ def plan_summary(plan: Plan, edition: Data) -> Data:
     return summary
 
 
+def allow_for_early_orders(policy: Data, plan: Plan) -> None:
+    """Widen a policy's "one time in 20" cost, in place, by the demand that an order book will still reveal."""
+    if plan.unsimulated_sd:
+        policy["p95"] = policy["mean"] + math.hypot(policy["p95"] - policy["mean"], SKEWED_POINT * plan.unsimulated_sd)
+
+
+def _what_is_carried_on(plan: Plan) -> Data:
+    """Return the opening state, and the planner's adjustments and notes, from which --from goes on."""
+    opening, names, labels = plan.known.opening, plan.config.factory.names, plan.experiment.labels
+    return {
+        "opening": {
+            "on_hand": dict(zip(names, opening.on_hand.tolist(), strict=True)),
+            "owed": dict(zip(names, opening.owed.tolist(), strict=True)),
+            "stock_from": dict(zip(names, opening.sources, strict=True)),
+            "workforce": opening.workforce,
+            "workforce_from": opening.workforce_source,
+            "in_the_costs_file": opening.in_the_costs_file,
+        },
+        "adjustments": [
+            {"kind": one.kind, "product": names[one.product], "period": labels[one.period], "value": one.value}
+            for one in plan.known.adjustments
+        ],
+        "planners_notes": {labels[period]: text for period, text in sorted(plan.known.planners_notes.items())},
+    }
+
+
 def _heuristics(plan: Plan) -> Data:
     """Return `two-level` and `safety-stock` for a lone listed product, whose line-up lacks them. Format 1 has both."""
     experiment = plan.experiment
@@ -67,16 +104,20 @@ def _saving(plan: Plan, baseline: str) -> Data:
 
 def _forecast(plan: Plan) -> Data:
     config, outlook, sales = plan.config, plan.outlook, plan.sales
+    parts = parts_of(outlook.demands, config.horizon)
     each = [
         {
             "method": own.forecast.description,
             "mean": own.forecast.mean[: config.horizon].tolist(),
             "sd": own.forecast.sd[: config.horizon].tolist(),
             "persistence": own.forecast.persistence,
+            **{name: values[product].tolist() for name, values in parts.items()},
+            **_range_of(own.forecast, config.horizon),
         }
-        for own in outlook.demands.products
+        for product, own in enumerate(outlook.demands.products)
     ]
     summary: Data = {"periods": plan.labels, "mean": plan.schedule.whole["demand"].tolist()}
+    summary |= {name: values.sum(axis=0).tolist() for name, values in parts.items()}
     if len(each) == 1:
         summary |= each[0] | {"total": total_demand(plan)}
         summary["suspects"] = [
@@ -89,6 +130,12 @@ def _forecast(plan: Plan) -> Data:
             about = {"history": sales.histories[product].tolist(), "notes": outlook.product_notes.get(name, [])}
             summary["products"][name] = {"kind": outlook.demands.products[product].kind} | each[product] | about
     return summary
+
+
+def _range_of(forecast: Forecast, horizon: int) -> Data:
+    """Return each period's range of nine times in ten, where booked orders make it other than the config's."""
+    ends = {"low": 0.05, "high": 0.95} if forecast.booked is not None else {}
+    return {end: forecast.quantiles(level)[:horizon].tolist() for end, level in ends.items()}
 
 
 def _backtest(plan: Plan, past: PastForecasts, tested: Backtest) -> Data:

@@ -98,7 +98,9 @@ def _product_charts(schedule: Schedule, labels: Sequence[str]) -> list[str]:
 def _product_tables(schedule: Schedule, labels: Sequence[str]) -> list[str]:
     factory = schedule.factory
     titles = {"production": "Production", "bought": "Bought in", "lost": "Lost sales", "inventory": "Closing stock"}
-    titles |= {"demand": "Demand"} | ({} if factory.is_certain else {"service": "Service"})
+    titles["demand"] = "Demand"
+    titles |= {name: f"Demand: {name}" for name, values in schedule.demand_parts.items() if values.any()}
+    titles |= {} if factory.is_certain else {"service": "Service"}
     parts, is_long = [], len(factory.names) > MOST_OPEN
     for column, title in titles.items():
         if column in ("bought", "lost") and not schedule.products[column].any():

@@ -39,7 +39,7 @@ def plan_table(
     spread: float = 0.0,
 ) -> TextTable:
     """Return the whole factory's plan by period. With the `spread` of demand, estimates are rounded by it."""
-    plan = schedule.in_units
+    plan = {name: values for name, values in schedule.in_units.items() if name not in schedule.demand_parts}
     size = float(plan["demand"].max())
 
     def shown(name: str, period: int, value: float) -> str:
@@ -50,6 +50,17 @@ def plan_table(
 
     columns = [[shown(name, *pair) for pair in enumerate(values.tolist())] for name, values in plan.items()]
     return TextTable(title, ["period", *plan], list(zip(labels, *columns, strict=True)), notes)
+
+
+def parts_tables(schedule: Schedule, labels: Sequence[str]) -> list[TextTable]:
+    """Return the table of all demand by its parts, if anything is adjusted or booked."""
+    if not schedule.demand_parts:
+        return []
+    whole, size = schedule.whole, float(schedule.whole["demand"].max())
+    columns = {name: whole[name] for name in schedule.demand_parts} | {"planned": whole["demand"]}
+    rows = [[label, *(units(values[t], size) for values in columns.values())] for t, label in enumerate(labels)]
+    note = "planned: statistical plus adjustment, and never below booked. The booked orders are part of it."
+    return [TextTable("Demand by its parts", ["period", *columns], rows, [note])]
 
 
 def _long_csv(kind: str, names: Sequence[str], labels: Sequence[str], columns: Mapping[str, Floats]) -> str:
@@ -83,6 +94,9 @@ def overview(schedule: Schedule, labels: Sequence[str], with_products: bool, tit
         if left_out := len(factory.names) - len(rows):
             rows.append([f"{left_out:,} more", *[""] * len(labels)])
     size = float(whole["demand"].max())
+    if schedule.demand_parts:
+        names = {name: name for name in schedule.demand_parts if whole[name].any()} | {"demand": "planned demand"}
+        rows += [[words, *(units(value, size) for value in whole[name])] for name, words in names.items()]
     rows.append(["all production", *(units(value, size) for value in whole["production"])])
     if not with_products:
         rows.append(["all stock", *(units(value, size) for value in whole["inventory"])])
@@ -104,6 +118,9 @@ def next_period_table(schedule: Schedule, most: int | None = None) -> TextTable:
     headings = {"production": "produce", "bought": "buy in", "demand": "demand", "inventory": "closing stock"}
     if not columns["bought"].any():
         del headings["bought"]
+    headings |= {
+        name: name for name, values in schedule.demand_parts.items() if name != "statistical" and values[:, 0].any()
+    }
     products = shown_products(schedule, most, periods=1) if most else range(len(factory.names))
     rows = [
         [

@@ -40,12 +40,12 @@ def split_off_order_columns(
     delivery = _find_delivery([column for column in others if column is not due], options, epoch)
     if delivery and delivery.kind != STATUS:  # a status is still a label for --where
         others = [column for column in others if column.number != delivery.column.number]
-    if ordered and not (ordered := _as_dates(ordered, epoch)):
+    if ordered and not (ordered := as_dates(ordered, epoch)):
         raise InputError(f"--ordered-column {options.ordered_column!r} does not hold dates")
     return others, OrderColumns(ordered, delivery)
 
 
-def _as_dates(column: Column, epoch: datetime.date) -> Column | None:
+def as_dates(column: Column, epoch: datetime.date) -> Column | None:
     """Return the column with a spreadsheet's serial numbers written as dates, or None if it has no dates."""
     filled = column.only(column.cells.filled)
     if not len(filled.cells):
@@ -66,7 +66,7 @@ def _find_delivery(columns: list[Column], options: ReadingOptions, epoch: dateti
         role = delivery_role(column.name) or (DELIVERED if asked else None)
         if role and column.is_numeric and "date" not in column.name.casefold():
             found += [Delivery(column, role)] if quantities > 1 else []  # or it is the only quantity there is
-        elif role == DELIVERED and (dates := _as_dates(column, epoch)):
+        elif role == DELIVERED and (dates := as_dates(column, epoch)):
             found.append(Delivery(dates, DATE))
         elif not column.holds_names and _is_a_status(column.cells, is_asked=bool(asked)):
             found.append(Delivery(column, STATUS))

@@ -14,6 +14,7 @@ from aggplan.sales.records import Records
 from aggplan.sales.records.order_columns import DATE, STATUS, STILL_OPEN
 from aggplan.sales.series.tables import SalesMatrix, check_size
 from aggplan.sales.values.cells import Cells, end_to_end, sampled
+from aggplan.sales.values.groups import grouped
 from aggplan.sales.values.labels import DATE_ORDERS, any_stamp, read_stamp
 from aggplan.sales.values.numbers import decimal_mark, refuse_unreadable, values_of
 from aggplan.sales.values.words import order_status
@@ -23,6 +24,7 @@ from aggplan.support.wording import shortened
 
 MOST_UNSEEN = 0.2  # of a first period's demand, which may have been ordered before the export starts
 YEAR = 365
+FEWEST_TWINS = 10
 
 
 def split_at_today(
@@ -39,6 +41,7 @@ def split_at_today(
     if not len(records):
         raise InputError("found no order line with a quantity")
     ordered = _days_ordered(records, options) if column else np.zeros(len(records), dtype=np.int64)
+    _refuse_a_double_export(records, ordered)
     today = options.day_of_export or _usual_today(ordered, bool(column), account)
     is_placed = ordered < today.toordinal()
     now = int(positions_of(np.array([today.toordinal()]), period)[0])
@@ -65,6 +68,16 @@ def split_at_today(
     lines = _by_product(records, ordered, quantities) if column else None
     book = OrderBook(today, period, lines, table[:, now - start :].clip(0), overdue)
     return records, SalesMatrix(start, table[:, : now - start]), book
+
+
+def _refuse_a_double_export(records: Records, ordered: Ints) -> None:
+    """Refuse a book in which every line has its twin, as when an export is pasted in twice."""
+    if len(records) % 2 == 0:
+        labels = (label.cells.codes for label in records.labels)
+        _, line = grouped(records.days, ordered, records.values.codes, *labels)
+        copies = np.bincount(line)
+        if len(copies) >= FEWEST_TWINS and not (copies % 2).any():
+            raise InputError("every order line stands twice, so the same orders seem to be given twice")
 
 
 def _usual_today(ordered: Ints, has_order_dates: bool, account: Account) -> datetime.date:

@@ -40,20 +40,23 @@ class Gaps:
                     gaps &= np.logical_or.accumulate(own) & np.logical_or.accumulate(own[::-1])[::-1]
                 row[gaps] = np.interp(np.flatnonzero(gaps), known, row[known])
         has_started = np.logical_or.accumulate(~absent, axis=1)
-        self._note(any_along(guessed, 0), int((absent & ~guessed & has_started).sum()))
+        self._note(any_along(guessed, 0), int((absent & ~guessed & has_started).sum()), is_forecast)
         return np.nan_to_num(table)
 
     def _name(self, period: int | np.integer) -> str:
         return self.records.calendar.label(self.start + int(period))
 
-    def _note(self, guessed: Flags, unsold: int) -> None:
+    def _note(self, guessed: Flags, unsold: int, is_forecast: bool) -> None:
         if guessed.any():
             text = f"{joined(list(map(self._name, np.flatnonzero(guessed))))} (--missing {self.missing})."
             is_much = guessed.mean() > 0.25
             self.account.notes.append(Note.warning(f"filled {text}") if is_much else Note(f"Filled {text}"))
         if unsold:
             times = "once" if unsold == 1 else f"{unsold:,} times"
-            self.account.notes.append(Note(f"Where a product has no number ({times}), took it for no sale."))
+            text = f"Where a product has no number ({times}), took it for no sale."
+            if is_forecast:
+                text = f"Where the forecast has no number ({times}), a plan goes by the history, or else has no demand."
+            self.account.notes.append(Note(text))
 
     def refuse(self, gaps: Flags, is_spread: bool = False) -> NoReturn:
         records, numbered = self.records, self.records.only(self.records.has_number)

@@ -16,6 +16,7 @@ from aggplan.support.arrays import Flags, Floats, Ints
 from aggplan.support.notes import Note
 
 FEWEST_ERRORS = 6  # of past forecasts, to take a spread from them
+FEWEST_TO_FILL_GAPS = 6  # periods of history, from which a plan can forecast what the file does not
 HOW_TO_PLAN = "say --as forecast with a spread such as --sd 10% (--sd 0 is certain demand)"
 
 
@@ -66,14 +67,17 @@ class Roles:
             return history, replace(nothing, start=history.stop)
 
         is_marked = records.is_forecast[future & known].all()
-        forecast = self.tabulator.forecast(future, self.live_forecast if is_marked else self.live_history)
+        may_have_gaps = history.values.shape[1] >= FEWEST_TO_FILL_GAPS and options.missing is None
+        forecast = self.tabulator.forecast(
+            future, self.live_forecast if is_marked else self.live_history, may_have_gaps
+        )
         if history is not nothing and forecast.start != history.stop:
             if options.as_ != "forecast":
                 label = records.calendar.label
                 raise InputError(
                     f"the history ends in {label(history.stop - 1)}, but the forecast starts in "
                     f"{label(forecast.start)}. Add the periods between, or plan from {label(history.stop)} with "
-                    "--as history."
+                    "--as history. A forecast for single periods can also stand under `forecast` in the costs file."
                 )
             self._leave(past & known, "history that ends before the forecast starts")
             history = nothing

@@ -81,7 +81,8 @@ class Tabulator:
         gaps = self._gaps(rows, start, table, live)
         return SalesMatrix(start, self._by_product(gaps.filled(table, is_blank, is_forecast=False)))
 
-    def forecast(self, rows: Flags, live: Ints) -> SalesMatrix:
+    def forecast(self, rows: Flags, live: Ints, may_have_gaps: bool) -> SalesMatrix:
+        """With `may_have_gaps`, a period without any number is left for another forecast to fill."""
         values, spreads = self.numbers.values, self.numbers.spreads
         for numbers, cells in ((values, self.records.values), (spreads, self.records.spreads)):
             for row in np.flatnonzero(rows & (numbers < 0))[:1]:
@@ -89,7 +90,8 @@ class Tabulator:
         positions = self.records.positions[rows & (~np.isnan(values) | self.records.spreads.where(is_number))]
         start, stop = int(positions.min()), int(positions.max()) + 1
         table, is_blank = self._table(rows, start, stop, values)
-        gaps = self._gaps(rows, start, table, live)
+        is_short = stop - start <= 2 * max(self.records.calendar.season, 12)  # or a label is more likely to be wrong
+        gaps = self._gaps(rows, start, table, np.arange(start, stop) if may_have_gaps and is_short else live)
         means = self._by_product(gaps.filled(table, is_blank, is_forecast=True))
         is_given = self._by_product(1.0 * ~np.isnan(table)) > 0 if self.options.missing is None else None
         if not any(line.spread for line in self.records.origin.lines):

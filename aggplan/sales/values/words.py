@@ -106,6 +106,18 @@ _DOCUMENT = _set(
 )
 _DELIVERED = _set("delivered shipped dispatched despatched fulfilled geliefert livre entregado")
 _STILL_OPEN = _set("open outstanding remaining pending backorder backordered undelivered unshipped offen")
+# Headings in a list of stock or of open orders. Those of the stock on hand come the most telling first.
+ON_HAND = (_set("hand onhand physical unrestricted"), _set("stock inventory balance bestand lagerbestand"))
+NO_QUANTITY = (
+    MONEY
+    | IDENTIFIER
+    | _set(
+        "value valuation rate weight reserved allocated min max safety reorder "
+    "incoming outgoing opening transit bin lot batch pos year"
+    )
+)
+DUE = _set("due delivery deliver requested promised required ship need needed scheduled liefertermin lieferdatum")
+ORDERED = _set("order ordered placed created entered booked auftragsdatum bestelldatum")
 _YES = frozenset({"yes", "y", "true", "1", "x", "ja", "wahr", "oui", "si"})
 KNOWN = _MEASURES | _LONG_UNITS | PRODUCT | DESCRIPTION | FAMILY | IDENTIFIER | OTHER_LABEL
 
@@ -229,6 +241,10 @@ def delivery_role(heading: str) -> str | None:
     if rest or not found & (_DELIVERED | _STILL_OPEN):
         return None
     return "open" if found & (_STILL_OPEN | {"be"}) else "delivered"
+
+
+def heads_a_status(heading: str) -> bool:
+    return bool(words(heading) & _STATUS - {"type"})
 
 
 def order_status(value: str) -> str | None:
