@@ -60,10 +60,12 @@ class Forecast:
         mean, booked = (np.cumsum(self.mean), np.cumsum(booked)) if cumulative else (self.mean, booked)
         if self.widening is None:
             gaps = self.demand.safety_stock(np.ones(periods) if cumulative else this_period, levels)
-        else:  # what is still to come cannot be negative, and so is skewed
+        elif cumulative:  # the total that is still to come is skewed, as one large order can double it
             rest = (mean - booked).clip(0)
-            sd = self.sd_of_totals if cumulative else self.sd
-            gaps = DISTRIBUTIONS["gamma"](rest, np.minimum(sd, WIDEST_GAMMA * rest)).safety_stock(this_period, levels)
+            sd = np.minimum(self.sd_of_totals, WIDEST_GAMMA * rest)
+            gaps = DISTRIBUTIONS["gamma"](rest, sd).safety_stock(this_period, levels)
+        else:
+            gaps = Normal(mean, self.sd).safety_stock(this_period, levels)
         return np.maximum(mean + gaps, booked)
 
     @property

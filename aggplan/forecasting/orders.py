@@ -67,8 +67,8 @@ def with_order_book(forecast: Forecast, booked: Floats, past: PastBookings, cycl
     doubt = PRIOR_ERROR * squares_alone / weights.sum(axis=0)
     narrowing = np.sqrt(share_of((weights * errors**2).sum(axis=0) + doubt, squares_alone + doubt))
     level = forecast.mean
-    if forecast.distribution == "gamma":  # smoothing follows the large orders, which say little about the rest
-        level = level + share_booked * (np.average(past.sold, weights=_recency(past, cycle)) - level)
+    if not forecast.seasonal:  # smoothing follows the large orders, which are booked and say little about the rest
+        level = level + share_booked[0] * (np.average(past.sold, weights=_recency(past, cycle)) - level)
     return replace(
         forecast,
         mean=booked + rest(level, booked),

@@ -37,6 +37,7 @@ class Account:
 
     across: bool = False
     is_for_a_plan: bool = False
+    offer: str = ""  # of other options, which is added to an error too
     notes: list[Note] = field(default_factory=list)
     guesses: list[Guess] = field(default_factory=list)
     _left_out: dict[_Cause, _Lines] = field(default_factory=lambda: defaultdict(_Lines))

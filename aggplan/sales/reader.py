@@ -61,7 +61,7 @@ def _read_file(
             advice.append(Note(way_out(grids[0], options)))
         raise InputError(" ".join([f"{name}: {str(error).rstrip('.')}.", *advice])) from error
     except InputError as error:
-        raise InputError(f"{name}: {error}") from error
+        raise InputError(f"{name}: {error}{account.offer}") from error
 
 
 def _hint_at_babel() -> list[Note]:

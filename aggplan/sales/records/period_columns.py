@@ -192,10 +192,11 @@ def _mention_rivals(used: Part, rivals: list[Part], account: Account) -> None:
             raise side_by_side(used.column, rival, account)
         are_days = all((stamp := any_stamp(one.cells[0].text)) and stamp.day for one in (used.column, rival))
         if used.role == "whole" and (are_days or "date" in (period_unit(used.column.name), period_unit(rival.name))):
+            account.offer = _offer_of_an_order_book(used.column, rival) or account.offer
             account.notes.append(
                 Note.warning(
                     f"took the periods from {account.column} {used.column}. For those of {account.column} "
-                    f"{rival}, say --period-column {rival.number}.{_offer_of_an_order_book(used.column, rival)}"
+                    f"{rival}, say --period-column {rival.number}.{account.offer}"
                 )
             )
 

@@ -145,9 +145,9 @@ class Tabulator:
             return counted
         records, how = self.records.only(rows), self.options.repeated
         repeats = Repeats(records, values[rows])
-        if how is None:
+        if how is None and not self.options.period:
             repeats.check()
-        elif how == "sum":
+        elif how != "last":
             repeats.check_for_versions(self.account)
         if self.as_one and how != "sum" and not records.origin.is_clean:
             check_products_add_up(records, self.account)

@@ -113,7 +113,7 @@ NO_QUANTITY = (
     | IDENTIFIER
     | _set(
         "value valuation rate weight reserved allocated min max safety reorder "
-    "incoming outgoing opening transit bin lot batch pos year"
+        "incoming outgoing opening transit bin lot batch pos year"
     )
 )
 DUE = _set("due delivery deliver requested promised required ship need needed scheduled liefertermin lieferdatum")
