@@ -270,6 +270,8 @@ def read() -> Rows:
     yield at_most("read, a million order lines", "one pass of csv.reader", ours, floor, 6)
     yield at_most("The same", "a tenth of them", ours, small, 12)
     yield under("Its peak memory", command.peak_megabytes(), 1000, "MB")
+    as_a_book = cli("read", str(large), "--ordered-column", "Order date", "--due-column", "Ship date")
+    yield at_most("The same as an order book", "with one date", *medians(as_a_book, command, rounds=5), 2)
     loading = (
         f"import python_calamine as c; c.CalamineWorkbook.from_path({str(book)!r}).get_sheet_by_index(0).to_python()"
     )

@@ -126,7 +126,7 @@ class OpeningSources:
             less = f" less {brief(owed[product])} overdue" if owed[product] else ""
             by_source[source].append(f"{name}{brief(on_hand[product])}{less}")
         for source, amounts in by_source.items():
-            listed = joined(amounts, MOST_LISTED)
+            listed = joined(amounts, most=MOST_LISTED)
             if source == ESTIMATE and self.earlier and self.earlier.elapsed:
                 text = f"the opening stock is an estimate, from the plan in {self.earlier.name} and the sales since"
                 yield Note.warning(f"{text}: {listed}. Give the real one with --stock or --set.", "initial")

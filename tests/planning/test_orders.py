@@ -138,7 +138,8 @@ def test_open_orders_use_up_the_forecast(open_orders):
     "text",
     [
         "Item,Due,Quantity\nchair,2026-02-03,30\nChair,2026-02-10,12",
-        "Open orders\n\nOrder no.;Order date;Delivery date;Article;Ordered;Delivered;Price\n7;13.11.2025;13.02.2026;Chair;50;8;9,5",
+        "Open orders\n\nOrder no.;Order date;Delivery date;Article;Ordered;Delivered;Price\n"
+        "7;13.11.2025;13.02.2026;Chair;50;8;9,5",
         "Status,Period,Product,Open qty,Qty\nOpen,2026-02,Chair,42,60\nCancelled,2026-02,Chair,9,9\nTotal,,,51,69",
         "2026-02-11,Chair,42",
     ],
@@ -172,5 +173,5 @@ def test_bad_orders_are_refused(open_orders, text, overrides, words):
 
 
 def test_orders_beside_an_order_book_are_refused(from_book, open_orders):
-    with pytest.raises(InputError, match="given twice: the sales file and open.csv"):
+    with pytest.raises(InputError, match="given twice: the sales file and open"):
         from_book(order_lines(), orders=open_orders("Due,Qty\n2026-01-15,30"))
