@@ -271,7 +271,8 @@ def read() -> Rows:
     yield at_most("The same", "a tenth of them", ours, small, 12)
     yield under("Its peak memory", command.peak_megabytes(), 1000, "MB")
     as_a_book = cli("read", str(large), "--ordered-column", "Order date", "--due-column", "Ship date")
-    yield at_most("The same as an order book", "with one date", *medians(as_a_book, command, rounds=5), 2)
+    with_two_dates, with_one = medians(as_a_book, command, rounds=5)
+    yield at_most("The same as an order book", "with one date", with_two_dates, with_one, 2)
     loading = (
         f"import python_calamine as c; c.CalamineWorkbook.from_path({str(book)!r}).get_sheet_by_index(0).to_python()"
     )

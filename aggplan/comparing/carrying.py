@@ -8,7 +8,7 @@ from aggplan.errors import InputError
 from aggplan.model.fixed import Fixed
 from aggplan.planning.earlier import EarlierPlan
 from aggplan.planning.knowledge import Adjustment
-from aggplan.planning.opening import WORKFORCE, stock_key
+from aggplan.planning.opening import ESTIMATE, WORKFORCE, stock_key
 from aggplan.sales import Sales
 from aggplan.support.folders import SUMMARY, WORKBOOK
 from aggplan.support.notes import Note
@@ -66,10 +66,11 @@ def _carried(saved: Saved, elapsed: int, labels: Sequence[str], names: Sequence[
             product = None if is_of_the_factory else names[numbers[one["product"]]] or None
             fixed.append(Fixed(one["kind"], product, periods[one["period"]], float(one["value"])))
     adjustments = [
-        Adjustment(one["kind"], numbers[one["product"]], periods[one["period"]], float(one["value"]), name, True)
+        Adjustment(one["kind"], numbers[one["product"]], periods[one["period"]], float(one["value"]), name, True, True)
         for one in saved.summary.get("adjustments", [])
         if one["period"] in periods and one["product"] in numbers
     ]
+    still_booked = saved.summary["forecast"].get("booked", [])[elapsed:]
     notes, warnings = _from_the_workbook(saved, fix)
     return EarlierPlan(
         name=name,
@@ -78,6 +79,8 @@ def _carried(saved: Saved, elapsed: int, labels: Sequence[str], names: Sequence[
         products={number: saved.plan_of(product or None) for product, number in numbers.items()},
         opening_stock={number: on_hand[product] for product, number in numbers.items()},
         owed={number: owed[product] for product, number in numbers.items()},
+        opened_with_an_estimate=ESTIMATE in opening.get("stock_from", {}).values(),
+        had_orders=any(still_booked),
         opening_workforce=workforce,
         in_its_costs_file=dict(opening["in_the_costs_file"]) if opening else as_opened,
         fixed=fixed,

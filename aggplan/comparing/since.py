@@ -51,6 +51,8 @@ def sold_since(pair: Pair) -> list[Sold]:
     count, found = min(elapsed, len(first.labels)), []
     products: list[str | None] = [*pair.products] if first.product_names else [None]
     for product in products:
+        if not second.sales(product).any():  # the sales file does not have it yet
+            continue
         forecast = _forecast_of(first, product)
         low, high = (forecast.quantiles(probability) for probability in STATED_RANGE)
         stated = first.summary["forecast"]["products"][product] if product else first.summary["forecast"]

@@ -31,6 +31,7 @@ class KnownDemand:
         self._raised: list[str] = []
         self._beyond_the_range: list[str] = []
         self._tiny: list[str] = []
+        self._perhaps_booked: list[str] = []
 
     def of(self, demands: Demands, adjustments: Sequence[Adjustment], orders: Floats, labour: Floats) -> Demands:
         """Return the demands to plan for. `orders` are the open ones by product and period."""
@@ -50,7 +51,12 @@ class KnownDemand:
         if self._changed:
             yield Note(f"Adjusted the forecast: {in_clauses(self._changed, MOST_NAMED)}.", "adjust")
         if self._tiny:
-            yield Note.warning(f"{in_clauses(self._tiny)}. For a share of the forecast, write it as 30%.", "adjust")
+            yield Note.warning(
+                f"{in_clauses(self._tiny)}. For a share of the forecast, add a percent sign: 30%.", "adjust"
+            )
+        if self._perhaps_booked:
+            text = f"an earlier month's increase still comes on top of the orders {in_clauses(self._perhaps_booked)}."
+            yield Note.warning(f"{text} If it has been ordered since, set `adjust` to 0 there.", "adjust")
         if self._raised:
             yield Note.warning(f"more is booked than you forecast, and the orders count: {in_clauses(self._raised)}.")
         if self._beyond_the_range:
@@ -65,7 +71,7 @@ class KnownDemand:
             return own
         ours = own.forecast
         booked = orders if ours.booked is None else ours.booked + orders
-        mean = self._adjusted_means(product, ours.mean, changes, booked)
+        mean = self._adjusted_means(product, ours.mean, changes, booked, ours.booked is not None)
         adjusted = _with_means(ours, mean, is_certain=own.kind == OWN and not ours.surprise.any())
         planned = with_open_orders(adjusted, np.where(orders > 0, booked, 0.0))
         for period in np.flatnonzero((planned.surprise == 0) & (adjusted.surprise > 0)).tolist():
@@ -74,7 +80,9 @@ class KnownDemand:
         planned = replace(planned, mean=np.maximum(planned.mean, booked), booked=booked)
         return replace(own, forecast=planned, statistical=statistical, adjustment=mean - statistical)
 
-    def _adjusted_means(self, product: int, before: Floats, changes: list[Adjustment], booked: Floats) -> Floats:
+    def _adjusted_means(
+        self, product: int, before: Floats, changes: list[Adjustment], booked: Floats, has_an_order_book: bool
+    ) -> Floats:
         """Apply the changes in turn, or refuse one that takes demand below what is booked."""
         mean, last = before.copy(), {}
         for one in changes:
@@ -94,7 +102,15 @@ class KnownDemand:
                 self._raised.append(f"{brief(least)} against {brief(max(mean[period], 0))} {where}")
             mean[period] = max(mean[period], 0.0)
             if mean[period] != before[period]:
-                self._changed.append(f"from {brief(before[period])} to {brief(mean[period])} {where}")
+                since = f", as in {one.source}" if one.is_carried else ""
+                self._changed.append(f"from {brief(before[period])} to {brief(mean[period])} {where}{since}")
+            if (
+                one.is_carried
+                and one.kind != FORECAST
+                and has_an_order_book
+                and 0 < mean[period] - before[period] <= least
+            ):
+                self._perhaps_booked.append(where)
         self._tiny = list(dict.fromkeys(self._tiny))
         return mean
 

@@ -28,6 +28,8 @@ class EarlierPlan:
     products: dict[int, dict[str, Floats]]  # the same for each product that both plan
     opening_stock: dict[int, float]  # on hand
     owed: dict[int, float]
+    opened_with_an_estimate: bool
+    had_orders: bool  # for periods that are still to come
     opening_workforce: float
     in_its_costs_file: dict[str, float]  # the keys of `initial` as that had them, whatever it then opened with
     fixed: list[Fixed]

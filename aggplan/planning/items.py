@@ -18,6 +18,8 @@ from aggplan.support.arrays import Floats, Ints
 from aggplan.support.notes import Note
 from aggplan.support.wording import listing, shortened
 
+SKIP = "If it is nothing that you plan, remove its lines."
+
 
 class RowWeights(NamedTuple):
     by_item: Floats  # what a unit counts for, by product and item
@@ -44,7 +46,7 @@ class Items:
 
     @property
     def names(self) -> list[str]:
-        return [*self.families, *(item for family in self.families.values() for item in family)]
+        return list(dict.fromkeys([*self.families, *(item for family in self.families.values() for item in family)]))
 
     def weights_in(self, rows: ItemList, path: Path, must_be_known: bool) -> tuple[RowWeights, list[Note]]:
         """Return how the rows count, and a note on those that do not.
@@ -61,13 +63,13 @@ class Items:
         weights = weights_of(with_own_names, names)
         if is_lone and len(names) == 1 and not self.in_the_sales[1:]:  # the sales may give it no name, or another
             weights[:] = weights.max() or 1.0
-        if names and not weights.any():
-            raise InputError(f"{path} has {listing(names)}, and none of the plan's products: {listing(self.names)}")
         others = [name for name, own in zip(names, weights.T, strict=True) if not own.any()]
         sold = set(map(comparable, self.in_the_sales))
         if must_be_known and sold and (unknown := [name for name in others if comparable(name) not in sold]):
             cell = rows.items[int(np.argmax(item_of_row == names.index(unknown[0])))]
-            advice = suggestion(unknown[0], list(dict.fromkeys(self.names))[:30])
-            raise InputError(f"{path}: {cell.place}: there is no product {shortened(unknown[0])}. {advice}")
+            advice = suggestion(unknown[0], self.names[:30])
+            raise InputError(f"{path}: {cell.place}: there is no product {shortened(unknown[0])}. {advice} {SKIP}")
+        if names and not weights.any():
+            raise InputError(f"{path} has {listing(names)}, and none of the plan's products: {listing(self.names)}")
         notes = [Note(f"In {path.name} but not planned, and so left out: {listing(others)}.")] if others else []
         return RowWeights(weights, item_of_row), notes

@@ -31,6 +31,7 @@ class Adjustment(NamedTuple):
     value: float
     source: str  # its key and line, its cell, or the earlier plan
     may_give_way: bool = False  # to booked orders. Otherwise it is an error to be below them
+    is_carried: bool = False  # from an earlier plan
 
 
 class CostsFileKnowledge:

@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from aggplan.config import Config
 from aggplan.errors import InputError
 from aggplan.model.fixed import Fixed
@@ -12,13 +14,13 @@ from aggplan.planning.costs_file import CostsFile
 from aggplan.planning.demand_parts import KnownDemand
 from aggplan.planning.earlier import EarlierPlan
 from aggplan.planning.items import Items
-from aggplan.planning.knowledge import DEMAND, Adjustment, CostsFileKnowledge
+from aggplan.planning.knowledge import DEMAND, FORECAST, Adjustment, CostsFileKnowledge
 from aggplan.planning.open_orders import open_orders
 from aggplan.planning.opening import Opening, OpeningSources
 from aggplan.planning.options import PlanOptions
 from aggplan.planning.outlook import Outlook
 from aggplan.planning.overruling import Overruling
-from aggplan.sales import ReadingOptions
+from aggplan.sales import ReadingOptions, Sales
 from aggplan.support.notes import Note
 from aggplan.support.wording import cut_to
 
@@ -51,7 +53,10 @@ class Known:
         overruling = Overruling.read(options.fix, labels, names)
         knowledge = CostsFileKnowledge(costs_file.entries, sales.calendar, positions)
         orders = open_orders(sales, positions, options.orders, knowledge, items, reading)
-        adjustments, typed_over = knowledge.adjustments(), overruling.adjustments(names)
+        adjustments, typed_over = (
+            [*_forecast_in(sales, periods), *knowledge.adjustments()],
+            overruling.adjustments(names),
+        )
         if earlier:
             cells = [*overruling.cleared, *(one[:3] for one in overruling.demands)]
             released = {(names.index(product or ""), period) for kind, product, period in cells if kind == DEMAND}
@@ -67,6 +72,10 @@ class Known:
                 for at, text in sorted(planners_notes.items())
             ),
         ]
+        if earlier and earlier.had_orders and not (options.orders or sales.orders or orders.booked.any()):
+            notes.append(
+                Note.warning(f"{earlier.name} had booked orders, and this plan has none. Is --orders missing?")
+            )
         every = [*adjustments, *typed_over]
         return cls(replace(outlook, demands=demands), every, opening, overruling, earlier, planners_notes, notes)
 
@@ -74,6 +83,14 @@ class Known:
         """Return the demand that the planner has typed over, now or in an earlier month's workbook."""
         typed = (one for one in self.adjustments if one.kind == DEMAND)
         return [Fixed(DEMAND, config.products[one.product].name or None, one.period, one.value) for one in typed]
+
+
+def _forecast_in(sales: Sales, periods: int) -> list[Adjustment]:
+    """List the forecast that follows a history in the sales file. It is applied already, but --from carries it on."""
+    means = sales.forecasts[:, : periods if len(sales.history) else 0]
+    is_given = np.ones(means.shape, dtype=bool) if sales.is_forecast_given is None else sales.is_forecast_given
+    cells = np.argwhere(is_given[:, : means.shape[1]]).tolist()
+    return [Adjustment(FORECAST, row, at, float(means[row, at]), "the sales file", True) for row, at in cells]
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,5 +1,6 @@
 """The stock and the workforce that a plan opens with, and where each figure comes from."""
 
+import difflib
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
@@ -19,7 +20,7 @@ from aggplan.sales.lists import read_stock
 from aggplan.support.arrays import Floats
 from aggplan.support.digits import brief
 from aggplan.support.notes import Note
-from aggplan.support.wording import joined
+from aggplan.support.wording import joined, shortened
 
 COSTS_FILE, SET, EXPORT, ESTIMATE, EARLIER = "costs file", "--set", "--stock", "estimate", "--from"
 WORKFORCE = "initial.workforce"
@@ -55,11 +56,13 @@ class OpeningSources:
     def opening(self, export: Path | None, items: Items, reading: ReadingOptions, owed: Floats) -> Opening:
         products, notes = self.entries.products, []
         exported, is_listed = np.zeros(len(products)), np.ones(len(products), dtype=bool)
+        listed_names: list[str] = []
         if export:
-            rows = read_stock(export, items.names, reading)
+            rows = read_stock(export, items.names, reading, self.sales.calendar, self.sales.start + self.first)
             weights, on_items = items.weights_in(rows, export, must_be_known=False)
             exported, is_listed = weights.total_of(rows.quantities), weights.by_item.sum(axis=1) > 0
             notes += [*rows.notes, *on_items]
+            listed_names = rows.items.names.texts if rows.items else []
         sources = [self._source_of(stock_key(one.name), EXPORT if export else None, ESTIMATE) for one in products]
         on_hand = np.array([product.inventory for product in products])
         for product, source in enumerate(sources):
@@ -68,7 +71,9 @@ class OpeningSources:
             elif source == ESTIMATE:
                 on_hand[product] = self._estimate(product, owed[product])
         if absent := [self.sales.products[at] for at in np.flatnonzero(~is_listed) if sources[at] == EXPORT]:
-            notes.append(Note.warning(f"the export of stock has no row for {joined(absent)}, so that opens with none."))
+            near = difflib.get_close_matches(absent[0], listed_names[:2000], n=1, cutoff=0.75)
+            hint = f" Is {shortened(near[0])} the same as {shortened(absent[0])}?" if near else ""
+            notes.append(Note.warning(f"the export has no row for {joined(absent)}: the stock is taken as 0.{hint}"))
         workforce, workforce_source = self.entries.workforce, self._source_of(WORKFORCE, None, EARLIER)
         if self.earlier and workforce_source == EARLIER:
             workforce = self._planned_workforce(self.earlier)
@@ -127,7 +132,7 @@ class OpeningSources:
             by_source[source].append(f"{name}{brief(on_hand[product])}{less}")
         for source, amounts in by_source.items():
             listed = joined(amounts, most=MOST_LISTED)
-            if source == ESTIMATE and self.earlier and self.earlier.elapsed:
+            if source == ESTIMATE and self.earlier and (self.earlier.elapsed or self.earlier.opened_with_an_estimate):
                 text = f"the opening stock is an estimate, from the plan in {self.earlier.name} and the sales since"
                 yield Note.warning(f"{text}: {listed}. Give the real one with --stock or --set.", "initial")
             else:

@@ -163,6 +163,8 @@ def _on_several(sales: Sales, demands: Demands, first: int, product_notes: dict[
     kinds = dict(zip(sales.products, (one.kind for one in demands.products), strict=True))
     if new := [name for name, kind in kinds.items() if kind == NEW]:
         yield Note.warning(f"new, and so planned at the mean since launch, with a wide spread: {a_few(new)}.", NEW)
+    if like := [name for name, kind in kinds.items() if kind == LIKE]:
+        yield Note(f"Forecast from the history that `like` lends: {a_few(like)}.", LIKE)
     if ended := [name for name, kind in kinds.items() if kind == ENDED]:
         last_sale = int(np.flatnonzero(sales.histories[sales.products.index(ended[0]), :first] > 0)[-1])
         start, *_, end = sales.labels(last_sale + 1, first - last_sale - 1)

@@ -1,8 +1,9 @@
 """Plain lists from an ERP system: the stock on hand, or the open orders, with a row for each item or line."""
 
 import datetime
+import re
 from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,14 +15,15 @@ from aggplan.sales.files import Grid, contents_of, grids_of
 from aggplan.sales.options import ReadingOptions
 from aggplan.sales.periods.calendars import Calendar
 from aggplan.sales.records.columns import Column
-from aggplan.sales.records.order_columns import DELIVERED, STILL_OPEN, as_dates
+from aggplan.sales.records.order_columns import DELIVERED, STILL_OPEN, as_dates, days_in
 from aggplan.sales.values import words
 from aggplan.sales.values.cells import Cells, comparable, refuse_unsaved
-from aggplan.sales.values.labels import DATE_ORDERS, read_stamp
+from aggplan.sales.values.groups import any_of, count_distinct
+from aggplan.sales.values.labels import DATE_ORDERS, any_stamp, read_stamp
 from aggplan.sales.values.numbers import decimal_mark, is_number, refuse_unreadable, values_of
 from aggplan.support.arrays import Flags, Floats, Ints
 from aggplan.support.notes import Note
-from aggplan.support.wording import joined, shortened
+from aggplan.support.wording import shortened
 
 REACH = 300  # periods before and after the present, among which a label is looked for
 
@@ -34,14 +36,43 @@ class ItemList:
     notes: list[Note]
 
 
-def read_stock(path: Path, names: Collection[str], options: ReadingOptions) -> ItemList:
-    """Read an export of stock. Its items are in the column that has most of these `names`."""
+def read_stock(path: Path, names: Collection[str], options: ReadingOptions, calendar: Calendar, now: int) -> ItemList:
+    """Read an export of stock for a plan that starts at the position `now`. Its items are found by these `names`."""
     with _naming(path):
         table = _Table(path, names, options)
         column = table.quantity_among(table.numbers, words.ON_HAND)
-        rows = ~table.is_total
-        note = Note(f"Read the stock from {path.name}, in column {column}.", "stock")
-        return ItemList(table.items_in(rows), table.values(column, rows), np.empty(0, dtype=np.int64), [note])
+        is_blocked = table.has_status(lambda text: words.words(text) & words.NOT_USABLE)
+        rows, notes = ~table.is_total & ~is_blocked, table.on_mixed_units()
+        text = f"Read the stock from {path.name}, in column {column}."
+        if is_blocked.any():
+            text += f" Left out the rows whose status says that they cannot be sold: {is_blocked.sum():,}."
+        if counted_on := table.dates_headed(lambda heading: heading <= words.COUNTED_ON):
+            days = _days_of(counted_on, options.date_order)
+            last = int(days[rows].max(initial=0))
+            if (rows & (days > 0) & (days < last)).any():
+                rows = _latest_count(table.items, days, rows)
+                text = f"{text} It has several dates, in column {counted_on}, and each item's last counts."
+                notes.append(Note.warning(f"if the dates in {path.name} are of lots that add up, remove that column."))
+            counted_in = calendar.position_of(datetime.date.fromordinal(last), now) if last else None
+            if counted_in is not None and counted_in < now - 1:
+                age = f"is dated {datetime.date.fromordinal(last)}, and the plan starts with {calendar.label(now)}"
+                notes.append(Note.warning(f"the stock in {path.name} {age}. Is it today's?", "initial"))
+        no_dates = np.empty(0, dtype=np.int64)
+        return ItemList(table.items_in(rows), table.values(column, rows), no_dates, [Note(text, "stock"), *notes])
+
+
+def _latest_count(items: Column | None, days: Ints, rows: Flags) -> Flags:
+    """Flag the rows that are of their item's last date."""
+    item = items.cells.names.of_cell if items else np.zeros(len(days), dtype=np.int64)
+    latest = np.zeros(item.max() + 1, dtype=np.int64)
+    np.maximum.at(latest, item[rows], days[rows])
+    return np.asarray(rows & (days == latest[item]))
+
+
+def _days_of(column: Column, date_order: str | None) -> Ints:
+    """Return each row's date as its ordinal, or 0, in the order of day and month that fits most rows."""
+    readings = [days_in(column.cells, order) for order in ([date_order] if date_order else DATE_ORDERS)]
+    return max(readings, key=np.count_nonzero)
 
 
 def read_open_orders(
@@ -52,7 +83,9 @@ def read_open_orders(
         table = _Table(path, names, options)
         due = table.due_dates(calendar, now)
         numbers = [column for column in table.numbers if column.number != due.number]
-        is_closed = table.is_closed()
+        is_closed = table.has_status(
+            lambda text: words.order_status(text) == DELIVERED or words.words(text) & words.NOT_SOLD
+        )
         rows = ~table.is_total & ~is_closed
         by_role = {words.delivery_role(column.name): column for column in numbers}
         others = [column for column in numbers if words.delivery_role(column.name) is None]
@@ -61,13 +94,32 @@ def read_open_orders(
         if STILL_OPEN not in by_role and by_role.get(DELIVERED, column) is not column:
             quantities = (quantities - table.values(by_role[DELIVERED], rows)).clip(0)
             source += f" less column {by_role[DELIVERED]}"
+        if STILL_OPEN not in by_role and not column.cells.filled[rows].all():
+            column.cells.only(rows & ~column.cells.filled)[0].fail("this order has no quantity")
         for row in np.flatnonzero(quantities < 0)[:1]:
             column.cells.only(rows)[row].fail("an open order cannot be negative")
         text = f"Read {rows.sum():,} open orders from {path.name}: due in column {due}, and quantities in {source}."
         if is_closed.any():
-            text += f" Left out {is_closed.sum():,} that are marked as delivered or cancelled."
+            text += f" Left out {is_closed.sum():,} whose status says that they are not open."
+        if ordered := table.dates_headed(lambda heading: bool(heading & words.ORDERED) and not heading & words.DUE):
+            _refuse_due_before_ordered(ordered.only(rows), due.only(rows), options.date_order)
         positions = _positions(due.cells.only(rows), calendar, now, options.date_order)
-        return ItemList(table.items_in(rows), quantities, positions, [Note(text, "orders"), *table.on_repeats()])
+        return ItemList(
+            table.items_in(rows),
+            quantities,
+            positions,
+            [Note(text, "orders"), *table.on_repeats(), *table.on_mixed_units()],
+        )
+
+
+def _refuse_due_before_ordered(ordered: Column, due: Column, date_order: str | None) -> None:
+    def early_rows(order: str) -> Ints:
+        due_days = days_in(due.cells, order)
+        return np.flatnonzero((due_days > 0) & (due_days < days_in(ordered.cells, order)))
+
+    orders = [date_order] if date_order else [one for one in DATE_ORDERS if days_in(due.cells, one).all()]
+    for row in min(map(early_rows, orders), key=len, default=[])[:1]:
+        due.cells[row].fail(f"this line is due before it was ordered, on {ordered.cells[row].text}. Correct the date.")
 
 
 @contextmanager
@@ -75,7 +127,8 @@ def _naming(path: Path) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(str(error) if str(path) in str(error) else f"{path}: {error}") from error
+        text = re.sub(r", or treat it as missing.*", ".", str(error))  # --missing is for the sales alone
+        raise InputError(text if str(path) in text else f"{path}: {text}") from error
 
 
 class _Table:
@@ -87,15 +140,18 @@ class _Table:
         wanted = set(map(comparable, names))
         matches = [int(column.cells.where(lambda text: comparable(text) in wanted).sum()) for column in self._columns]
         headed = (column for column in self._columns if column.holds_products)
-        self._items = self._columns[int(np.argmax(matches))] if any(matches) else next(headed, None)
-        self.numbers = [column for column in self._columns if column.is_numeric and column is not self._items]
-        is_known = self._items.cells.where(lambda text: comparable(text) in wanted) if self._items else False
-        self.is_total: Flags = self._columns[0].cells.where(words.only_totals) & ~np.asarray(is_known)
-        if self._items:
-            self.is_total |= self._items.cells.where(words.only_totals) & ~np.asarray(is_known)
+        self.items = self._columns[int(np.argmax(matches))] if any(matches) else next(headed, None)
+        self.numbers = [column for column in self._columns if column.is_numeric and column is not self.items]
+
+        def is_a_total(text: str) -> bool:
+            return words.only_totals(text) and comparable(text) not in wanted and text.casefold() != "all"
+
+        self.is_total = any_of(
+            (column.cells.where(is_a_total) for column in self._columns), len(self._columns[0].cells)
+        )
 
     def items_in(self, rows: Flags) -> Cells | None:
-        return self._items.cells.only(rows) if self._items else None
+        return self.items.cells.only(rows) if self.items else None
 
     def quantity_among(self, columns: list[Column], preferred: tuple[frozenset[str], ...]) -> Column:
         """Return the column of quantities: the only one, or else that whose heading has the most telling word."""
@@ -122,7 +178,7 @@ class _Table:
         labels, dated = _labels_near(calendar, now), []
         for column in self._columns:
             is_headed = bool(words.period_unit(column.name) or words.words(column.name) & words.DUE)
-            if column is self._items or (column.is_numeric and not is_headed):
+            if column is self.items or (column.is_numeric and not is_headed):
                 continue
             if dates := as_dates(column, self._grid.epoch):
                 dated.append(dates)
@@ -135,20 +191,31 @@ class _Table:
             raise InputError(f"which column has the due dates? {found}. Head it 'due', and remove any rival.")
         return due[0]
 
-    def is_closed(self) -> Flags:
-        """Flag the lines whose status says that they are delivered or cancelled."""
-        closed = np.zeros(len(self.is_total), dtype=bool)
+    def dates_headed(self, fits: Callable[[frozenset[str]], bool]) -> Column | None:
+        """Return the first column of dates whose heading's words fit."""
+        headed = (column for column in self._columns if column.name and fits(words.words(column.name)))
+        return next(filter(None, (as_dates(column, self._grid.epoch) for column in headed)), None)
+
+    def has_status(self, fits: Callable[[str], object]) -> Flags:
+        statuses = (column.cells.where(fits) for column in self._columns if words.heads_a_status(column.name))
+        return any_of(statuses, len(self.is_total))
+
+    def on_mixed_units(self) -> list[Note]:
+        """Warn if one item is counted in several units of measure."""
+        items = self.items.cells.codes if self.items else np.zeros(len(self.is_total), dtype=np.int64)
         for column in self._columns:
-            if words.heads_a_status(column.name):
-                closed |= column.cells.where(lambda text: words.order_status(text) == DELIVERED)
-                closed |= column.cells.where(lambda text: words.words(text) & words.NOT_SOLD)
-        return closed
+            is_a_unit = not column.is_numeric and column.name and words.words(column.name) <= words.UNIT_OF_MEASURE
+            rows = column.cells.filled
+            if is_a_unit and count_distinct(items[rows], column.cells.codes[rows]) > count_distinct(items[rows]):
+                text = f"{self._file} has one item in several units, in column {column}. They are added up as they are."
+                return [Note.warning(text)]
+        return []
 
     def on_repeats(self) -> list[Note]:
         """Refuse a list that stands twice in its file, and warn of a single line that does."""
         counts = Counter(zip(*(column.cells.codes.tolist() for column in self._columns), strict=True))
         repeated = [row for row, count in counts.items() if count > 1]
-        headings = (words.words(column.name) for column in self._columns if column is not self._items)
+        headings = (words.words(column.name) for column in self._columns if column is not self.items)
         has_numbers = any(heading & words.IDENTIFIER or heading == {"order"} for heading in headings)
         if len(repeated) == len(counts) > (0 if has_numbers else 1):
             raise InputError("every line stands more than once, so the same orders seem to be given twice")
@@ -157,20 +224,33 @@ class _Table:
 
 
 def _columns_of(grid: Grid) -> list[Column]:
-    """Return the columns below the headings, which are in the last row before the first one with a quantity."""
-    rows = grid.texts(50, grid.width)
-    widest = max(sum(map(bool, row)) for row in rows)
-    is_full = [2 * sum(map(bool, row)) > widest for row in rows]
-    first = next((at for at, row in enumerate(rows) if is_full[at] and any(map(is_number, row))), len(rows))
-    top = max((at for at in range(first) if is_full[at]), default=None)
-    headings = [""] * grid.width if top is None else rows[top]
-    body = grid.only(slice(first if top is None else top + 1, None))
-    is_heading_again = (body.codes == grid.codes[top]).all(axis=1) if top is not None else False
-    body = body.only(np.flatnonzero(body.codes.any(axis=1) & ~np.asarray(is_heading_again)))
-    columns = [Column((headings[at],), body.number_of(at), body.column(at)) for at in range(body.width)]
+    """Return the columns below the headings, without blank rows, rules, and headings that are repeated."""
+    top = _heading_row(grid.texts(50, grid.width))
+    headings = [""] * grid.width if top is None else [cell.text for cell in grid.row(top)]
+    body = grid.only(slice(0 if top is None else top + 1, None))
+    is_kept = body.where(lambda text: any(map(str.isalnum, text))).any(axis=1)
+    if top is not None:
+        is_kept &= (body.codes != grid.codes[top]).any(axis=1)
+    body = body.only(np.flatnonzero(is_kept))
     if not body.height:
         raise InputError("has no row with a quantity")
+    columns = [Column((headings[at],), body.number_of(at), body.column(at)) for at in range(body.width)]
     return [column for column in columns if column.cells.filled.any()]
+
+
+def _heading_row(rows: list[list[str]]) -> int | None:
+    """Return the row without numbers or dates that has the most headings which we know, and else the fullest."""
+
+    def merit(row: list[str]) -> tuple[int, int]:
+        return sum(bool(words.words(text) & words.IN_A_LIST) for text in row), sum(map(bool, row))
+
+    has_figures = [
+        any(is_number(text) or any_stamp(text) for text in row if any(map(str.isdigit, text))) for row in rows
+    ]
+    last_with_figures = max((at for at, row in enumerate(rows) if has_figures[at]), default=len(rows))
+    candidates = [at for at, row in enumerate(rows[:last_with_figures]) if any(row) and not has_figures[at]]
+    candidates = [at for at in candidates if merit(rows[at])[0] or not any(has_figures[:at])]
+    return max(candidates, key=lambda at: merit(rows[at]), default=None)
 
 
 def _labels_near(calendar: Calendar, now: int) -> dict[str, int]:
@@ -199,5 +279,5 @@ def _positions(cells: Cells, calendar: Calendar, now: int, date_order: str | Non
         kind = "a date or a period" if calendar.day else "one of the periods of the sales"
         cell.fail(f"cannot read {shortened(cell.text)} as {kind}, such as {calendar.label(now)}")
     if len(whole) > 1:
-        raise InputError(f"its dates can be read in several ways. Say --date-order: {joined(list(whole.values()))}.")
+        raise InputError(f"its dates can be read in several ways. Say --date-order: {' or '.join(whole.values())}.")
     return np.array(next(iter(whole)), dtype=np.int64)[cells.spellings.of_cell]

@@ -89,8 +89,13 @@ class PlanRows:
             for number, one in enumerate(products)
             for name, values in self._schedule.demand_parts.items()
         ]
-        decided = [self.workforce, *self._made, *self._bought, notes]
-        return {"Decisions": decided, "Demand and stock": stock, "Parts of the demand, as it was planned": parts}
+        decided = [self.workforce, *self._made, *self._bought]
+        return {
+            "Decisions": decided,
+            "Demand and stock": stock,
+            "Notes": [notes],
+            "Parts of the demand, as it was planned": parts,
+        }
 
     def results(self) -> dict[str, list[Row]]:
         return {"All products": self._totals, "People": self._people, "Machines": self._machines, "Cost": self._costs}

@@ -143,10 +143,9 @@ class _Sheet:
             if row.formula:
                 cells.append(self._formula(at, FIRST_PERIOD + t, row.formula.text(t), value, style))
             elif row.texts is not None:
-                text = row.texts.get(t, "")
-                self._sheet.write_string(
-                    at, FIRST_PERIOD + t, text, self._format(**INPUT, num_format="@", text_wrap=True)
-                )
+                text, marks = row.texts.get(t), INPUT | {"num_format": "@", "text_wrap": True}
+                write = self._sheet.write_string if text else self._sheet.write_blank
+                write(at, FIRST_PERIOD + t, text, self._format(**marks))
                 cells.append(None)
             elif row.decides:
                 marks = FIXED if (*row.decides, t) in self._fixed else INPUT

@@ -209,3 +209,31 @@ def test_a_plan_that_does_not_lead_up_to_this_one_is_refused(tmp_path):
         one(sales=a_month_earlier(SALES, tmp_path), from_=SMALL / "flat")
     with pytest.raises(InputError, match="--from"):
         one(freeze=1)
+
+
+@pytest.mark.parametrize(
+    ("rows", "warning"),
+    [
+        ("Product,Store,On hand\nChair,A,100\nChair,B,70\nChair,Total,170", None),
+        ("Product,Status,On hand\nChair,Free,170\nChair,Blocked,900", None),
+        ("Date,Product,On hand\n2025-11-30,Chair,500\n2025-12-31,Chair,170", "of lots"),
+        ("Date,Product,On hand\n2025-08-31,Chair,170", "Is it today's"),
+        ("Product,UoM,On hand\nChair,EA,100\nChair,CS,70", "several units"),
+    ],
+)
+def test_only_todays_usable_stock_counts(tmp_path, rows, warning):
+    (tmp_path / "erp.csv").write_text(rows, "utf-8")
+    result = aggplan.plan(SMALL / "sales.csv", SMALL / "lone.yaml", stock=tmp_path / "erp.csv", **QUICK)
+    assert result.summary["opening"]["on_hand"] == {"Chair": 170}
+    assert [warning in note for note in result.notes if note.is_warning and "erp.csv" in note] == (
+        [True] if warning else []
+    )
+
+
+def test_a_forecast_in_the_sales_file_is_carried_on_and_missing_orders_are_asked_for(tmp_path, saved):
+    history = [[row["Month"], row["Chair"], ""] for row in rows_of((SMALL / "sales.csv").read_text("utf-8"))]
+    path = saved(["Month", "Actual", "Forecast"], *history[:-1], ["2025-12", "", 950], ["2026-01", "", 777])
+    folder = written(one({"orders.2026-02": 5}, sales=path), tmp_path / "december")
+    result = one(sales=saved(["Month", "Actual"], *(row[:2] for row in history)), from_=folder)
+    assert result.summary["forecast"]["mean"][0] == 777
+    assert any("--orders missing" in note for note in result.notes)

@@ -171,5 +171,6 @@ def test_a_product_that_the_users_forecast_lacks_is_named(tmp_path):
         "2026-02,b,,90",
     ]
     (tmp_path / "f.csv").write_text("\n".join(["Month,Product,Actual,Forecast", *rows]), "utf-8")
-    notes = aggplan.plan(tmp_path / "f.csv", costs_for("ab"), sd="10%").notes
-    assert [note for note in notes if note.is_warning and "nothing for a," in note]
+    result = aggplan.plan(tmp_path / "f.csv", costs_for("ab"), sd="10%")
+    assert [note for note in result.notes if "nothing for a," in note]
+    assert next_period(result, "demand") == {"a": 100, "b": 90}

@@ -53,7 +53,7 @@ def test_lines_add_up_into_weeks_and_quarters(tmp_path, options, period, label, 
 
 def test_months_add_up_into_quarters_but_not_into_weeks(saved):
     path = saved(["Month", "Sales"], *([f"{2023 + t // 12}-{t % 12 + 1:02}", 100 + t % 7] for t in range(25)))
-    assert aggplan.read(path, period="quarter").products["Sales"][:2] == [303, 312]
+    assert aggplan.read(path, period="quarter").products["sales"][:2] == [303, 312]
     assert aggplan.read(path, period="quarter").periods[-1] == "2024-Q4"
     with pytest.raises(InputError, match="no week can be cut"):
         aggplan.read(path, period="week")
@@ -99,7 +99,7 @@ def test_what_is_overdue_and_open_is_a_backlog(tmp_path, heading, delivered, sti
 
 def test_two_dates_without_options_get_the_offer(tmp_path):
     path = saved_book(tmp_path / "orders.csv", [line for line in LINES if line[1] < TODAY])
-    offer = "--ordered-column Ordered --due-column Due"
+    offer = '--ordered-column "Ordered" --due-column "Due"'
     assert any(offer in note for note in aggplan.read(path, repeated="sum").notes)
     with pytest.raises(InputError, match=offer):
         aggplan.read(path)
@@ -121,3 +121,11 @@ def test_two_dates_without_options_get_the_offer(tmp_path):
 def test_bad_books_are_refused(tmp_path, lines, options, words):
     with pytest.raises(InputError, match=words):
         aggplan.read(saved_book(tmp_path / "orders.csv", lines, today=None), **options)
+
+
+def test_overlapping_exports_get_a_warning(tmp_path):
+    def warnings_on(lines):
+        return [note for note in aggplan.read(saved_book(tmp_path / "o.csv", lines), **DATES).notes if note.is_warning]
+
+    assert not warnings_on(LINES)
+    assert "overlap" in warnings_on(LINES + [line for line in LINES if str(line[0]).startswith("2025-12")])[0]

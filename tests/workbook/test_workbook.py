@@ -200,7 +200,6 @@ def test_it_survives_a_save_by_libreoffice(plan, workbook):
     [
         ({("Closing stock", "2030-02"): 500}, r"D10 .Closing stock, 2030-02., which was a formula"),
         ({("Overtime", "2030-01"): "=C7+5"}, r"Overtime, 2030-01., which was a formula"),
-        ({("Demand", "2030-03"): 5}, "Demand, 2030-03., which was no decision"),
         ({("Closing stock", "Start"): 5}, "Closing stock, Start"),
         ({("Cost of a hire", "2030-01"): 5}, "Cost of a hire"),
         ({("Production", "2030-01"): None}, "now blank"),

@@ -35,7 +35,8 @@ def read_back(config: Config, calendar: Calendar) -> list[Note]:
         ]
     notes = read_back_products(config, calendar, MOST_PRODUCTS)
     if left_out := len(config.products) - len(notes):
-        notes.append(Note(f"The report has the same for the other {left_out:,} products.", "costs"))
+        others = f"the other {left_out:,} products" if left_out > 1 else config.products[-1].name
+        notes.append(Note(f"The report has the same for {others}.", "costs"))
     staff = ""
     if config.factory.labour.any():
         need = f"for a need of about {two_digits(config.factory.staff.demand.mean.mean())}"

@@ -10,7 +10,9 @@ from aggplan.sales.options import ReadingOptions
 from aggplan.sales.records.columns import Column, the_one_named
 from aggplan.sales.records.period_parts import find_period_part
 from aggplan.sales.values.cells import Cells
+from aggplan.sales.values.labels import read_stamp
 from aggplan.sales.values.words import delivery_role, order_status
+from aggplan.support.arrays import Ints
 
 NO_COLUMN = "none"
 DATE, DELIVERED, STILL_OPEN, STATUS = "date", "delivered", "open", "status"  # what a column says of a delivery
@@ -52,6 +54,13 @@ def as_dates(column: Column, epoch: datetime.date) -> Column | None:
         return None
     part = find_period_part(filled, np.ones(len(filled.cells.sample), dtype=bool), epoch, True, False)
     return Column(column.levels, column.number, part.spell(column.cells)) if part and part.role == "whole" else None
+
+
+def days_in(cells: Cells, date_order: str) -> Ints:
+    """Return the ordinal of each cell's date, and 0 where it has no full date."""
+    stamps = (read_stamp(text, date_order) for text in cells.spellings.texts)
+    days = [stamp.ordinal if stamp and stamp.day and stamp.year else 0 for stamp in stamps]
+    return np.array(days, dtype=np.int64)[cells.spellings.of_cell]
 
 
 def _find_delivery(columns: list[Column], options: ReadingOptions, epoch: datetime.date) -> Delivery | None:

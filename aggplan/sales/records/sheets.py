@@ -117,6 +117,8 @@ def _stack(parts: list[Records], label: str, names: list[str], sheets: list[str]
         labels=[*labels, Column((label,), ADDED, values.with_values(names, part_of))],
         values=values,
         spreads=end_to_end([part.spreads for part in parts]),
+        ordered=end_to_end([part.ordered for part in parts]),
+        delivered=end_to_end([part.delivered for part in parts]),
         line=numbered_on("line"),
         row=numbered_on("row"),
         origin=origin,

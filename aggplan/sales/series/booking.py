@@ -11,11 +11,11 @@ from aggplan.sales.options import ReadingOptions
 from aggplan.sales.order_book import OrderBook, OrderLines
 from aggplan.sales.periods.whole_periods import DAYS_IN, first_day, positions_of
 from aggplan.sales.records import Records
-from aggplan.sales.records.order_columns import DATE, STATUS, STILL_OPEN
+from aggplan.sales.records.order_columns import DATE, STATUS, STILL_OPEN, days_in
 from aggplan.sales.series.tables import SalesMatrix, check_size
 from aggplan.sales.values.cells import Cells, end_to_end, sampled
 from aggplan.sales.values.groups import grouped
-from aggplan.sales.values.labels import DATE_ORDERS, any_stamp, read_stamp
+from aggplan.sales.values.labels import DATE_ORDERS, any_stamp
 from aggplan.sales.values.numbers import decimal_mark, refuse_unreadable, values_of
 from aggplan.sales.values.words import order_status
 from aggplan.support.arrays import Floats, Ints
@@ -24,7 +24,7 @@ from aggplan.support.wording import shortened
 
 MOST_UNSEEN = 0.2  # of a first period's demand, which may have been ordered before the export starts
 YEAR = 365
-FEWEST_TWINS = 10
+FEWEST_TWINS = 15
 
 
 def split_at_today(
@@ -41,7 +41,7 @@ def split_at_today(
     if not len(records):
         raise InputError("found no order line with a quantity")
     ordered = _days_ordered(records, options) if column else np.zeros(len(records), dtype=np.int64)
-    _refuse_a_double_export(records, ordered)
+    _check_for_copies(records, ordered, account)
     today = options.day_of_export or _usual_today(ordered, bool(column), account)
     is_placed = ordered < today.toordinal()
     now = int(positions_of(np.array([today.toordinal()]), period)[0])
@@ -70,14 +70,20 @@ def split_at_today(
     return records, SalesMatrix(start, table[:, : now - start]), book
 
 
-def _refuse_a_double_export(records: Records, ordered: Ints) -> None:
-    """Refuse a book in which every line has its twin, as when an export is pasted in twice."""
-    if len(records) % 2 == 0:
-        labels = (label.cells.codes for label in records.labels)
-        _, line = grouped(records.days, ordered, records.values.codes, *labels)
-        copies = np.bincount(line)
-        if len(copies) >= FEWEST_TWINS and not (copies % 2).any():
-            raise InputError("every order line stands twice, so the same orders seem to be given twice")
+def _check_for_copies(records: Records, ordered: Ints, account: Account) -> None:
+    """Refuse a book in which every line has its twin, and warn of a run of such lines, as where two exports overlap."""
+    first, line = grouped(records.days, ordered, records.values.codes, *(label.cells.codes for label in records.labels))
+    by_date = np.argsort(np.where(ordered > 0, ordered, records.days)[first], kind="stable")
+    has_a_twin = (np.bincount(line) % 2 == 0)[by_date]
+    edges = np.flatnonzero(np.diff(has_a_twin, prepend=False, append=False)).reshape(-1, 2)
+    start, stop = max(edges.tolist(), key=lambda run: run[1] - run[0], default=(0, 0))
+    if stop - start < FEWEST_TWINS:
+        return
+    if has_a_twin.all():
+        raise InputError("every order line stands twice, so the same orders seem to be given twice")
+    place = records.periods[first[by_date[start]]].place
+    text = f"{stop - start:,} successive orders stand twice, such as that at {place}, and both copies count."
+    account.notes.append(Note.warning(f"{text} Do two exports overlap?", "orders"))
 
 
 def _usual_today(ordered: Ints, has_order_dates: bool, account: Account) -> datetime.date:
@@ -90,21 +96,14 @@ def _usual_today(ordered: Ints, has_order_dates: bool, account: Account) -> date
     return today
 
 
-def _days_in(cells: Cells, date_order: str) -> Ints:
-    """Return the ordinal of each cell's date, and 0 where it has no full date."""
-    stamps = (read_stamp(text, date_order) for text in cells.spellings.texts)
-    days = [stamp.ordinal if stamp and stamp.day and stamp.year else 0 for stamp in stamps]
-    return np.array(days, dtype=np.int64)[cells.spellings.of_cell]
-
-
 def _days_beside_the_due_dates(cells: Cells, records: Records, options: ReadingOptions) -> Ints:
     """Read another column of dates, in the order of day and month that the due dates have if that fits it."""
 
     def misfits(date_order: str) -> int:
-        due, own = _days_in(records.periods.sample, date_order), _days_in(cells.sample, date_order)
+        due, own = days_in(records.periods.sample, date_order), days_in(cells.sample, date_order)
         return int(len(due) * (own == 0).sum() + (due != records.days[sampled(len(records))]).sum())
 
-    days = _days_in(cells, options.date_order or min(DATE_ORDERS, key=misfits))
+    days = days_in(cells, options.date_order or min(DATE_ORDERS, key=misfits))
     for row in np.flatnonzero(cells.filled & (days == 0))[:1]:
         cells[row].fail(f"cannot read {shortened(cells[row].text)} as a date with its day and year")
     return days

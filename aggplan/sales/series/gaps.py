@@ -55,7 +55,7 @@ class Gaps:
             times = "once" if unsold == 1 else f"{unsold:,} times"
             text = f"Where a product has no number ({times}), took it for no sale."
             if is_forecast:
-                text = f"Where the forecast has no number ({times}), a plan goes by the history, or else has no demand."
+                text = "Where the forecast has no number for a product, a plan forecasts it from any history."
             self.account.notes.append(Note(text))
 
     def refuse(self, gaps: Flags, is_spread: bool = False) -> NoReturn:

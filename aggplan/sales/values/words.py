@@ -117,9 +117,13 @@ NO_QUANTITY = (
     )
 )
 DUE = _set("due delivery deliver requested promised required ship need needed scheduled liefertermin lieferdatum")
+COUNTED_ON = _set("date datum as of at on stock snapshot count counted export period month stichtag")
+NOT_USABLE = _set("blocked quarantine quarantined damaged defective scrap expired rejected inspection hold gesperrt")
+UNIT_OF_MEASURE = _set("uom unit units of measure einheit me")
 ORDERED = _set("order ordered placed created entered booked auftragsdatum bestelldatum")
 _YES = frozenset({"yes", "y", "true", "1", "x", "ja", "wahr", "oui", "si"})
 KNOWN = _MEASURES | _LONG_UNITS | PRODUCT | DESCRIPTION | FAMILY | IDENTIFIER | OTHER_LABEL
+IN_A_LIST = KNOWN.union(DUE, *ON_HAND) - TOTAL
 
 
 def folded(text: str) -> str:
