@@ -27,7 +27,7 @@ from aggplan.sales import ReadingOptions, Sales, read_sales
 from aggplan.support.digits import percent
 
 FIRST_YEAR = 2010
-# The month before which each held-out year ends. The method was worked out on the first cut alone.
+# The month before which each held-out year ends.
 CUTS = {"to August": [(2012, 9), (2013, 9), (2014, 9)], "to February": [(2013, 3), (2014, 3), (2015, 3)]}
 USUAL_SALES = 1000
 FACTORY = {"initial": {"inventory": 300, "workforce": 25}, "costs": COSTS | {"productivity": 40}}

@@ -66,12 +66,9 @@ def with_order_book(forecast: Forecast, booked: Floats, past: PastBookings, cycl
     squares_alone = (weights * (sold - expected) ** 2).sum(axis=0)
     doubt = PRIOR_ERROR * squares_alone / weights.sum(axis=0)
     narrowing = np.sqrt(share_of((weights * errors**2).sum(axis=0) + doubt, squares_alone + doubt))
-    level = forecast.mean
-    if not forecast.seasonal:  # smoothing follows the large orders, which are booked and say little about the rest
-        level = level + share_booked[0] * (np.average(past.sold, weights=_recency(past, cycle)) - level)
     return replace(
         forecast,
-        mean=booked + rest(level, booked),
+        mean=booked + rest(forecast.mean, booked),
         surprise=narrowing[0] * forecast.surprise,
         widening=narrowing / narrowing[0],
         booked=booked,
@@ -79,14 +76,11 @@ def with_order_book(forecast: Forecast, booked: Floats, past: PastBookings, cycl
     )
 
 
-def _recency(past: PastBookings, cycle: int) -> Floats:
-    return np.asarray(0.5 ** (past.age / (HALF_LIFE * max(cycle, 12))))
-
-
 def _weights(past: PastBookings, leads: int, cycle: int, is_seasonal: bool) -> Floats:
     """Return how much each past period says about the coming one at each lead, by period and lead."""
+    recency = 0.5 ** (past.age / (HALF_LIFE * max(cycle, 12)))
     large = np.quantile(past.sold[past.sold > 0], LARGE) if (past.sold > 0).any() else np.inf
-    weights = np.tile((_recency(past, cycle) * share_of(past.sold.clip(max=large), past.sold))[:, None], leads)
+    weights = np.tile((recency * share_of(past.sold.clip(max=large), past.sold))[:, None], leads)
     if is_seasonal:
         gap = (past.age[:, None] + np.arange(leads)) % cycle
         weights *= 1 + SAME_SEASON * (np.minimum(gap, cycle - gap) <= cycle / 12)

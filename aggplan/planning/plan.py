@@ -24,6 +24,8 @@ from aggplan.sales import Sales
 from aggplan.support.notes import Note
 from aggplan.support.threads import WORTH_A_THREAD, run_all
 
+DEAREST_UNIT = 2  # times its usual cost. At dearer overtime, people would be hired instead
+
 
 @dataclass(frozen=True, eq=False)
 class Plan:
@@ -56,11 +58,15 @@ class Plan:
     def unsimulated_sd(self) -> float:
         """The sd of the horizon's cost that comes from orders which will arrive ahead of their periods.
 
-        The simulated paths lack those, since the plan will know of them in time. Each unit still has to be made.
+        The simulated paths lack those, since the plan will know of them in time. Each unit still has to be made,
+        and perhaps on overtime.
         """
         last, forecasts = self.config.horizon - 1, (one.forecast for one in self.outlook.demands.products)
         variances = np.array([one.sd_of_totals[last] ** 2 - one.simulated_sd_of_totals[last] ** 2 for one in forecasts])
-        worth, correlation = self.config.factory.stock_value * np.sqrt(variances.clip(0)), self.config.correlation
+        factory, correlation = self.config.factory, self.config.correlation
+        on_overtime = factory.costs["unit"].min(axis=1) + factory.labour * factory.staff_cost("overtime").min()
+        unit_cost = on_overtime.clip(factory.stock_value, DEAREST_UNIT * factory.stock_value)
+        worth = unit_cost * np.sqrt(variances.clip(0))
         return float(np.sqrt((1 - correlation) * (worth**2).sum() + correlation * worth.sum() ** 2))
 
     @property

@@ -73,11 +73,13 @@ def reasons(plan: Plan, policy: Data) -> list[str]:
             margin = comparison.margin_of(policy["interval"])
             cost += f" (+/- {to_within(margin, 3 * margin)}, from {config.simulation.replicates} paths)"
         cost += f"; one time in 20 above {at_least_two_digits(policy['p95'], error)}"
-    profit = f" Profit: {about(policy['profit'], error)}." if "profit" in policy else ""
+    more = f" Profit: {about(policy['profit'], error)}." if "profit" in policy else ""
+    if plan.unsimulated_sd:
+        more += " Where orders still to come are large and uneven, both figures tend to be too low."
     lines = [f"Policy: {plan.choice.policy}, {_why(plan, policy)}."]
     if plan.choice.rival:
         lines.append(f"Depending on what closing stock is worth, {plan.choice.rival} may be cheaper.")
-    return [*lines, f"Expected cost of the {config.horizon} periods: {cost}.{profit}", *_savings(plan)]
+    return [*lines, f"Expected cost of the {config.horizon} periods: {cost}.{more}", *_savings(plan)]
 
 
 def _why(plan: Plan, policy: Data) -> str:
