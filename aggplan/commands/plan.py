@@ -60,12 +60,7 @@ def plan(file: str | os.PathLike[str], costs: Source, options: PlanOptions, read
     outlook = _outlook(forecasters, costs_file, periods.planned, periods.shown)
     held_out = held_out_for(path, sales, outlook.screened, options.backtest)
     labels = sales.labels(outlook.first, len(outlook.demands.products[0].forecast.mean))
-    names = [product.name for product in costs_file.entries.products]
-    earlier = (
-        earlier_plan(options.earlier, sales, outlook.first, labels, names, options.fix) if options.earlier else None
-    )
-    as_saved = (costs_as_set(costs, {}) if options.overrides else top).field.entry
-    sources = OpeningSources(costs_file.entries, as_saved, sales, outlook.first, earlier)
+    sources = _opening_sources(costs, costs_file, options, sales, outlook.first, labels)
     known = Known.of(sources, costs_file, outlook, items, options, reading)
     outlook, opening, overruled = known.outlook, known.opening, known.overruling
     costs_file = costs_file.opening_with(opening.on_hand, opening.workforce)
@@ -112,6 +107,18 @@ def plan(file: str | os.PathLike[str], costs: Source, options: PlanOptions, read
         effect = effect_of_fixed(experiment, choice.policy)
         found = (sales, what_was_read, known, experiment, choice, schedule, baselines, effect, commitments.frozen)
         return result_of(Plan(*found, wait_for_the_past=tested, notes=notes))
+
+
+def _opening_sources(
+    costs: Source, costs_file: CostsFile, options: PlanOptions, sales: Sales, first: int, labels: list[str]
+) -> OpeningSources:
+    """Gather what may give the opening stock and workforce: the costs file as saved and as set, and an earlier plan."""
+    entries, earlier = costs_file.entries, None
+    if options.earlier:
+        names = [product.name for product in entries.products]
+        earlier = earlier_plan(options.earlier, sales, first, labels, names, options.fix)
+    as_saved = costs_as_set(costs, {}) if options.overrides else entries.top
+    return OpeningSources(entries, as_saved.field.entry, sales, first, earlier)
 
 
 class _SalesRead(NamedTuple):

@@ -13,6 +13,7 @@ from aggplan.planning.families import Family, weights_of
 from aggplan.sales import ReadingOptions, Sales
 from aggplan.sales.lists import ItemList
 from aggplan.sales.options import listed, terms_of
+from aggplan.sales.records.records import UNNAMED
 from aggplan.sales.values.cells import comparable
 from aggplan.support.arrays import Floats, Ints
 from aggplan.support.notes import Note
@@ -34,6 +35,7 @@ class RowWeights(NamedTuple):
 class Items:
     families: Mapping[str, Family]  # by product
     in_the_sales: Sequence[str]  # all items that the sales file names, planned or not
+    knows_all_items: bool = True  # but not where one series was picked from the file
 
     @classmethod
     def of_one_series(cls, sales: Sales, reading: ReadingOptions) -> "Items":
@@ -42,7 +44,7 @@ class Items:
         family = dict.fromkeys(name.split(" + "), 1.0)
         for text in listed(reading.column):
             family |= dict(terms_of(text, set(map(str.casefold, family)), "--column"))
-        return cls({name: family}, [])
+        return cls({name: family}, [name], knows_all_items=False)
 
     @property
     def names(self) -> list[str]:
@@ -55,17 +57,22 @@ class Items:
         """
         is_lone = len(self.families) == 1
         if rows.items is None:
-            if not is_lone:
+            if not is_lone and len(rows.quantities):
                 raise InputError(f"{path}: no column names the products, such as {listing(self.names[:3])}")
-            return RowWeights(np.ones((1, 1)), np.zeros(len(rows.quantities), dtype=np.int64)), []
+            return RowWeights(np.ones((len(self.families), 1)), np.zeros(len(rows.quantities), dtype=np.int64)), []
         names, item_of_row = rows.items.names
         with_own_names = {product: {product: 1.0} | family for product, family in self.families.items()}
         weights = weights_of(with_own_names, names)
-        if is_lone and len(names) == 1 and not self.in_the_sales[1:]:  # the sales may give it no name, or another
-            weights[:] = weights.max() or 1.0
+        if is_lone and len(names) == 1 and list(self.in_the_sales) == [UNNAMED] and not weights.any():
+            note = Note(f"Took {shortened(names[0])} in {path.name} for the product of the sales, which has no name.")
+            return RowWeights(np.ones((1, 1)), item_of_row), [note]
         others = [name for name, own in zip(names, weights.T, strict=True) if not own.any()]
         sold = set(map(comparable, self.in_the_sales))
-        if must_be_known and sold and (unknown := [name for name in others if comparable(name) not in sold]):
+        if (
+            must_be_known
+            and self.knows_all_items
+            and (unknown := [name for name in others if comparable(name) not in sold])
+        ):
             cell = rows.items[int(np.argmax(item_of_row == names.index(unknown[0])))]
             advice = suggestion(unknown[0], self.names[:30])
             raise InputError(f"{path}: {cell.place}: there is no product {shortened(unknown[0])}. {advice} {SKIP}")

@@ -46,7 +46,12 @@ class Outlook:
 def our_outlook(forecasters: Forecasters, periods: int) -> Outlook:
     """Forecast from the history. Whether its last period is complete is judged on all products together."""
     sales, for_all, cycle = forecasters.sales, forecasters.for_all, forecasters.for_all.cycle
-    if len(sales.history) < (1 if sales.orders else SHORTEST_HISTORY):
+    if sales.orders and not len(sales.history):
+        raise InputError(
+            f"{sales.description()} No period is over, so nothing tells what is still to come. Export the delivered "
+            "lines too, or give this file as --orders beside your sales."
+        )
+    if len(sales.history) < SHORTEST_HISTORY and not sales.orders:
         raise InputError(
             f"{sales.description()} That is too few to forecast from; it takes {SHORTEST_HISTORY}. To plan "
             f"those periods themselves, {HOW_TO_PLAN}."

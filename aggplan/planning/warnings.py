@@ -37,7 +37,7 @@ WHOLE_COSTS = {
 
 def on_reading(sales: Sales, taken_as: str | None, season: int | None) -> list[Note]:
     """Say where numbers were taken as a history, or as having no season, for want of an option."""
-    if len(sales.forecast):
+    if len(sales.forecast) or sales.orders:
         return []
     notes = []
     is_undated = sales.calendar.season == 1 and sales.calendar.period != "year"

@@ -40,6 +40,8 @@ def read_stock(path: Path, names: Collection[str], options: ReadingOptions, cale
     """Read an export of stock for a plan that starts at the position `now`. Its items are found by these `names`."""
     with _naming(path):
         table = _Table(path, names, options)
+        if table.is_empty:
+            raise InputError("has no row with a quantity")
         column = table.quantity_among(table.numbers, words.ON_HAND)
         is_blocked = table.has_status(lambda text: words.words(text) & words.NOT_USABLE)
         rows, notes = ~table.is_total & ~is_blocked, table.on_mixed_units()
@@ -81,6 +83,8 @@ def read_open_orders(
     """Read a list of open orders, and place each on the calendar, of which `now` is the first planned period."""
     with _naming(path):
         table = _Table(path, names, options)
+        if table.is_empty:
+            return ItemList(None, np.empty(0), np.empty(0, dtype=np.int64), [Note(f"{path.name} has no open orders.")])
         due = table.due_dates(calendar, now)
         numbers = [column for column in table.numbers if column.number != due.number]
         is_closed = table.has_status(
@@ -137,6 +141,7 @@ class _Table:
         if len(grids) > 1:
             raise InputError("several sheets hold numbers. Save the one with the list as a file of its own.")
         self._file, self._grid, self._columns = path.name, grids[0], _columns_of(grids[0])
+        self.is_empty = not self._columns
         wanted = set(map(comparable, names))
         matches = [int(column.cells.where(lambda text: comparable(text) in wanted).sum()) for column in self._columns]
         headed = (column for column in self._columns if column.holds_products)
@@ -147,7 +152,8 @@ class _Table:
             return words.only_totals(text) and comparable(text) not in wanted and text.casefold() != "all"
 
         self.is_total = any_of(
-            (column.cells.where(is_a_total) for column in self._columns), len(self._columns[0].cells)
+            (column.cells.where(is_a_total) for column in self._columns),
+            len(self._columns[0].cells) if self._columns else 0,
         )
 
     def items_in(self, rows: Flags) -> Cells | None:
@@ -232,8 +238,6 @@ def _columns_of(grid: Grid) -> list[Column]:
     if top is not None:
         is_kept &= (body.codes != grid.codes[top]).any(axis=1)
     body = body.only(np.flatnonzero(is_kept))
-    if not body.height:
-        raise InputError("has no row with a quantity")
     columns = [Column((headings[at],), body.number_of(at), body.column(at)) for at in range(body.width)]
     return [column for column in columns if column.cells.filled.any()]
 

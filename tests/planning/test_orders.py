@@ -178,3 +178,22 @@ def test_bad_orders_are_refused(open_orders, text, overrides, words):
 def test_orders_beside_an_order_book_are_refused(from_book, open_orders):
     with pytest.raises(InputError, match="given twice: the sales file and open"):
         from_book(order_lines(), orders=open_orders("Due,Qty\n2026-01-15,30"))
+
+
+def test_a_book_of_one_month_plans_and_one_of_none_is_refused(from_book):
+    lines = order_lines()
+    assert from_book([line for line in lines if line[1] >= datetime.date(2025, 12, 1)]).summary["forecast"]["booked"][0]
+    with pytest.raises(InputError, match="--orders"):
+        from_book([line for line in lines if line[1] >= TODAY])
+
+
+def test_an_old_export_gets_a_warning(from_book):
+    lines = [line for line in order_lines() if line[0] < datetime.date(2025, 10, 1)]
+    assert any(note.is_warning and "nothing was ordered between" in note for note in from_book(lines).notes)
+
+
+def test_a_list_may_be_empty_but_not_of_another_product(from_book, open_orders):
+    result = aggplan.plan(SMALL / "sales.csv", SMALL / "several.yaml", orders=open_orders("Item,Due,Qty\n"), **QUICK)
+    assert result.summary["forecast"]["booked"] == [0, 0, 0]
+    with pytest.raises(InputError, match="none of the plan's products"):
+        from_book(order_lines(), stock=open_orders("Item,Qty\nTable,4"))

@@ -24,6 +24,7 @@ from aggplan.support.wording import shortened
 
 MOST_UNSEEN = 0.2  # of a first period's demand, which may have been ordered before the export starts
 YEAR = 365
+LONG_QUIET = 14  # days
 FEWEST_TWINS = 15
 
 
@@ -49,6 +50,9 @@ def split_at_today(
         raise InputError(f"no line was ordered before {today}. Check --today.")
     records.report(~is_placed, f"ordered from {today} on", account)
     records, quantities, ordered = records.only(is_placed), quantities[is_placed], ordered[is_placed]
+
+    if column:
+        _warn_if_stale(ordered, today, account)
 
     start, stop = min(int(records.positions.min()), now), max(int(records.positions.max()) + 1, now)
     shape = len(records.product_names), stop - start
@@ -84,6 +88,14 @@ def _check_for_copies(records: Records, ordered: Ints, account: Account) -> None
     place = records.periods[first[by_date[start]]].place
     text = f"{stop - start:,} successive orders stand twice, such as that at {place}, and both copies count."
     account.notes.append(Note.warning(f"{text} Do two exports overlap?", "orders"))
+
+
+def _warn_if_stale(ordered: Ints, today: datetime.date, account: Account) -> None:
+    """Warn if the last order is far longer ago than any two have lain apart, as in an old export."""
+    days = np.unique(ordered)
+    if today.toordinal() - days[-1] > max(2 * np.diff(days).max(initial=0), LONG_QUIET):
+        text = f"nothing was ordered between {datetime.date.fromordinal(days[-1])} and {today}, which is taken as true."
+        account.notes.append(Note.warning(f"{text} If the export is older, correct --today.", "today"))
 
 
 def _usual_today(ordered: Ints, has_order_dates: bool, account: Account) -> datetime.date:
