@@ -39,9 +39,7 @@ class Keyed:
 
     def by_position(self, now: int) -> dict[int, float]:
         """Return the values by the position of their period, or refuse a key that is not one period's own label."""
-        reach = _reach(self.calendar)
-        around = [*range(max(now - reach, 0), now), *reversed(range(now, now + reach))]
-        positions = {self.calendar.label(position): position for position in around}
+        positions = self.calendar.positions_by_label(now, _reach(self.calendar))
         for name in self.values.keys() - positions.keys():
             self.item.field.fail(f"has {name}, but each order is due in one period, such as {self.calendar.label(now)}")
         return {positions[name]: value for name, value in self.values.items()}

@@ -61,8 +61,9 @@ class Known:
             cells = [*overruling.cleared, *(one[:3] for one in overruling.demands)]
             released = {(names.index(product or ""), period) for kind, product, period in cells if kind == DEMAND}
             adjustments = earlier.adjustments_beside(adjustments, released, periods)
+        every = [*adjustments, *typed_over]
         demand = KnownDemand(sales.products, labels)
-        demands = demand.of(outlook.demands, [*adjustments, *typed_over], orders.booked, costs_file.labour)
+        demands = demand.of(outlook.demands, every, orders.booked, costs_file.labour)
         opening = sources.opening(options.stock, items, reading, orders.owed)
         planners_notes = (earlier.planners_notes if earlier else {}) | overruling.planners_notes
         notes = [
@@ -76,7 +77,6 @@ class Known:
             notes.append(
                 Note.warning(f"{earlier.name} had booked orders, and this plan has none. Is --orders missing?")
             )
-        every = [*adjustments, *typed_over]
         return cls(replace(outlook, demands=demands), every, opening, overruling, earlier, planners_notes, notes)
 
     def typed_over_demand(self, config: Config) -> list[Fixed]:

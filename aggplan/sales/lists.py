@@ -258,9 +258,7 @@ def _heading_row(rows: list[list[str]]) -> int | None:
 
 
 def _labels_near(calendar: Calendar, now: int) -> dict[str, int]:
-    """Return the position of each label. Of labels that come round again, the next one counts."""
-    positions = [*range(max(now - REACH, 0), now), *reversed(range(now, now + REACH))]
-    return {comparable(calendar.label(position)): position for position in positions}
+    return {comparable(label): position for label, position in calendar.positions_by_label(now, REACH).items()}
 
 
 def _positions(cells: Cells, calendar: Calendar, now: int, date_order: str | None) -> Ints:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aggplan.sales.periods.whole_periods import first_day, positions_of
+from aggplan.sales.periods.whole_periods import first_day, position_of_day, positions_of
 from aggplan.support.arrays import Floats, Ints
 
 
@@ -29,7 +29,7 @@ class OrderBook:
     @property
     def now(self) -> int:
         """The position of the period that `today` lies in, which is the first that is not over."""
-        return int(positions_of(np.array([self.today.toordinal()]), self.period)[0])
+        return position_of_day(self.today, self.period)
 
     @property
     def days_gone(self) -> int:

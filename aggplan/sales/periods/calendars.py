@@ -33,6 +33,11 @@ class Calendar:
             return (day.year, last_month) < (today.year, today.month)
         return (self.day(position + 1) if day.weekday() == 0 else day) <= today
 
+    def positions_by_label(self, now: int, reach: int) -> dict[str, int]:
+        """Return the position of each label within `reach` of `now`. If one comes round again, the next counts."""
+        around = [*range(max(now - reach, 0), now), *reversed(range(now, now + reach))]
+        return {self.label(position): position for position in around}
+
     def position_of(self, day: datetime.date, near: int) -> int | None:
         """Return the period that a day lies in, searching from the position `near`. None if periods have no dates."""
         if not self.day:

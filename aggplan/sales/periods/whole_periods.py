@@ -30,6 +30,10 @@ def positions_of(days: Ints, period: str) -> Ints:
     return months // 3 if period == "quarter" else months
 
 
+def position_of_day(day: datetime.date, period: str) -> int:
+    return int(positions_of(np.array([day.toordinal()]), period)[0])
+
+
 def first_day(position: int, period: str) -> int:
     """Return the ordinal of the first day of a period in `calendar_of(period)`."""
     day = calendar_of(period).day

@@ -9,7 +9,7 @@ from aggplan.errors import InputError
 from aggplan.sales.account import Account
 from aggplan.sales.options import ReadingOptions
 from aggplan.sales.order_book import OrderBook, OrderLines
-from aggplan.sales.periods.whole_periods import DAYS_IN, first_day, positions_of
+from aggplan.sales.periods.whole_periods import DAYS_IN, first_day, position_of_day, positions_of
 from aggplan.sales.records import Records
 from aggplan.sales.records.order_columns import DATE, STATUS, STILL_OPEN, days_in
 from aggplan.sales.series.tables import SalesMatrix, check_size
@@ -45,7 +45,7 @@ def split_at_today(
     _check_for_copies(records, ordered, account)
     today = options.day_of_export or _usual_today(ordered, bool(column), account)
     is_placed = ordered < today.toordinal()
-    now = int(positions_of(np.array([today.toordinal()]), period)[0])
+    now = position_of_day(today, period)
     if not is_placed.any():
         raise InputError(f"no line was ordered before {today}. Check --today.")
     records.report(~is_placed, f"ordered from {today} on", account)
