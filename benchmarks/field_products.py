@@ -40,6 +40,7 @@ class Trial:
     service: dict[str, float]
     stated_service: float
     above_p95: bool
+    error_ratio: float  # one month ahead
     stated_saving: dict[str, float]  # by baseline, as a share of the cost in hindsight
     real_saving: dict[str, float]
 
@@ -95,7 +96,7 @@ def trials(series: list[Floats]) -> list[Trial]:
             read = read_products(write_sales(Path(folder, "all.csv"), sales), ReadingOptions())
         costs_file = read_costs_file(open_costs_file(costs), read, None, {YEAR})
         past = PastForecasts.of(Forecasters.of(read, LABOUR, YEAR, [], []), held_out, YEAR)
-        tested = past.backtest([TWO_LEVEL, SAFETY_STOCK, *BASELINES], costs_file, YEAR)
+        tested = past.backtest([TWO_LEVEL, "optimal", SAFETY_STOCK, *BASELINES], costs_file, YEAR)
         peer = replace(past, demands=theirs).backtest([SAFETY_STOCK], costs_file, YEAR).outcomes[SAFETY_STOCK]
         outcomes = tested.outcomes | {PEER: peer}
         net = {name: outcome.net_cost(tested.stock_value) for name, outcome in outcomes.items()}
@@ -105,6 +106,7 @@ def trials(series: list[Floats]) -> list[Trial]:
             service={name: outcome.service for name, outcome in outcomes.items()},
             stated_service=stated["service"],
             above_p95=outcomes[TWO_LEVEL].mean > stated["p95"],
+            error_ratio=past.error_ratio or 0.0,
             stated_saving={name: plan.summary["savings"][name]["mean"] / net[HINDSIGHT] for name in BASELINES},
             real_saving={name: tested.saving(TWO_LEVEL, name) / net[HINDSIGHT] for name in BASELINES},
         )
@@ -124,7 +126,8 @@ def goals(some: list[Trial], with_machines: bool) -> dict[tuple[str, str], str]:
     return {
         ("Cost above hindsight, over the peer's", "at most 0.75x"): f"{ratio:.2f}x, {verdict(ratio <= 0.75)}",
         ("Mean service of a product", goal): f"{percent(service[TWO_LEVEL])}, {verdict(service[TWO_LEVEL] >= least)}",
-        ("Stated service less the real one", "within 3 points"): f"{gap:+.1f}, {verdict(abs(gap) <= 3)}",
+        ("Stated service less the real one", "within 2 points"): f"{gap:+.1f}, {verdict(abs(gap) <= 2)}",
+        ("Real forecast error over the predicted one", ""): f"{mean(one.error_ratio for one in some):.2f}x",
         ('Cost above the "one time in 20" figure', "at most 10%"): f"{above:.1%}, {verdict(above <= 0.1)}",
     }
 
@@ -155,9 +158,10 @@ def policies_table(by_kind: list[list[Trial]]) -> TextTable:
     def cell(name: str, some: list[Trial]) -> str:
         return f"{mean(one.excess[name] for one in some):.2%} ({percent(mean(one.service[name] for one in some))})"
 
+    names = {TWO_LEVEL: TWO_LEVEL, "optimal": f"{TWO_LEVEL} over optimal", SAFETY_STOCK: SAFETY_STOCK, PEER: PEER}
     rows = [
-        [name, *(cell(name, kind[HALVES[half]]) for kind in by_kind for half in ("held out", "all"))]
-        for name in (TWO_LEVEL, SAFETY_STOCK, PEER)
+        [words, *(cell(name, kind[HALVES[half]]) for kind in by_kind for half in ("held out", "all"))]
+        for name, words in names.items()
     ]
     header = ["Above hindsight (service)", "No machines, held out", "all 40", "Two machines, held out", "all 40"]
     return TextTable("", header, rows)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aggplan.model.demand import Distribution
+from aggplan.model.demand import Distribution, Normal
 from aggplan.model.keys import CEILING, FLOOR, IN_LABOUR, IN_PEOPLE, LIMITS, ON_PRODUCTS, Cost, Limit, limits_on
 from aggplan.model.problem import ROUNDING_NOISE, Problem
 from aggplan.support.arrays import Flags, Floats
@@ -22,6 +22,7 @@ class Bound(NamedTuple):
     limit: Limit
     values: Floats  # by period
     product: int | None = None  # None for a limit on the people, or on the sum over products
+    machine: int | None = None
 
     @property
     def is_warehouse(self) -> bool:
@@ -170,6 +171,8 @@ class Factory:
             return 1.0
         if bound.limit.quantity in IN_LABOUR:
             return self.staff.scale
+        if bound.machine is not None:
+            return float(self.machines.uses[bound.machine] @ self.scale) or 1.0
         if bound.product is not None:
             return float(self.scale[bound.product])
         return float(self.space @ self.scale if bound.is_warehouse else self.scale.sum()) or 1.0
@@ -211,6 +214,12 @@ class Factory:
 
     def opening_with(self, inventory: Floats, workforce: float) -> "Factory":
         return replace(self, inventory=inventory, staff=replace(self.staff, workforce=workforce))
+
+    def with_certain_demand(self, demand: Floats) -> "Factory":
+        """Return the factory over the periods of this demand, which is by product and period."""
+        first = self.window(0, demand.shape[1])
+        demands = tuple(Normal(row, 0 * row) for row in demand)
+        return replace(first, demands=demands, staff=replace(first.staff, uncounted=0))
 
     def window(self, start: int, stop: int) -> "Factory":
         """Return the same factory over the periods from `start` to before `stop`."""

@@ -88,6 +88,8 @@ _LIMITS = (
     Limit("layoffs", "layoffs", "most layoffs", CEILING, "up to {} layoffs", synonyms="firing fires"),
 )  # fmt: skip
 
+MACHINE_HOURS = Limit("hours", "load", "hours", CEILING, "up to {} hours")  # under `machines`. Overtime comes on top
+
 COSTS = {cost.name: cost for cost in _COSTS}
 LIMITS = {limit.name: limit for limit in _LIMITS}
 DEFAULT_COSTS = {cost.name: cost.default for cost in _COSTS if cost.default is not None}

@@ -1,6 +1,7 @@
 """What a policy did on some demand paths, and all that follows from it: the quantities, costs and service."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 
@@ -37,6 +38,11 @@ class Paths:
     def first(self, count: int) -> "Paths":
         """Return the first `count` paths alone."""
         arrays = {field.name: getattr(self, field.name)[..., :count] for field in fields(self)[1:]}
+        return replace(self, **arrays)
+
+    def until(self, periods: int) -> "Paths":
+        """Return the first `periods` alone."""
+        arrays = {field.name: getattr(self, field.name)[..., :periods, :] for field in fields(self)[1:]}
         return replace(self, **arrays)
 
     @property
@@ -107,16 +113,18 @@ class Paths:
         rationed = planned + self.lost if self.factory.is_certain else planned.clip(0)
         return np.where(self.factory.may_ration[:, None, None], rationed, planned)
 
+    def counted_by(self, bound: Bound) -> Floats:
+        """Return the amounts that a limit is about, by period and path."""
+        amounts: Floats = getattr(self, bound.limit.quantity)
+        if (row := bound.machine if bound.product is None else bound.product) is not None:
+            return np.asarray(amounts[row])
+        if bound.is_warehouse:  # one product's backlog makes no room for another
+            return np.tensordot(self.factory.space, amounts.clip(0), 1)
+        return amounts.sum(axis=0) if bound.limit.is_on_products else amounts
+
     def room_under(self, bound: Bound) -> Floats:
         """Return how far each period of each path is from a limit, in typical amounts. Below zero it is broken."""
-        limit, amounts = bound.limit, getattr(self, bound.limit.quantity)
-        if bound.product is not None:
-            amounts = amounts[bound.product]
-        elif bound.is_warehouse:  # one product's backlog makes no room for another
-            amounts = np.tensordot(self.factory.space, amounts.clip(0), 1)
-        elif limit.is_on_products:
-            amounts = amounts.sum(axis=0)
-        allowed = self._by_path(bound.values)
+        limit, amounts, allowed = bound.limit, self.counted_by(bound), self._by_path(bound.values)
         if limit.share_of:
             whole, is_set = getattr(self, limit.share_of), np.isfinite(allowed)
             allowed = np.where(is_set & (whole > 0), np.where(is_set, allowed, 0.0) * whole, np.inf)
@@ -135,15 +143,21 @@ class Paths:
     @cached_property
     def costs(self) -> dict[str, Floats]:
         """The cost of each kind that the factory has, by period and path."""
-        factory, costs = self.factory, {kind: np.zeros(self.workforce.shape) for kind in COMPONENTS}
+        costs = {kind: np.zeros(self.workforce.shape) for kind in COMPONENTS}
+        for name, paid in self.payments():
+            kind = MACHINE_OVERTIME if name == MACHINE_OVERTIME else str(COSTS[name].component)
+            costs[kind] = costs.get(kind, 0.0) + paid
+        return costs
+
+    def payments(self) -> Iterator[tuple[str, Floats]]:
+        """Yield the key of each cost that the factory has, with what is paid for it by period and path."""
+        factory = self.factory
         for cost in COSTS.values():
             if cost.component and factory.has(cost.quantity):
                 paid = self._by_path(factory.price_of(cost)) * getattr(self, cost.quantity)
-                in_all = paid.sum(axis=0) if cost.is_on_products else paid
-                costs[cost.component] = costs.get(cost.component, 0.0) + in_all
+                yield cost.name, paid.sum(axis=0) if cost.is_on_products else paid
         if factory.machines.overtime_hours.any():
-            costs[MACHINE_OVERTIME] = (self._by_path(factory.machines.overtime_cost) * self.machine_overtime).sum(0)
-        return costs
+            yield MACHINE_OVERTIME, (self._by_path(factory.machines.overtime_cost) * self.machine_overtime).sum(axis=0)
 
     def _worth_at_prices(self, units: Floats) -> float:
         """Return the mean over paths of what these units would sell for."""

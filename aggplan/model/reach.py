@@ -78,12 +78,13 @@ def service_warnings(problem: Problem, labels: list[str]) -> list[Note]:
         return []
     short, warnings = units_short(problem), []
     for t in missed[:MOST_WARNINGS]:
-        best = "" if problem.is_certain else f" It can be at most {math.floor(1000 * chance[t]) / 1000:.1%}."
+        at_most = f"{math.floor(1000 * chance[t]) / 1000:.1%}"
+        best = "." if problem.is_certain else f" of the stock that this takes. It can be at most {at_most}."
         goal = "demand" if problem.is_certain else f"{100 * levels[t]:g}% service"
         warnings.append(
             Note.warning(
                 f"no plan can meet {goal} in {labels[t]}: working flat out from the start leaves it "
-                f"{counted(max(short[t], problem.noise))} short.{best} {_blame(problem, t, units_short)}"
+                f"{counted(max(short[t], problem.noise))} short{best} {_blame(problem, t, units_short)}"
             )
         )
     if later := missed[MOST_WARNINGS:]:

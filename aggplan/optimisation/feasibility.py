@@ -48,13 +48,23 @@ def check_factory(factory: Factory, labels: Sequence[str]) -> list[Note]:
     return _on_the_opening_stock(factory, labels)
 
 
-def unmet_demand_warnings(factory: Factory, free: Factory, labels: Sequence[str]) -> list[Note]:
-    """Warn if no plan can meet the mean demand. `free` is the factory without its fixed decisions."""
+def unmet_demand_warnings(factory: Factory, free: Factory, labels: Sequence[str], short: Floats) -> list[Note]:
+    """Warn if no plan can meet the mean demand. `free` is the factory without its fixed decisions.
+
+    Which product goes `short` is a plan's own choice, so the warning has that of the plan which is shown.
+    """
     lenient, lenient_and_free = allowing_the_opening_stock(factory), allowing_the_opening_stock(free)
     misses = _Trial(lenient, meet_service=True).misses()
     if not misses:
         return []
     demand = "all demand" if factory.is_certain else "even the mean demand"
+    if short.any():
+        names = factory.names if len(factory.names) > 1 else [WORDS["supply"]]
+        misses = [
+            Miss(t, names[product], f"{names[product]} is {counted(short[product, t]).replace('.0 ', ' ')} short")
+            for product, t in np.argwhere(short).tolist()
+        ]
+        demand += ". As scheduled" if len(factory.names) > 1 else ""
     blame = "To blame: the fixed decisions."
     if _Trial(lenient_and_free, meet_service=True).misses():
         blame = _blame(lenient_and_free, True, labels)

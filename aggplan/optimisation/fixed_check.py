@@ -19,6 +19,7 @@ from aggplan.support.digits import brief, in_full, unit_decimals
 from aggplan.support.wording import joined
 
 TOLERANCE = 3e-8  # of a typical amount, which is about what the solver forgives
+STRICTER = 100  # than the solver, since what it forgives here it may not forgive when it plans
 FAR_BEYOND = 1_000_000  # times the usual. The solvers fail not far above that
 EARLIER = 0.01  # by how much more the first period weighs than the last, so that the later of two decisions is named
 
@@ -125,8 +126,8 @@ def _least_moves(free: Factory, decisions: Sequence[Fixed], only_rounding: bool)
     program = rules.model.program().relaxed().with_ceiling(columns_of(rules.past_stock_limits), 0.0)
     prices = np.zeros(len(program.prices))
     prices[columns_of(moves)] = np.repeat(weights, 2)
-    answer = highs.solve(replace(program, prices=prices))
+    answer = highs.solve(replace(program, prices=prices, rows=STRICTER * program.rows, sides=STRICTER * program.sides))
     if answer is None:
         return None
-    x = np.where(answer.x > TOLERANCE, answer.x, 0.0)
+    x = np.where(answer.x > TOLERANCE / STRICTER, answer.x, 0.0)
     return np.concatenate([move.at(x) for move in moves])

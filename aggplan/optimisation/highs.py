@@ -23,6 +23,7 @@ DEAF_SECONDS = 1.0  # scipy holds Ctrl-C until it returns, so longer work goes t
 PROCESS_START_SECONDS = 0.7
 GRACE_SECONDS = 3.0  # for a search to stop by itself, and so hand over its best plan
 TOLERANCE = 1e-9
+GOOD_ENOUGH, MOST_NODES, BRIEF_SECONDS = 0.5, 200, 30.0  # for a brief search. The first is a share of the cost
 OPTIMAL, OUT_OF_TIME, INFEASIBLE = 0, 1, 2  # scipy's statuses
 
 
@@ -69,6 +70,19 @@ def solve(program: Program) -> Answer | None:
     return _search(program) if program.whole.any() else _solve_linear(program)
 
 
+def good_solution(program: Program) -> Floats | None:
+    """Search briefly for a solution in whole numbers that need not be the best. None if the search finds none."""
+    from scipy.optimize import milp
+
+    options: Any = {"mip_rel_gap": GOOD_ENOUGH, "node_limit": MOST_NODES, "time_limit": BRIEF_SECONDS}
+    try:
+        with silenced():
+            x = milp(**_arguments_of_a_search(program), options=options).x
+    finally:
+        _release_threads()
+    return None if x is None else np.where(program.whole, np.round(x), x)
+
+
 def _solve_linear(program: Program) -> Answer | None:
     from scipy.optimize import linprog  # slow to import
 
@@ -101,18 +115,23 @@ def _dual_bound(program: Program, duals: Floats, x: Floats) -> float:
     return float(duals @ program.sides + reduced_costs @ best)
 
 
-def _search(program: Program) -> Answer | None:
-    from scipy.optimize import Bounds, LinearConstraint, milp
+def _arguments_of_a_search(program: Program) -> dict[str, Any]:
+    from scipy.optimize import Bounds, LinearConstraint
 
     floors = np.where(program.is_equation, program.sides, -inf)
-    arguments = {
+    return {
         "c": program.prices,
         "constraints": LinearConstraint(program.rows, floors, program.sides),
         "bounds": Bounds(program.low, program.high),
         "integrality": program.whole,
     }
+
+
+def _search(program: Program) -> Answer | None:
+    from scipy.optimize import milp
+
     with allowance() as seconds:
-        result = _run(milp, arguments, {"mip_rel_gap": 1e-10}, seconds)
+        result = _run(milp, _arguments_of_a_search(program), {"mip_rel_gap": 1e-10}, seconds)
     if result.status == INFEASIBLE:
         return None
     if result.status == OUT_OF_TIME:

@@ -19,6 +19,7 @@ from aggplan.model.tally import stock_and_unmet
 from aggplan.model.trace import Policy, trace
 from aggplan.policies.catalogue import TWO_LEVEL, family_of, models_of
 from aggplan.policies.own.policy import OwnPolicy
+from aggplan.support.arrays import Floats
 from aggplan.support.notes import Note
 from aggplan.support.statistics import Comparison, compare
 from aggplan.support.threads import run_all
@@ -75,12 +76,20 @@ class AggregateEngine:
 
     def paths(self, name: str, count: int | None = None) -> Paths:
         """Return what a policy does on the testing sample, or on its first `count` paths."""
-        policy, problem = self.run_of(name)
+        policy = self.policy(name)
         if self._recording and isinstance(policy, OwnPolicy):
             if count:
                 return self.paths(name).first(count)
             policy = policy.recorded()
-        course = trace(policy, problem, self._sample(count).paths())
+        return self._paths_of(policy, self._sample(count).paths())
+
+    def path_on(self, name: str, demand: Floats) -> Paths:
+        """Return what a policy does on one more path of demand, which is by product and period."""
+        return self._paths_of(self.policy(name), demand[0, :, None])
+
+    def _paths_of(self, policy: Policy, sales: Floats) -> Paths:
+        problem = self.config.problem
+        course = trace(policy, problem, sales)
         of_the_product = (course.demand, course.production, course.bought, *stock_and_unmet(problem, course.net_stock))
         demand, production, bought, stock, unmet = (values[None] for values in of_the_product)
         return Paths(

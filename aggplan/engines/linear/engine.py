@@ -1,6 +1,7 @@
 """Builds the policies for a factory with several products, machines or prices, and runs them path by path."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 
 from aggplan.config import Config
@@ -8,7 +9,7 @@ from aggplan.engines.aggregate.engine import AggregateEngine
 from aggplan.engines.linear.demand import demand_paths
 from aggplan.engines.linear.exact import exact_plan
 from aggplan.engines.linear.replanning import Replanning, safety_stock, two_level
-from aggplan.engines.linear.simulation import FactoryPolicy, check_limits_kept, run_policy
+from aggplan.engines.linear.simulation import FactoryPolicy, Replaying, check_limits_kept, run_policy
 from aggplan.engines.linear.upper_level import UpperLevel
 from aggplan.model.outcome import Outcome
 from aggplan.model.paths import Paths
@@ -53,6 +54,14 @@ class LinearEngine:
             check_limits_kept(self._paths[name])
         known = self._paths[name]
         return known if known.count == demand.shape[2] else known.first(demand.shape[2])
+
+    def path_on(self, name: str, demand: Floats) -> Paths:
+        """Return what a policy does on one more path of demand, which is by product and period."""
+        policy = self.policy(name)
+        if isinstance(policy, Replanning) and name in self._paths:
+            # Of two equally good first decisions, another solve might pick the other.
+            policy = Replaying(self._paths[name].first(1).until(1), then=replace(policy, bases=dict(policy.bases)))
+        return run_policy(policy, self.config.factory, demand[..., None])
 
     def demand(self, count: int | None = None) -> Floats:
         """Return the testing sample or its first `count` paths, by product, period and path."""

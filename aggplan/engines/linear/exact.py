@@ -7,7 +7,6 @@ import numpy as np
 from aggplan.engines.linear.replanning import in_groups
 from aggplan.engines.linear.simulation import Decisions, Situation, run_policy
 from aggplan.errors import SolverError
-from aggplan.model.demand import Normal
 from aggplan.model.factory import Factory
 from aggplan.model.keys import NO_LIMIT, ON_STOCK
 from aggplan.optimisation.factory_program import FactoryProgram, Terms
@@ -46,15 +45,10 @@ def exact_plan(factory: Factory, meet_service: bool, closing_value: Floats | flo
 
 def with_foresight(factory: Factory, demand: Floats) -> Factory:
     """Return the factory as if this demand were known. Limits on planned stock are about a forecast, and go."""
-    counted = factory.window(0, demand.shape[1])
+    known = factory.with_certain_demand(demand)
     unlimited = {name: np.full(demand.shape, NO_LIMIT[name]) for name in ON_STOCK}
-    return replace(
-        counted,
-        demands=tuple(Normal(row, 0 * row) for row in demand),
-        limits=dict(counted.limits) | unlimited,
-        totals={name: values for name, values in counted.totals.items() if name not in ON_STOCK},
-        staff=replace(counted.staff, uncounted=0),
-    )
+    totals = {name: values for name, values in known.totals.items() if name not in ON_STOCK}
+    return replace(known, limits=dict(known.limits) | unlimited, totals=totals)
 
 
 def foresight_costs(factory: Factory, demand: Floats, closing_value: Floats) -> Floats:

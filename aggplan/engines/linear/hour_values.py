@@ -4,16 +4,17 @@ The program is solved again with that hour. A dual price would be quicker, but w
 may be what an hour less would cost.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from math import inf
 
 import numpy as np
 
-from aggplan.engines.linear.stock_costs import WIDENING, StockCosts
+from aggplan.engines.linear.stock_costs import WIDENING, StockCosts, service_charge
 from aggplan.errors import MissingExtraError
 from aggplan.model.factory import Factory
 from aggplan.model.paths import TOLERANCE
-from aggplan.optimisation.factory_program import FactoryProgram
+from aggplan.optimisation.factory_program import FactoryProgram, Terms
 from aggplan.optimisation.highs import Program
 from aggplan.optimisation.linear_program import Solved
 from aggplan.optimisation.scaling import minimise
@@ -31,9 +32,23 @@ def hour_values_of(solved: Solved) -> Floats:
 
 def hour_values_at_the_forecast(factory: Factory) -> Floats:
     """Value the machines' hours in one plan for the mean demand, at the expected costs of its stock."""
-    costs = StockCosts.expected(factory, charge=0 * factory.mean)
-    rules = FactoryProgram(factory, costs.terms(0, factory.horizon, WIDENING))
+    rules = FactoryProgram(factory, _terms_at_the_forecast(factory, charge=0 * factory.mean))
     return _hour_values(rules, rules.model.program().relaxed())
+
+
+def costs_at_the_forecast(factories: Sequence[Factory]) -> list[float]:
+    """Return the cost of such a plan, with its charge for missed service, in factories that differ in their limits."""
+    terms, costs = _terms_at_the_forecast(factories[0], service_charge(factories[0])), []
+    for factory in factories:
+        rules = FactoryProgram(factory, terms)
+        program = rules.model.program().relaxed()
+        x = _solver(rules, program)(factory.machines.hours)
+        costs.append(inf if x is None else float(f"{program.prices @ x:.9g}"))
+    return costs
+
+
+def _terms_at_the_forecast(factory: Factory, charge: Floats) -> Terms:
+    return StockCosts.expected(factory, charge).terms(0, factory.horizon, WIDENING)
 
 
 def _hour_values(rules: FactoryProgram, program: Program) -> Floats:

@@ -33,6 +33,19 @@ class FactoryPolicy(Protocol):
     def decide(self, situation: Situation) -> Decisions: ...
 
 
+class Replaying(NamedTuple):
+    """Takes the decisions of some paths again, and leaves any later periods to another policy."""
+
+    paths: Paths
+    then: FactoryPolicy
+
+    def decide(self, situation: Situation) -> Decisions:
+        paths, t = self.paths, situation.period
+        if t >= len(paths.workforce):
+            return self.then.decide(situation)
+        return Decisions(paths.production[:, t], paths.workforce[t], paths.bought[:, t])
+
+
 def run_policy(policy: FactoryPolicy, factory: Factory, demand: Floats, label: str = "") -> Paths:
     """Run a policy along demand paths, by product, period and path. With a `label`, progress is reported."""
     products, periods, count = demand.shape

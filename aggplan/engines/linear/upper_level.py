@@ -19,11 +19,16 @@ class UpperLevel:
     policy: Policy  # of the total
 
     @property
-    def is_only_a_ceiling(self) -> bool:
-        """Whether fewer people will do, since an optimum for the total does not know that machines may leave them idle.
+    def may_have_too_few(self) -> bool:
+        """Whether people may be added for one product's service, since an optimum for the total knows only the sum's.
 
         Any other policy's workforce stands as it is, since that is what its user wants to see tested.
         """
+        return self.name in OPTIMA and self.name != "optimal"  # which is to cost least, whatever the service
+
+    @property
+    def may_have_too_many(self) -> bool:
+        """Whether fewer people will do, since an optimum for the total does not know that machines may idle them."""
         return self.name in OPTIMA and bool(self.factory.machines.names)
 
     def workforce(self, situation: Situation) -> Floats:

@@ -1,0 +1,145 @@
+"""One period's linear program, solved on each path for the decision of that period."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from math import inf
+
+import numpy as np
+
+from aggplan.engines.linear.simulation import Situation
+from aggplan.engines.linear.stock_costs import PAST_LIMIT
+from aggplan.engines.linear.upper_level import UpperLevel
+from aggplan.errors import SolverError
+from aggplan.model.factory import Factory
+from aggplan.model.paths import TOLERANCE
+from aggplan.model.period import WHOLE
+from aggplan.optimisation.factory_program import FactoryProgram, Terms
+from aggplan.optimisation.formulation import Sum
+from aggplan.optimisation.warm import WarmSolver
+from aggplan.support.arrays import Floats
+from aggplan.support.threads import stop_if_unwanted
+
+REWARD = 0.1  # for a unit that tops up a safety stock, as a share of the price of breaking a limit on stock
+
+
+class Step:
+    """From path to path, only the sides of some rows and the bounds of some variables change."""
+
+    def __init__(
+        self, window: Factory, terms: Terms, situation: Situation, upper: UpperLevel | None, safety_stock: Floats | None
+    ) -> None:
+        """Build the program. With a `safety_stock` for the window's periods, each product is topped up to it."""
+        self._window, self._situation, self._safety_stock = window, situation, safety_stock
+        self._rules = rules = FactoryProgram(window, terms)
+        self._workforce, scale = rules.workforce.first, window.scale[:, None]
+        self.wanted = upper.workforce(situation) if upper else None
+        self._may_hire = upper is None or upper.may_have_too_few
+        self._for_service = rules.model.variable((1,), high=0.0)  # people beyond those that the upper level wants
+        if upper:
+            # Otherwise the workforce leaves the upper level's only for a limit, and never for cost.
+            price = _price_of_a_person(window, terms)
+            more = rules.model.variable((1,), price=price) + self._for_service
+            fewer = rules.model.variable((1,), price=0.0 if upper.may_have_too_many else price)
+            self._as_wanted = rules.model.equal(self._workforce - more + fewer, 0.0)
+        self._supplied = rules.made.first + rules.bought.first
+        self._top_up = rules.model.variable(scale.shape, scale, -REWARD * np.asarray(terms.past_limit_price), high=0.0)
+        self._beyond = rules.model.variable(scale.shape, scale)
+        self._topped_up = rules.model.equal(self._supplied - self._top_up - self._beyond, 0.0, scale)
+        self.program = rules.model.program()
+
+    def decide(self, solver: WarmSolver, path: int) -> tuple[Floats, Floats, Floats]:
+        """Return what is made on one path, its workforce, and what is bought."""
+        stop_if_unwanted()
+        rules, situation = self._rules, self._situation
+        demand = self._window.mean + situation.drift[:, path, None]
+        sides = rules.sides_for(situation.inventory[:, path], situation.workforce[path], demand)
+        if self.wanted is not None:
+            sides[self._as_wanted] = self.wanted[path : path + 1]
+        solver.set_sides(sides | {self._topped_up: 0 * demand[:, :1]})
+        x = solver.solve()
+        if x is not None and self.wanted is not None and self._may_hire and self._will_lack_hires(x):
+            with self._bounded(solver, self._for_service, 0.0, inf):
+                x = self._with_whole_workers(solver, solver.solve())
+        else:
+            x = self._with_whole_workers(solver, x)
+        if x is None:
+            raise SolverError(f"in period {situation.period + 1}, no decision keeps to the limits on some path")
+        if self._safety_stock is not None:
+            needed = demand[:, :1] + self._safety_stock[:, :1] - situation.inventory[:, path, None]
+            x = self._with_safety_stocks(solver, x, needed)
+        workforce = self._window.staff.periods[0].rounded(self._workforce.at(x))
+        return rules.made.first.at(x)[:, 0], workforce[0], rules.bought.first.at(x)[:, 0]
+
+    def _will_lack_hires(self, x: Floats) -> bool:
+        """Say whether the plan needs all the hires that the next period allows, so that some should come now."""
+        window, rules = self._window, self._rules
+        if window.horizon == 1 or self._safety_stock is None:
+            return False
+        if most_hires := window.staff.people(window.staff.periods[1].limits.hires):
+            return bool(rules.hires.at(x)[1] >= most_hires - WHOLE)
+        return bool((rules.planned.at(x) < self._safety_stock - TOLERANCE * window.scale[:, None])[:, 1:].any())
+
+    def _with_whole_workers(self, solver: WarmSolver, x: Floats | None) -> Floats | None:
+        """Round the first period's workforce up or down, whichever is cheaper. Later ones may stay fractions."""
+        if x is None or not self._window.staff.whole_workers:
+            return x
+        workforce = self._workforce.at(x)
+        if abs(workforce - workforce.round()) < WHOLE:
+            return x
+        plans = (self._with_workforce(solver, whole) for whole in (np.floor(workforce), np.ceil(workforce)))
+        possible = (plan for plan in plans if plan is not None)
+        return min(possible, key=lambda plan: float(self.program.prices @ plan), default=None)
+
+    def _with_workforce(self, solver: WarmSolver, workforce: Floats) -> Floats | None:
+        column = self._workforce.columns.ravel()
+        if not self.program.low[column] - WHOLE <= workforce <= self.program.high[column] + WHOLE:
+            return None
+        with self._bounded(solver, self._workforce, workforce, workforce):
+            return solver.solve()
+
+    def _with_safety_stocks(self, solver: WarmSolver, x: Floats, needed: Floats) -> Floats:
+        """Raise each product's supply to what its service level `needed`, as far as the limits allow.
+
+        No product gets less than it has in the plan `x`, and people are added only if that work needs them.
+        """
+        supplied, workforce = self._supplied.at(x), self._workforce.at(x)
+        rounding = TOLERANCE * self._window.scale[:, None]
+        lacking = (needed - supplied).clip(0)
+        if not (lacking > rounding).any():
+            return x
+        solver.set_sides({self._topped_up: supplied})
+        with (
+            self._bounded(solver, self._top_up, 0.0, lacking),
+            self._bounded(solver, self._for_service, 0.0, inf if self._may_hire else 0.0),
+        ):
+            with self._bounded(solver, self._beyond, 0.0, 0.0):
+                topped_up = solver.solve()
+            if topped_up is None or not (self._top_up.at(topped_up) > rounding).any():
+                return x
+            if self._may_hire:
+                workforce = np.maximum(workforce, self._people_for(self._rules.made.first.at(topped_up)))
+            best = self._with_workforce(solver, workforce)
+        return x if best is None else best
+
+    def _people_for(self, made: Floats) -> Floats:
+        """Return the fewest people who can make this, with all the overtime that is allowed."""
+        period, work = self._window.staff.periods[0], self._window.labour @ made
+        limits = period.limits
+        in_regular_time = np.maximum(work - limits.overtime, work / (1 + limits.overtime_share))
+        return period.rounded(in_regular_time / (period.costs.productivity or inf), "up")
+
+    @contextmanager
+    def _bounded(self, solver: WarmSolver, variable: Sum, low: Floats | float, high: Floats | float) -> Iterator[None]:
+        """Give a variable other bounds within this block."""
+        columns = variable.columns.ravel()
+        solver.set_bounds(columns, (low / variable.weights).ravel(), (high / variable.weights).ravel())
+        yield
+        solver.set_bounds(columns, self.program.low[columns], self.program.high[columns])
+
+
+def _price_of_a_person(window: Factory, terms: Terms) -> float:
+    """Return a price above what one person could save in cost and service, and below that of breaking a limit."""
+    units_made = window.staff_cost("productivity").max() / np.where(window.labour > 0, window.labour, inf)
+    at_stake = np.max(units_made[:, None] * terms.past_limit_price) / PAST_LIMIT
+    own_costs = sum(window.staff_cost(name).sum() for name in ("payroll", "hiring", "layoff"))
+    return 2 * float(at_stake + own_costs)
