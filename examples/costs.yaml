@@ -30,6 +30,9 @@ limits: # all are optional; docs/config.md has the others
 #   production: {2026-01: 1300, 2026-02: 1250}
 #   workforce: {2026-01: 32}
 
+# currency: EUR # optional: names for the output
+# units: cases
+
 # service_level: 0.95 # optional; --service-level overrides it
 
 # sales: # optional: how to read your sales file, instead of flags. docs/files.md has the others

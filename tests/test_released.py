@@ -40,9 +40,12 @@ def test_every_column_is_still_in_its_file(released, today):
 
 
 def test_only_a_lone_listed_product_has_other_numbers(released, today):
-    then = json.loads((released / "summary.json").read_bytes())["next_period"]["production"]
-    leeway = 0.05 if released.name == "lone" else 1e-6
-    assert today.summary["next_period"]["production"] == pytest.approx(then, rel=leeway)
+    """The others' decisions are those of the release, rounded to whole units."""
+    then, now = json.loads((released / "summary.json").read_bytes())["next_period"], today.summary["next_period"]
+    leeway = {"rel": 0.05} if released.name == "lone" else {"abs": 1}
+    for name, own in then.get("products", {"": then}).items():
+        assert now.get("products", {"": now})[name]["production"] == pytest.approx(own["production"], **leeway)
+    assert now["workforce"] == pytest.approx(then["workforce"], rel=leeway.get("rel", 1e-6))
 
 
 def test_its_folder_compares(released, today, tmp_path):

@@ -20,7 +20,7 @@ from aggplan.cli.terminal import (
     warn_if_long,
     write_utf8,
 )
-from aggplan.support.folders import COMPARE_FILES, PLAN_FILES, SWEEP_FILES, WORKBOOK
+from aggplan.support.folders import COMPARE_FILES, PLAN_FILES, SCHEDULE_CSV, SWEEP_FILES, WORKBOOK
 from aggplan.support.progress import waiting_for_news
 from aggplan.version import __version__
 
@@ -242,7 +242,8 @@ def plan(sales: Path, costs: Path, out: Path | None, settings: tuple[str, ...], 
     from aggplan.planning.options import name_of
     from aggplan.support.background import owning_the_process
 
-    files, inputs = (*PLAN_FILES, WORKBOOK), [sales, costs, *filter(None, (options["orders"], options["stock"]))]
+    files = (*PLAN_FILES, SCHEDULE_CSV, WORKBOOK)
+    inputs = [sales, costs, *filter(None, (options["orders"], options["stock"]))]
     folder = checked_folder(out or default_folder(f"{name_of(sales)}_plan"), "plan", files, inputs=inputs)
     for warning in () if options["fix"] else on_forgotten_edits(folder):
         say(warning, err=True)

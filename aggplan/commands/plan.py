@@ -5,13 +5,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
+
 from aggplan.comparing.carrying import earlier_plan
 from aggplan.config.factory_entries import lists_products
 from aggplan.config.warnings import factory_warnings, negative_demand_warnings
 from aggplan.documents.fields import Block
 from aggplan.experiments.backtest import Backtest
 from aggplan.experiments.experiment import Experiment
-from aggplan.experiments.schedule import Schedule
 from aggplan.experiments.warnings import feasibility_warnings, gave_way_warnings, optimality_warnings
 from aggplan.forecasting import SHORTEST_HISTORY
 from aggplan.planning import warnings
@@ -37,6 +38,7 @@ from aggplan.report.plan.result import result_of
 from aggplan.results import Result
 from aggplan.sales import ReadingOptions, Sales, read_named_products, read_sales
 from aggplan.sales.options import listed
+from aggplan.scheduling.schedule import Schedule
 from aggplan.support.arrays import Floats
 from aggplan.support.background import in_the_background
 from aggplan.support.notes import Note
@@ -81,14 +83,12 @@ def plan(file: str | os.PathLike[str], costs: Source, options: PlanOptions, read
     is_exact = config.needs_linear_engine and config.factory.is_certain
     with in_the_background(on_the_past if held_out and not is_exact else None) as tested:
         choice, free = recommend(experiment), config.with_fixed([])
-        schedule, parts = Schedule.of(experiment, choice.policy), parts_of(outlook.demands, config.horizon)
-        if parts["adjustment"].any() or parts["booked"].any():
-            schedule = replace(schedule, demand_parts=parts)
+        schedule = _schedule(experiment, choice.policy, outlook, sales, costs_file)
         notes = [
             *(description, *on_options, *on_sales),
             *warnings.on_reading(sales, reading.as_, options.season),
             *costs_file.notes,
-            *read_back(free, sales.calendar),
+            *read_back(free, sales.calendar, costs_file.units),
             *known.notes,
             *commitments.notes,
             *on_unused_fixed(costs_file.fixed, sales.positions(outlook.first, len(labels))),
@@ -97,16 +97,28 @@ def plan(file: str | os.PathLike[str], costs: Source, options: PlanOptions, read
             *warnings.on_implausible_values(free, sales.calendar),
             *outlook.notes,
             *(negative_demand_warnings(config) if len(sales.forecast) else []),  # ours are no concern of the user's
-            *feasibility_warnings(experiment),
+            *feasibility_warnings(experiment, schedule.path),
             *gave_way_warnings(experiment, [choice.policy]),
             *optimality_warnings(experiment),
-            *warnings.on_prohibitive_costs(config, schedule.paths, labels),
+            *warnings.on_prohibitive_costs(config, schedule.sample, labels),
+            *warnings.on_late_orders(schedule),
             *warnings.on_decision(schedule, sales),
             *skipped,
         ]
         effect = effect_of_fixed(experiment, choice.policy)
         found = (sales, what_was_read, known, experiment, choice, schedule, baselines, effect, commitments.frozen)
         return result_of(Plan(*found, wait_for_the_past=tested, notes=notes))
+
+
+def _schedule(experiment: Experiment, policy: str, outlook: Outlook, sales: Sales, costs_file: CostsFile) -> Schedule:
+    horizon = experiment.config.horizon
+    parts = parts_of(outlook.demands, horizon)
+    if not (parts["adjustment"].any() or parts["booked"].any()):
+        parts = {}
+    quantities = np.hstack([sales.histories, sales.forecasts])
+    sold_whole = (quantities % 1 == 0).all(axis=1) & quantities.any(axis=1)
+    labels, units = experiment.labels[:horizon], costs_file.units
+    return Schedule(experiment, policy, labels, is_a_plan=True, demand_parts=parts, sold_whole=sold_whole, units=units)
 
 
 def _opening_sources(

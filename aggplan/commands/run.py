@@ -11,7 +11,6 @@ from aggplan.dissertation.scenarios import Scenario, differences, nearest_scenar
 from aggplan.experiments.experiment import HMMS, Experiment
 from aggplan.experiments.fixed_effect import fixed_effect, without_fixed
 from aggplan.experiments.limit_values import limit_values
-from aggplan.experiments.schedule import Schedule
 from aggplan.report import comparison, fixed, html_page
 from aggplan.report.charts import notes_if_no_charts
 from aggplan.report.experiment_tables import shapes_of, unnumbered_tables
@@ -19,12 +18,14 @@ from aggplan.report.limits import limits_summary, limits_table
 from aggplan.report.numbers import rounded, to_json
 from aggplan.report.replicates import PATHS_CSV, REPLICATES_CSV, check_sizes, paths_csv, replicates_csv
 from aggplan.report.run import Sections, sections_of
-from aggplan.report.schedule.tables import schedule_files
+from aggplan.report.schedule.files import schedule_files
 from aggplan.report.summary import Data, edition_summary, summary_of, under_both_names
 from aggplan.report.table import EDITIONS, Table
 from aggplan.results import Result
+from aggplan.scheduling.schedule import Schedule
+from aggplan.scheduling.units import Units
 from aggplan.support.files import LazyFiles
-from aggplan.support.folders import MACHINES_CSV, PLAN_CSV, PRODUCTS_CSV, SUMMARY, WORKBOOK
+from aggplan.support.folders import MACHINES_CSV, PLAN_CSV, PRODUCTS_CSV, SCHEDULE_CSV, SUMMARY, WORKBOOK
 from aggplan.workbook.writing import RUN_ADVICE, PlanWorkbook, notes_if_no_workbook
 
 TABLE_FORMATS = {"txt": "text", "csv": "csv"}
@@ -45,6 +46,7 @@ def run_files(config: Config, each_replicate: bool = False, each_path: bool = Fa
     tables = [f"table_{number:02}" for number in tables_of(scenario)] if scenario else shapes_of(Experiment(config))
     is_written = {
         PLAN_CSV: is_certain or config.lists_products,
+        SCHEDULE_CSV: is_certain or config.lists_products,
         PRODUCTS_CSV: config.lists_products,
         MACHINES_CSV: bool(config.machines),
         WORKBOOK: is_certain and not notes_if_no_workbook(),
@@ -69,7 +71,8 @@ def run(
     computed = _printed(scenario, replication or Replication()) if scenario else _custom(config, each_path)
     experiment, edition = computed.experiment, computed.editions["corrected"]
     config = config.with_fixed(experiment.config.fixed_decisions)
-    schedule = Schedule.of(experiment, experiment.leading) if is_certain or config.lists_products else None
+    numbers = [str(period + 1) for period in range(config.horizon)]
+    schedule = Schedule(experiment, experiment.leading, numbers) if is_certain or config.lists_products else None
     sections = sections_of(experiment, edition, schedule, computed.beside)
     saved = edition | {"policies": under_both_names(experiment, edition["policies"])}
     results: Data = {"editions": computed.editions | {"corrected": saved}}
@@ -91,8 +94,7 @@ def run(
     files = LazyFiles(table_files(computed.tables))
     files["report.html"] = partial(sections.html, config.name, headline, list(config.notes), warnings)
     if schedule:
-        numbers = [str(period + 1) for period in range(config.horizon)]
-        files.update(schedule_files(schedule, numbers))
+        files.update(schedule_files(schedule))
         no_workbook = notes_if_no_workbook() if is_certain else []
         skipped += no_workbook
         if is_certain and not no_workbook:
@@ -151,7 +153,7 @@ def _add_fixed_effect(experiment: Experiment, sections: Sections) -> Data:
     if not config.fixed_decisions:
         return {}
     effect = fixed_effect(experiment, name, without_fixed(experiment, [name]), name)
-    sections.conclusions.insert(1, fixed.in_words(effect, experiment.labels))
+    sections.conclusions.insert(1, fixed.in_words(effect, experiment.labels, Units()))
     return {"fixed": fixed.as_data(effect, [str(period + 1) for period in range(config.periods)])}
 
 

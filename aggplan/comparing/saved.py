@@ -18,11 +18,12 @@ from aggplan.report.numbers import as_text_in_csv
 from aggplan.report.summary import Data
 from aggplan.support.arrays import Floats
 from aggplan.support.files import read_limited
-from aggplan.support.folders import PLAN_CSV, PRODUCTS_CSV, SUMMARY, WORKBOOK
+from aggplan.support.folders import PLAN_CSV, PRODUCTS_CSV, SCHEDULE_CSV, SUMMARY, WORKBOOK
 from aggplan.support.notes import Note
 from aggplan.support.written import is_edited
 
 MAX_BYTES = 200_000_000
+ADDED_UP = ("demand", "production", "inventory")
 Columns = dict[str, Floats]  # by period
 
 
@@ -127,23 +128,41 @@ class Saved:
         owners = [self.config["products"][name] for name in ([product] if product else self.product_names)]
         return float(sum(owner["initial"]["inventory"] for owner in owners or [self.config]))
 
+    @property
+    def has_a_schedule(self) -> bool:
+        """Whether it is a plan with one schedule. Earlier releases, like a run, have means over paths instead."""
+        return "schedule" in self.summary
+
     @cached_property
     def plan(self) -> Columns:
-        """The columns of plan.csv, or none if it cannot be read."""
-        return self._columns(self._rows(PLAN_CSV))
+        """What the whole factory is to do, by period. It is empty if that cannot be read."""
+        if not self.has_a_schedule:
+            return self._columns(self._rows(PLAN_CSV))
+        each = list(self._by_product(SCHEDULE_CSV).values())
+        if not all(each):
+            return {}
+        in_use = [name for name in ("bought", "lost") if name in self.summary["next_period"]]
+        sums = {name: np.sum([own[name] for own in each], axis=0) for name in (*ADDED_UP, *in_use)}
+        people = {name: np.array(self.summary["schedule"][name]) for name in ("hires", "layoffs", "overtime")}
+        return sums | people | {"workforce": each[0]["workforce"]}
 
     @cached_property
     def product_plans(self) -> dict[str, Columns]:
-        rows: dict[str, list[dict[str, str]]] = {as_text_in_csv(name): [] for name in self.product_names}
-        for row in self._rows(PRODUCTS_CSV):
+        return self._by_product(SCHEDULE_CSV if self.has_a_schedule else PRODUCTS_CSV) if self.product_names else {}
+
+    def _by_product(self, file: str) -> dict[str, Columns]:
+        names = self.product_names or [""]
+        rows: dict[str, list[dict[str, str]]] = {as_text_in_csv(name): [] for name in names}
+        for row in self._rows(file):
             rows.get(row.pop("product", ""), []).append(row)
-        return {name: self._columns(rows[as_text_in_csv(name)]) for name in self.product_names}
+        return {name: self._columns(rows[as_text_in_csv(name)]) for name in names}
 
     def plan_of(self, product: str | None) -> Columns:
         return self.product_plans[product] if product else self.plan
 
     def warnings(self) -> list[Note]:
-        edited = [name for name in (SUMMARY, PLAN_CSV, PRODUCTS_CSV) if is_edited(self.folder / name)]
+        read = (SUMMARY, SCHEDULE_CSV) if self.has_a_schedule else (SUMMARY, PLAN_CSV, PRODUCTS_CSV)
+        edited = [name for name in read if is_edited(self.folder / name)]
         found = [Note.warning(f"{self.folder / name} has been edited, and is taken as it now is.") for name in edited]
         if is_edited(self.folder / WORKBOOK):
             found.append(
@@ -167,7 +186,8 @@ class Saved:
     def _columns(self, rows: list[dict[str, str]]) -> Columns:
         """Return the numbers in the order of the periods, however the rows are sorted. Empty if they do not fit."""
         written = [as_text_in_csv(label if self.is_plan else label.removeprefix("period ")) for label in self.labels]
-        if len(rows) != len(written) or not {"period", "demand", "production", "inventory"} <= rows[0].keys():
+        needed = {"period", *ADDED_UP, *(("workforce", "bought", "lost") if self.has_a_schedule else ())}
+        if len(rows) != len(written) or not needed <= rows[0].keys():
             return {}
         by_period = {row["period"]: row for row in rows}
         try:

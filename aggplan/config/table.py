@@ -23,12 +23,12 @@ from aggplan.support.wording import shortened
 
 MAX_BYTES = 20_000_000
 NAME_HEADINGS = ("product", "products", "name", "item", "sku", "code")
-TEXTS = ("includes", "like", "about")  # the keys whose cells are no numbers
+TEXTS = ("includes", "like", "units", "about")  # the keys whose cells are no numbers
 # A heading may also be the whole key, as in limits.inventory. Any other with numbers under it is a machine.
 KEY_FOR = {
     "inventory": "initial.inventory",
     "service_level": "service_level",
-    **{name: name for name in ("includes", "like", "adjust")},
+    **{name: name for name in ("includes", "like", "adjust", "units")},
     **{name: f"costs.{name}" for name in PRODUCT_COSTS},
     **{name: f"limits.{name}" for name in IN_A_PRODUCT["limits"] if name not in ("inventory", *PRODUCT_COSTS)},
     **{

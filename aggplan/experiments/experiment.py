@@ -96,6 +96,21 @@ class Experiment:
         """Return what any policy does on the testing sample, or on its first `count` paths."""
         return self.engine_for(name).paths(name, count)
 
+    def path_on(self, name: str, demand: Floats) -> Paths:
+        """Return what any policy does on one more path of demand, which is by product and period."""
+        if self.config.own:  # they may remember and record what they have seen, so this path is kept from them
+            return self.trying(name, self.config).engine_for(name).path_on(name, demand)
+        return self.engine_for(name).path_on(name, demand)
+
+    def trying(self, name: str, config: Config) -> "Experiment":
+        """Return an experiment with one policy on a slightly different config, which starts from the work done here."""
+        other = Experiment(replace(config, policies=(name,)), labels=self.labels)
+        is_alike = not config.own and replace(config, machines=self.config.machines) == self.config
+        if is_alike:  # to the upper level, which knows of no machines
+            other.linear = LinearEngine(other.config, self.aggregate)
+        other.linear.like = self.linear.like
+        return other
+
     @property
     def few_paths(self) -> int:
         """How many paths suffice to tell the difference that a baseline or a limit makes in the linear engine."""

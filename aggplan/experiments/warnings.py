@@ -7,6 +7,7 @@ import numpy as np
 from aggplan.engines.aggregate.service_tuning import clear_shortfalls
 from aggplan.experiments.experiment import Experiment
 from aggplan.model.outcome import Outcome
+from aggplan.model.paths import Paths
 from aggplan.model.reach import service_warnings
 from aggplan.model.service import misses, sampling_error
 from aggplan.optimisation.feasibility import unmet_demand_warnings
@@ -37,8 +38,11 @@ def all_warnings(experiment: Experiment) -> list[Note]:
     ]
 
 
-def feasibility_warnings(experiment: Experiment) -> list[Note]:
-    """Say which limits must give way, and which demand or service level no plan can meet."""
+def feasibility_warnings(experiment: Experiment, schedule: Paths | None = None) -> list[Note]:
+    """Say which limits must give way, and which demand or service level no plan can meet.
+
+    What is short is taken from the `schedule`, or else from what the leading policy does at the forecast.
+    """
     config, labels, notes = experiment.config, experiment.labels, experiment.notes_on_limits
     if not config.is_limited:
         return notes
@@ -50,7 +54,8 @@ def feasibility_warnings(experiment: Experiment) -> list[Note]:
     if not any((paths.supply < least_supply).any() for paths in serving):  # then there is nothing to explain
         return notes
     free = config.with_fixed([]).factory.window(0, config.horizon)
-    return [*notes, *unmet_demand_warnings(counted, free, labels)]
+    schedule = schedule or experiment.path_on(experiment.leading, counted.mean)
+    return [*notes, *unmet_demand_warnings(counted, free, labels, schedule.short[..., 0])]
 
 
 def gave_way_warnings(experiment: Experiment, names: Iterable[str]) -> list[Note]:

@@ -21,8 +21,10 @@ from aggplan.forecasting import Forecast
 from aggplan.model.demand.patterns import Pattern
 from aggplan.planning.by_calendar import CalendarKeys
 from aggplan.planning.forecasts import Demands
+from aggplan.planning.unit_names import UNIT_KEYS, units_in
 from aggplan.policies.catalogue import FOR_SEVERAL, models_in
 from aggplan.sales import Sales
+from aggplan.scheduling.units import Units
 from aggplan.support.arrays import Floats
 from aggplan.support.notes import Note
 
@@ -35,7 +37,7 @@ REPLICATES = 10_000
 MOST_PATHS, FEWEST_PATHS, PATHS_FOR_ONE_PRODUCT = 200, 30, 800
 USED_KEYS = (
     *("format", "initial", "costs", "limits", "service_level", "workforce_constant", "quadratic_costs", "fixed"),
-    *("products", "machines", "upper_level", *KNOWLEDGE_KEYS),
+    *("products", "machines", "upper_level", *KNOWLEDGE_KEYS, *UNIT_KEYS),
 )
 
 
@@ -45,6 +47,7 @@ class CostsFile:
     service_levels: list[float]  # by product
     start: int  # the position of the first sale in the calendar
     look_ahead: int
+    units: Units
     notes: list[Note]
 
     @property
@@ -127,7 +130,7 @@ def read_costs_file(
     if any(product.name and "demand" in product.block for product in entries.products):
         notes.append(Note("A plan takes each product's demand from the sales, and not from the costs file."))
     levels = [product.service_level(level).probability() for product in entries.products]
-    return CostsFile(entries, levels, sales.start, min(look_ahead, DEFAULT_LOOK_AHEAD), notes)
+    return CostsFile(entries, levels, sales.start, min(look_ahead, DEFAULT_LOOK_AHEAD), units_in(entries), notes)
 
 
 def _for_the_linear_engine(config: Config) -> Config:

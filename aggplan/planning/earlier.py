@@ -24,7 +24,7 @@ class EarlierPlan:
 
     name: str
     elapsed: int  # periods since it started
-    columns: dict[str, Floats]  # of its plan.csv
+    columns: dict[str, Floats]  # of its schedule, or from an earlier release those of plan.csv
     products: dict[int, dict[str, Floats]]  # the same for each product that both plan
     opening_stock: dict[int, float]  # on hand
     owed: dict[int, float]
@@ -55,7 +55,7 @@ class EarlierPlan:
         for period in range(periods):
             then = self.elapsed + period
             people = float(self.columns["workforce"][then])
-            if config.whole_workers:  # a mean over paths. With fewer, its overtime could pass the limit
+            if config.whole_workers:  # it may be a mean over paths. With fewer, overtime could pass its limit
                 people = float(np.ceil(people - 0.05) if self.columns["overtime"][then] else round(people))
             decisions.append(Fixed("workforce", None, period, people))
             for product, own in self.products.items():

@@ -21,6 +21,7 @@ from aggplan.planning.options import PlanOptions
 from aggplan.planning.outlook import Outlook
 from aggplan.planning.overruling import Overruling
 from aggplan.sales import ReadingOptions, Sales
+from aggplan.support.digits import brief
 from aggplan.support.notes import Note
 from aggplan.support.wording import cut_to
 
@@ -99,13 +100,14 @@ class Commitments:
 
     carried: list[Fixed]  # from the earlier plan
     frozen: list[Fixed]
+    opening_stock: float
     notes: list[Note]
 
     @classmethod
     def of(cls, known: Known, config: Config, labels: list[str], freeze: int) -> "Commitments":
-        earlier, overruling = known.earlier, known.overruling
+        earlier, overruling, stock = known.earlier, known.overruling, float(known.opening.on_hand.sum())
         if earlier is None:
-            return cls([], [], [])
+            return cls([], [], stock, [])
         in_the_workbook = [*overruling.cleared, *(one[:3] for one in overruling.decisions)]
         carried, notes = earlier.fixed_beside(config, in_the_workbook, labels)
         taken = {one[:3] for one in (*config.fixed_decisions, *carried, *overruling.decisions)}
@@ -113,7 +115,7 @@ class Commitments:
         if freeze:
             span = " to ".join(dict.fromkeys((labels[0], labels[freeze - 1])))
             notes.append(Note(f"Frozen as {earlier.name} has them: the decisions for {span}.", "fixed"))
-        return cls(carried, frozen, notes)
+        return cls(carried, frozen, stock, notes)
 
     @contextmanager
     def naming_the_option(self) -> Iterator[None]:
@@ -121,8 +123,10 @@ class Commitments:
         try:
             yield
         except FixedError as error:
-            if error.decision in self.frozen:
-                raise InputError(f"--freeze cannot keep the earlier plan: {error} Freeze fewer periods.") from error
+            if error.decision and error.decision in self.frozen:
+                advice = "Freeze fewer periods." if error.decision.period else "Plan without --freeze."
+                opening = f"The plan opens with {brief(self.opening_stock)} in stock."
+                raise InputError(f"--freeze cannot keep the earlier plan: {error} {opening} {advice}") from error
             if error.decision in self.carried:
                 raise InputError(f"--from carries on a fixed decision: {error} Give another with --set.") from error
             raise

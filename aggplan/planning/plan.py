@@ -11,7 +11,6 @@ from aggplan.experiments.backtest import Backtest
 from aggplan.experiments.experiment import Experiment
 from aggplan.experiments.fixed_effect import FixedEffect
 from aggplan.experiments.limit_values import LimitValue, limit_values
-from aggplan.experiments.schedule import Schedule
 from aggplan.model.fixed import Fixed
 from aggplan.model.outcome import Outcome
 from aggplan.planning import warnings
@@ -21,6 +20,10 @@ from aggplan.planning.past import PastForecasts
 from aggplan.planning.recommendation import SERVING, Recommendation
 from aggplan.planning.savings import Saving, saving_over
 from aggplan.sales import Sales
+from aggplan.scheduling.reasons import Reasons
+from aggplan.scheduling.schedule import Schedule
+from aggplan.scheduling.units import Units
+from aggplan.support.arrays import Floats
 from aggplan.support.notes import Note
 from aggplan.support.threads import WORTH_A_THREAD, run_all
 
@@ -67,7 +70,18 @@ class Plan:
         on_overtime = factory.costs["unit"].min(axis=1) + factory.labour * factory.staff_cost("overtime").min()
         unit_cost = on_overtime.clip(factory.stock_value, DEAREST_UNIT * factory.stock_value)
         worth = unit_cost * np.sqrt(variances.clip(0))
-        return float(np.sqrt((1 - correlation) * (worth**2).sum() + correlation * worth.sum() ** 2))
+        return float(_added_up(worth, correlation))
+
+    @property
+    def range_of_demand(self) -> Floats:
+        """The ends between which each period's demand for all products lies nine times in ten."""
+        forecasts, horizon = [one.forecast for one in self.outlook.demands.products], self.config.horizon
+        mean, correlation = np.sum([one.mean for one in forecasts], axis=0), self.config.correlation
+        ends = []
+        for level, side in ((0.05, -1), (0.95, 1)):
+            gaps = np.array([abs(one.quantiles(level) - one.mean) for one in forecasts])
+            ends.append(mean + side * _added_up(gaps, correlation))
+        return np.array(ends)[:, :horizon]
 
     @property
     def labels(self) -> list[str]:
@@ -80,11 +94,19 @@ class Plan:
 
     @cached_property
     def next_period(self) -> dict[str, float]:
-        return {name: float(values[0]) for name, values in self.schedule.whole.items()}
+        return {name: float(values[0]) for name, values in self.schedule.means.whole.items()}
+
+    @cached_property
+    def reasons(self) -> Reasons:
+        return Reasons(self.schedule)
+
+    @property
+    def units(self) -> Units:
+        return self.schedule.units
 
     @cached_property
     def savings(self) -> dict[str, Saving]:
-        policy, paths = self.choice.policy, self.schedule.paths
+        policy, paths = self.choice.policy, self.schedule.sample
         return {baseline: saving_over(baseline, self.experiment, policy, paths) for baseline in self.baselines}
 
     @property
@@ -95,13 +117,14 @@ class Plan:
 
     @cached_property
     def limit_values(self) -> list[LimitValue]:
-        return limit_values(self.experiment, self.valued_by)
+        return limit_values(self.experiment, self.valued_by, with_machines=True)
 
     def work_ahead(self) -> None:
-        """Work out the savings and the value of limits now, while the backtest may still be running."""
+        """Work out the savings, the value of limits and the reasons now, while the backtest may still be running."""
         # Their linear programs run on too few paths to share out, so each gets a thread of its own.
         threads = 2 if self.config.needs_linear_engine and not self.config.factory.is_certain else 1
-        run_all([lambda: self.savings, lambda: self.limit_values], WORTH_A_THREAD, most=threads)
+        tasks = [lambda: self.limit_values, lambda: self.savings, lambda: self.reasons.explanations]
+        run_all(tasks, WORTH_A_THREAD, most=threads)
 
     @property
     def search_gap(self) -> float:
@@ -120,3 +143,8 @@ class Plan:
         if self.past is None or self.backtest is None:
             return []
         return [*warnings.on_past_forecasts(self.past, self.outlook), *self.backtest.warnings]
+
+
+def _added_up(spreads: Floats, correlation: float) -> Floats:
+    """Return the spread of a sum over products, any two of which have this correlation."""
+    return np.asarray(np.sqrt((1 - correlation) * (spreads**2).sum(axis=0) + correlation * spreads.sum(axis=0) ** 2))

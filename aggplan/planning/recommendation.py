@@ -45,7 +45,7 @@ def effect_of_fixed(experiment: Experiment, policy: str) -> FixedEffect | None:
 
 
 def _qualified(experiment: Experiment) -> list[str]:
-    """List the policies that meet the level over the horizon, and in the first period, which alone is acted on."""
+    """List the policies that meet the level in every period, and over the horizon, where sampling errs less."""
     config, outcomes, level = experiment.config, experiment.outcomes, experiment.config.products[0].service_level[0]
     # A policy that meets the level exactly falls short of it in half of all samples.
     leeway = STANDARD_ERRORS * sampling_error(level, config.simulation.replicates)
@@ -55,9 +55,9 @@ def _qualified(experiment: Experiment) -> list[str]:
 
     def qualifies(outcome: Outcome) -> bool:
         misses_overall = misses(outcome.service, level, leeway / math.sqrt(config.horizon))
-        misses_at_first = misses(outcome.service_by_period[0], level, leeway)
+        misses_at_times = misses(outcome.service_by_period, level, leeway).any()
         breaks_limits = outcome.gave_way > serving.gave_way + GAVE_WAY_LEEWAY  # it must not be cheaper by that
-        return not (misses_overall or misses_at_first or breaks_limits)
+        return not (misses_overall or misses_at_times or breaks_limits)
 
     return [name for name, outcome in outcomes.items() if qualifies(outcome)]
 

@@ -11,13 +11,14 @@ from aggplan.config.schema import KEYS, top_block
 from aggplan.documents.entries import from_python, read_file
 from aggplan.documents.fields import Block, Field
 from aggplan.errors import InputError
+from aggplan.planning.unit_names import UNIT_KEYS
 from aggplan.sales import ReadingOptions
 from aggplan.sales.conditions import conditions_of
 from aggplan.sales.options import CHOICES, REPEATABLE
 from aggplan.support.notes import Note
 
 Source = str | os.PathLike[str] | Mapping[str, object]
-PLAN_KEYS = (*KEYS, *KNOWLEDGE_KEYS, "sales")
+PLAN_KEYS = (*KEYS, *KNOWLEDGE_KEYS, *UNIT_KEYS, "sales")
 MOST_VALUES = 10_000
 MAX_SEASON = 366
 _READING_KEYS = [field.name.rstrip("_") for field in fields(ReadingOptions)]

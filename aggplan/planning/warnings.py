@@ -9,16 +9,16 @@ from aggplan.config.as_one import costs_of_a_unit
 from aggplan.config.schedules import usual_costs
 from aggplan.config.specs import Product
 from aggplan.config.warnings import is_meant_to_forbid
-from aggplan.experiments.schedule import Schedule
 from aggplan.model.paths import Paths
 from aggplan.planning.outlook import Outlook
 from aggplan.planning.past import PastForecasts
 from aggplan.planning.savings import prohibitive_costs_paid
 from aggplan.sales import HOW_TO_PLAN, Sales
 from aggplan.sales.periods.calendars import Calendar
+from aggplan.scheduling.schedule import Schedule
 from aggplan.support.digits import amount, brief, two_digits
 from aggplan.support.notes import Note, one_for_each_subject
-from aggplan.support.wording import a_few
+from aggplan.support.wording import a_few, in_clauses
 
 SHORT_ENOUGH_TO_PLAN = 12  # periods. So few may have been meant as the demand to plan for
 SURPRISING_ERROR = 1.5  # times the predicted spread
@@ -61,7 +61,7 @@ def on_implausible_values(config: Config, calendar: Calendar) -> Iterator[Note]:
     is_too_high = capacity > max(FAR_FROM_DEMAND * need.mean(), ABOVE_THE_PEAK * need.max()) > 0
     if is_too_low or is_too_high:
         counts_units = len(config.products) == 1 and factory.labour[0] == 1
-        unit, whose = ("units", "your sales") if counts_units else ("of labour", "the labour under `uses`")
+        unit, whose = ("units", "your sales") if counts_units else ("units of labour", "the labour under `uses`")
         yield Note.warning(
             f"initial.workforce times costs.productivity is {brief(capacity)} {unit}, against a demand of about "
             f"{two_digits(need.mean())}. Productivity is for one person and a whole period, in the unit of {whose}."
@@ -135,6 +135,21 @@ def on_prohibitive_costs(config: Config, paths: Paths, labels: list[str]) -> Ite
         )
 
 
+def on_late_orders(schedule: Schedule) -> Iterator[Note]:
+    """Warn of booked orders that the schedule cannot deliver on time, even if nothing else is sold."""
+    factory, late = schedule.factory, np.minimum(-schedule.unpromised, schedule.booked)
+    is_late, clauses = late > factory.noise[:, None], []
+    for product in np.flatnonzero(is_late.any(axis=1)).tolist():
+        period, name = int(is_late[product].argmax()), f" of {factory.names[product]}" if factory.names[1:] else ""
+        clauses.append(
+            f"{brief(late[product, period])} {schedule.units.of(product)}{name} in {schedule.labels[period]}"
+        )
+    if clauses:
+        yield Note.warning(
+            f"booked orders will be late, even if nothing else is sold: {in_clauses(clauses, 3)}.", "orders"
+        )
+
+
 def on_decision(schedule: Schedule, sales: Sales) -> Iterator[Note]:
     """Warn of a decision that is far from the factory's past: in output, in people, or in overtime."""
     factory, plan = schedule.factory, schedule.whole
@@ -149,7 +164,7 @@ def on_decision(schedule: Schedule, sales: Sales) -> Iterator[Note]:
     capacity = staff.workforce * staff.costs.productivity / in_a_unit
     demand = factory.labour @ schedule.products["demand"] / in_a_unit
     ends = dict.fromkeys(amount(end, 10 * demand.max()) for end in (demand.min(), demand.max()))
-    output = f"make {amount(capacity)}" if len(factory.names) == 1 else f"give {amount(capacity)} of labour"
+    output = f"work {amount(capacity)} {schedule.units.labour}" if factory.names[1:] else f"make {amount(capacity)}"
     for verb, moved in (("hires", plan["hires"][0]), ("lays off", plan["layoffs"][0])):
         if moved > max(UPHEAVAL * staff.workforce, 2):
             yield Note.warning(

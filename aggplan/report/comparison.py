@@ -128,7 +128,7 @@ def service_of(policy: Data) -> str:
 
 
 def above_hindsight(policy: Data) -> str:
-    """Write a policy's cost above that of perfect foresight, as a share with its margin."""
+    """Write a policy's cost above that of hindsight, as a share with its margin."""
     excess = policy.get("excess_over_hindsight")
     if not excess or excess["share"] is None:
         return ""

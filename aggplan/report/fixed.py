@@ -7,6 +7,7 @@ import numpy as np
 from aggplan.experiments.fixed_effect import FixedEffect
 from aggplan.model.fixed import Fixed
 from aggplan.report.summary import Data
+from aggplan.scheduling.units import Units
 from aggplan.support.digits import about, fixed, percent
 from aggplan.support.wording import cut_to, when
 
@@ -14,13 +15,13 @@ NOTICEABLE = 0.01  # of service
 ROUNDING = 1e-9  # of the cost
 
 
-def in_words(effect: FixedEffect, labels: Sequence[str]) -> str:
+def in_words(effect: FixedEffect, labels: Sequence[str], units: Units) -> str:
     """Say what the fixed decisions cost, and what they do to service. `labels` name all planned periods."""
     horizon = effect.service.shape[1]
     later = sorted({one.period for one in effect.decisions if one.period >= horizon})
     count = sum(one.period < horizon for one in effect.decisions)
     size, net = abs(effect.extra_cost), ", net of closing stock" if effect.is_net else ""
-    money = about(size, effect.error) if effect.error else fixed(size, 2)
+    money = units.money(about(size, effect.error) if effect.error else fixed(size, 2))
     cost = f"{money} {'more' if effect.extra_cost > 0 else 'less'} than the free plan"
     if size <= max(effect.error, ROUNDING * effect.free_cost):
         cost = f"{'about ' if effect.error else ''}the same as the free plan"

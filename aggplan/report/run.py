@@ -1,12 +1,11 @@
 """What a run has to show: its tables, conclusions and charts, for the terminal and for its page."""
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 from aggplan.errors import MissingExtraError
 from aggplan.experiments.experiment import Experiment
-from aggplan.experiments.schedule import Schedule
 from aggplan.policies.catalogue import TWO_LEVEL
 from aggplan.report import comparison, html_page, run_charts
 from aggplan.report.schedule import tables
@@ -14,6 +13,7 @@ from aggplan.report.schedule.sections import schedule_sections
 from aggplan.report.schedule.sentences import on_bottleneck_and_service
 from aggplan.report.summary import Data
 from aggplan.report.text_table import TextTable, wrapped
+from aggplan.scheduling.schedule import Schedule
 from aggplan.support.digits import about, amount, fixed, percent, to_within
 from aggplan.support.notes import Note
 from aggplan.support.wording import joined
@@ -61,15 +61,15 @@ def sections_of(
     For one of the dissertation's own problems, `beside` has the printed and the replayed mean costs.
     """
     config, shown, sections = experiment.config, experiment.leading, Sections()
-    factory, numbers = config.factory, [str(period + 1) for period in range(config.horizon)]
+    factory = config.factory
     if schedule and config.needs_linear_engine:
-        title = f"Production by period, in the plan of {shown}" + ("" if factory.is_certain else " (means)")
-        sections.tables.append(tables.overview(schedule, numbers, with_products=True, title=title))
+        title = f"Production by period, in the plan of {shown}" + ("" if factory.is_certain else ", at the mean demand")
+        sections.tables.append(tables.overview(schedule, with_products=True, title=title))
     elif schedule and factory.is_certain:
         for name in experiment.optima or [shown]:
-            own, decimals = Schedule.of(experiment, name), 0 if config.whole_workers else 2
-            sections.add_table(tables.plan_table(f"Plan of {name}", numbers, own, people_decimals=decimals))
-        sections.charts[run_charts.PLAN] = partial(run_charts.plan_chart, shown, schedule.whole)
+            own, decimals = replace(schedule, policy=name), 0 if config.whole_workers else 2
+            sections.add_table(tables.means_table(own, f"Plan of {name}", people_decimals=decimals))
+        sections.charts[run_charts.PLAN] = partial(run_charts.plan_chart, shown, schedule.means.whole)
     if len(experiment.names) > 1 or not factory.is_certain:
         asked = factory.service_level[:, : config.horizon].mean(axis=0)
         sections.charts |= run_charts.comparison_charts(edition["policies"], asked)
@@ -80,9 +80,9 @@ def sections_of(
     else:
         _add_statistics(sections, experiment, edition, beside)
     if schedule and config.needs_linear_engine:
-        sections.conclusions += [*_on_heuristics(experiment), *on_bottleneck_and_service(schedule, experiment.labels)]
+        sections.conclusions += [*_on_heuristics(experiment), *on_bottleneck_and_service(schedule)]
         sections.page.append(html_page.paragraph(f"The following sections show the plan of {shown}."))
-        sections.page += schedule_sections(schedule, numbers)
+        sections.page += schedule_sections(schedule)
     return sections
 
 

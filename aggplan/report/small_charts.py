@@ -13,12 +13,13 @@ from aggplan.support.colours import COLOURS
 
 BLUE, RED, GREEN, GREY = *COLOURS[:3], "#555555"
 WIDTH, HEIGHT = 320, 160
-LEFT, RIGHT, TOP, BOTTOM = 56, 314, 8, 138  # the edges of the plot
+LEFT, RIGHT_MARGIN, TOP, BOTTOM = 56, 6, 8, 138  # the edges of the plot
 LETTER_WIDTH = 6.2
 MOST_TICKS = 5
 STYLE = """<style>
 .charts { display: grid; grid-template-columns: repeat(auto-fit, minmax(18rem, 1fr)); gap: 1rem; align-items: end; }
 .charts figure { margin: 0; break-inside: avoid; min-width: 0; max-width: 30rem; }
+.charts figure.wide { max-width: none; }
 th { white-space: nowrap; font-size: .8rem; }
 th, td { padding-inline: .35rem; }
 .charts figcaption { font-size: .86rem; }
@@ -29,10 +30,13 @@ th, td { padding-inline: .35rem; }
 
 
 class SmallChart:
-    """A `spread` has the low and the high end of each value's range."""
+    """A `spread` has the low and the high end of each value's range. A period whose value is NaN is left blank."""
 
-    def __init__(self, title: str, labels: Sequence[str], note: str = "", is_alarming: bool = False) -> None:
+    def __init__(
+        self, title: str, labels: Sequence[str], note: str = "", is_alarming: bool = False, width: int = WIDTH
+    ) -> None:
         self._title, self._labels, self._note, self._is_alarming = title, labels, note, is_alarming
+        self._width = width
         self._series: list[tuple[str, Floats, str]] = []  # kind, values and colour
 
     def line(self, values: Floats, colour: str, spread: Floats | None = None) -> Self:
@@ -52,37 +56,45 @@ class SmallChart:
         return self
 
     def html(self) -> str:
-        every = np.concatenate([values.ravel() for _, values, _ in self._series])
+        every = np.nan_to_num(np.concatenate([values.ravel() for _, values, _ in self._series]))
         ticks = _round_ticks(min(float(every.min()), 0.0), max(float(every.max()), 0.0))
 
         def height_of(values: Floats) -> Floats:
             return np.interp(values, ticks[[0, -1]], (BOTTOM, TOP))
 
         marks = [
-            f'<path d="M{LEFT} {y:.1f}H{RIGHT}" stroke="{"#e3e7ec" if tick else "#8793a3"}"/>'
+            f'<path d="M{LEFT} {y:.1f}H{self._width - RIGHT_MARGIN}" stroke="{"#e3e7ec" if tick else "#8793a3"}"/>'
             f'<text x="{LEFT - 4}" y="{y + 4:.1f}" text-anchor="end">{_tick_text(tick)}</text>'
             for tick, y in zip(ticks.tolist(), height_of(ticks).tolist(), strict=True)
         ]
-        marks += [
-            _mark(kind, height_of(values), colour, height_of(np.zeros(1))[0]) for kind, values, colour in self._series
-        ]
+        (centres, half), zero = self._slots(), height_of(np.zeros(1))[0]
+        for kind, values, colour in self._series:
+            is_shown = np.isfinite(np.atleast_2d(values)[0])
+            marks.append(_mark(kind, centres[is_shown], half, height_of(values[..., is_shown]), colour, zero))
         style = ' class="alarming"' if self._is_alarming else ""
         note = f" <span{style}>{escape(self._note)}</span>" if self._note else ""
+        figure = "<figure>" if self._width == WIDTH else '<figure class="wide">'
         return (
-            f"<figure><figcaption><b>{escape(self._title)}</b>{note}</figcaption>"
-            f'<svg viewBox="0 0 {WIDTH} {HEIGHT}" role="img" aria-label="{escape(self._title)}, by period">'
+            f"{figure}<figcaption><b>{escape(self._title)}</b>{note}</figcaption>"
+            f'<svg viewBox="0 0 {self._width} {HEIGHT}" role="img" aria-label="{escape(self._title)}, by period">'
             f"{''.join(marks)}{self._period_labels()}</svg></figure>"
         )
 
     def _period_labels(self) -> str:
-        centres, _ = _slots(len(self._labels))
+        centres, _ = self._slots()
         room = LETTER_WIDTH * max(map(len, self._labels)) + 10
-        every = math.ceil(len(self._labels) * room / (RIGHT - LEFT))
+        every = math.ceil(len(self._labels) * room / (self._width - RIGHT_MARGIN - LEFT))
         return "".join(
             f'<text x="{x:.1f}" y="{HEIGHT - 6}" text-anchor="middle">{escape(label)}</text>'
             for x, label in zip(centres[::every].tolist(), self._labels[::every], strict=True)
-            if x + room / 2 - 5 <= WIDTH
+            if x + room / 2 - 5 <= self._width
         )
+
+    def _slots(self) -> tuple[Floats, float]:
+        """Return the centre of each period, and half a period's width."""
+        right, count = self._width - RIGHT_MARGIN, len(self._labels)
+        half = (right - LEFT) / count / 2
+        return np.linspace(LEFT + half, right - half, count), half
 
 
 def chart_grid(charts: Sequence[SmallChart], keys: Sequence[tuple[str, str]]) -> str:
@@ -107,15 +119,8 @@ def _tick_text(value: float) -> str:
     return f"{value / 1e6:,.7g}M" if abs(value) >= 1e6 else f"{value + 0.0:,.7g}"
 
 
-def _slots(count: int) -> tuple[Floats, float]:
-    """Return the centre of each period on a chart, and half a period's width."""
-    half = (RIGHT - LEFT) / count / 2
-    return np.linspace(LEFT + half, RIGHT - half, count), half
-
-
-def _mark(kind: str, y: Floats, colour: str, zero: float) -> str:
-    """Return the SVG for one series, whose values `y` are heights on the chart already."""
-    x, half = _slots(y.shape[-1])
+def _mark(kind: str, x: Floats, half: float, y: Floats, colour: str, zero: float) -> str:
+    """Return the SVG for one series, whose values `y` are heights on the chart already. A period is 2 `half` wide."""
 
     def path(xs: Floats, ys: Floats) -> str:
         return "M" + " ".join(f"{one:.1f},{other:.1f}" for one, other in zip(xs.tolist(), ys.tolist(), strict=True))

@@ -29,6 +29,11 @@ def units(value: float, like: float) -> str:
     return fixed(value, unit_decimals(max(like, abs(value))))
 
 
+def as_it_is(value: float, like: float) -> str:
+    """Write a quantity that has been rounded already, with any decimals that it has kept."""
+    return fixed(value, max(unit_decimals(like), 2)).rstrip("0").removesuffix(".")
+
+
 def two_digits(value: float) -> str:
     return brief(float(f"{value:.2g}"))
 

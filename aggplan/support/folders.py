@@ -11,6 +11,7 @@ from aggplan.support.open_files import refuse_held_files
 SUMMARY = "summary.json"
 CELLS, CELLS_HEADER = "cells.csv", b"table,row,column,published,replay,corrected,"
 PLAN_CSV, PRODUCTS_CSV, MACHINES_CSV, WORKBOOK = "plan.csv", "products.csv", "machines.csv", "plan.xlsx"
+SCHEDULE_CSV = "schedule.csv"
 PLAN_FILES = (PLAN_CSV, "problem.yaml", "report.html", SUMMARY)  # of every plan; a summary lists any others
 SWEEP_FILES = ("sweep.csv", "sweep.svg", SUMMARY)
 COMPARE_FILES = ("report.html", SUMMARY)

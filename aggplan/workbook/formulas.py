@@ -31,6 +31,8 @@ class Formula:
         return Formula(lambda t: f"{self.text(t)}+{other.text(t)}", self.values + other.values, is_sum=True)
 
     def __sub__(self, other: "Formula") -> "Formula":
+        if other is ZERO:
+            return self
         return Formula(lambda t: f"{self.text(t)}-{other._bracketed(t)}", self.values - other.values, is_sum=True)
 
     def __neg__(self) -> "Formula":
@@ -65,6 +67,7 @@ class Row:
     formula: Formula | None = None
     decides: tuple[str, str | None] | None = None  # the kind of decision, and its product
     factors: dict[str, float] = field(default_factory=dict)  # for a unit, by the headings of columns on the right
+    kind: str = ""  # by which the rows of all products are added up
     is_wrong: list[Text] = field(default_factory=list)  # conditions under which a cell turns red
     texts: Mapping[int, str] | None = None  # by period, in a row for the planner's notes
     is_strong: bool = False
@@ -81,12 +84,6 @@ class Row:
 
     def address(self, period: int) -> str:
         return f"{column_name(FIRST_PERIOD + period)}{self.number}"
-
-    def follow(self, rule: Callable[[], Formula]) -> None:
-        """Give the row a formula that has the row's own last value in it. Each pass settles one more period."""
-        for _ in self.values:
-            self.formula = rule()
-            self.values = self.formula.values
 
     def keep_under(self, limit: Formula, amount: Formula | None = None, only_if_set: "Row | None" = None) -> None:
         self._keep(amount or self.now, ">", limit, only_if_set)
@@ -105,24 +102,44 @@ class Row:
         self.is_wrong.append(is_past)
 
 
+def follow(rules: Mapping[Row, Callable[[], Formula]]) -> None:
+    """Give rows formulas that have those rows' own last values in them. Each pass settles one more period."""
+    for _ in next(iter(rules)).values:
+        for row, rule in rules.items():
+            row.formula = rule()
+            row.values = row.formula.values
+
+
 def computed(label: str, formula: Formula, size: float, has_total: bool = True) -> Row:
     return Row(label, FORMULA, formula.values, size, has_total=has_total, formula=formula)
 
 
 def total_of(rows: Sequence[Row]) -> Formula:
     """Add up rows that stand together. As a range, the sum survives a row that the planner puts between them."""
-    return Formula(
-        lambda t: f"SUM({rows[0].address(t)}:{rows[-1].address(t)})", np.sum([row.values for row in rows], 0)
-    )
+    return Formula(lambda t: f"SUM({_cells(rows, t)})", np.sum([row.values for row in rows], 0))
 
 
-def weighted_total(rows: Sequence[Row], heading: str, column: int, only_above_zero: bool) -> Formula:
-    """Add up the rows, each times its factor under that heading."""
+def least_from_now(row: Row) -> Formula:
+    """Return the least of a row's values in this period and the later ones."""
+    last, values = len(row.values) - 1, np.minimum.accumulate(row.values[::-1])[::-1]
+    return Formula(lambda t: f"MIN({row.address(t)}:{row.address(last)})", values)
 
-    def text(t: int) -> str:
-        factors = f"${column_name(column)}${rows[0].number}:${column_name(column)}${rows[-1].number}"
-        amounts = f"{rows[0].address(t)}:{rows[-1].address(t)}"
-        return f"SUMPRODUCT({factors},{amounts}{f',1*({amounts}>0)' if only_above_zero else ''})"
 
-    least = 0.0 if only_above_zero else -np.inf
-    return Formula(text, np.sum([row.factors[heading] * row.values.clip(least) for row in rows], axis=0))
+def total_of_kind(rows: Sequence[Row], kind: str, column: int) -> Formula:
+    """Add up those of some rows that have this kind, which stands in that column."""
+    values = np.sum([row.values for row in rows if row.kind == kind], axis=0)
+    return Formula(lambda t: f'SUMIF({_beside(rows, column)},"{kind}",{_cells(rows, t)})', values)
+
+
+def weighted_total(rows: Sequence[Row], heading: str, column: int) -> Formula:
+    """Add up the rows, each times its factor under that heading. A row without one does not count."""
+    values = np.sum([row.factors[heading] * row.values for row in rows if heading in row.factors], axis=0)
+    return Formula(lambda t: f"SUMPRODUCT({_beside(rows, column)},{_cells(rows, t)})", values)
+
+
+def _cells(rows: Sequence[Row], period: int) -> str:
+    return f"{rows[0].address(period)}:{rows[-1].address(period)}"
+
+
+def _beside(rows: Sequence[Row], column: int) -> str:
+    return f"${column_name(column)}${rows[0].number}:${column_name(column)}${rows[-1].number}"

@@ -10,14 +10,14 @@ import numpy as np
 
 from aggplan.config import Config
 from aggplan.errors import import_extra
-from aggplan.experiments.schedule import Schedule
 from aggplan.model.fixed import Fixed
+from aggplan.scheduling.schedule import Schedule
 from aggplan.support.colours import COLOURS
 from aggplan.support.digits import decimals_for
 from aggplan.support.folders import WORKBOOK
 from aggplan.support.notes import Note, notes_if_skipped
 from aggplan.workbook.formulas import FIRST_PERIOD, GIVEN, Row
-from aggplan.workbook.plan_rows import PlanRows
+from aggplan.workbook.plan_rows import KIND, PlanRows, Section
 from aggplan.workbook.record import (
     CORNER,
     PLAN_SHEET,
@@ -79,7 +79,7 @@ class _Sheet:
         self._book, self._plan, self._sheet = book, plan, book.add_worksheet(PLAN_SHEET)
         self._periods, self._factory = plan.config.horizon, plan.config.with_fixed([]).factory
         self._rows = PlanRows(self._factory.window(0, self._periods), plan.schedule, plan.planners_notes)
-        self._headings = [START, *plan.labels[: self._periods], TOTAL, *self._rows.factor_headings]
+        self._headings = [START, *plan.labels[: self._periods], TOTAL, *self._rows.side_headings]
         self._fixed = {one[:3] for one in (*plan.config.fixed_decisions, *plan.overruled)}
         self._overruled = {one[:3] for one in plan.overruled}
         self._formats: dict[str, Any] = {}
@@ -88,11 +88,11 @@ class _Sheet:
     def write(self) -> Record:
         """Write the sheet, and return the record by which a planner's edits are found later."""
         rows, is_long = self._rows, len(self._factory.names) > MANY_PRODUCTS
-        above_the_chart = rows.results() if is_long else rows.decisions() | rows.results()
-        below_it = rows.decisions() | rows.inputs() if is_long else rows.inputs()
+        above_the_chart = [*rows.top(), *([] if is_long else rows.products()), *rows.results()]
+        below_it = [*(rows.products() if is_long else []), *rows.inputs()]
         chart_row = self._lay_out(above_the_chart, HEADING_ROW) + 1
         self._lay_out(below_it, chart_row + CHART_ROWS)
-        every = [row for section in (above_the_chart | below_it).values() for row in section]
+        every = [row for section in (*above_the_chart, *below_it) for row in section.rows]
 
         self._write_top()
         written = [self._write_row(row) for row in every]
@@ -111,9 +111,9 @@ class _Sheet:
             self._formats[key] = self._book.add_format(properties)
         return self._formats[key]
 
-    def _lay_out(self, sections: dict[str, list[Row]], last: int) -> int:
+    def _lay_out(self, sections: list[Section], last: int) -> int:
         """Give each row its number, from after the `last` on, and return the last number that was used."""
-        for title, rows in sections.items():
+        for title, rows in sections:
             if rows:
                 self._sheet.write_row(last, 1, [None] * len(self._headings), self._format(**SECTION))
                 self._sheet.write_string(last, 0, title, self._format(**SECTION))
@@ -126,13 +126,13 @@ class _Sheet:
         sheet, plan = self._sheet, self._plan
         sheet.write_string(0, 0, f"Production plan: {plan.config.name}", self._format(bold=True, font_size=15))
         darker = " Darker ones are fixed already." if self._fixed else ""
-        legend = f"Yellow cells are yours to change, and the rest follows from them.{darker} Red breaks a limit."
+        legend = f"Change the yellow cells, and the rest follows.{darker} Red breaks a limit, or is short of demand."
         for row, text in enumerate((legend, plan.advice), start=1):
             sheet.write_string(row, 0, text, self._format(**HINT))
         sheet.write_string(HEADING_ROW - 1, 0, CORNER, self._format(**HEADING))
         for column, heading in enumerate(self._headings, start=1):
             sheet.write_string(HEADING_ROW - 1, column, heading, self._format(**HEADING, align="right"))
-        if self._rows.factor_headings:
+        if self._rows.side_headings:
             sheet.set_row(HEADING_ROW - 1, 32)
 
     def _write_row(self, row: Row) -> WrittenRow:
@@ -154,8 +154,10 @@ class _Sheet:
                 cells.append(self._number(at, FIRST_PERIOD + t, value, style))
         column, periods = FIRST_PERIOD + self._periods, f"{row.address(0)}:{row.address(self._periods - 1)}"
         cells.append(self._formula(at, column, f"SUM({periods})", row.values.sum(), style) if row.has_total else None)
-        for offset, heading in enumerate(self._rows.factor_headings, start=1):
+        for offset, heading in enumerate(self._rows.side_headings, start=1):
             cells.append(self._number(at, column + offset, row.factors.get(heading), HINT))
+            if heading == KIND and row.kind:
+                self._sheet.write_string(at, column + offset, row.kind, self._format(**HINT, align="right"))
         if row.is_wrong:
             self._turn_red(periods, f"OR({','.join(condition(0) for condition in row.is_wrong)})")
         overruled = [t for t in range(self._periods) if row.decides and (*row.decides, t) in self._overruled]
@@ -177,11 +179,9 @@ class _Sheet:
         self._sheet.conditional_format(cells, {"type": "formula", "criteria": f"={condition}", "format": self._red})
 
     def _mark_fractions_of_people(self) -> None:
-        """Turn a workforce red if it is changed to a fraction. As written it is a mean, and so may be one."""
-        row = self._rows.workforce
-        for t, value in enumerate(row.values.tolist() if self._factory.staff.whole_workers else ()):
-            cell = row.address(t)
-            self._turn_red(cell, f"AND(ABS({cell}-ROUND({cell},0))>0.000001,ABS({cell}-{value:.9f})>0.000001)")
+        if self._factory.staff.whole_workers:
+            first, last = (self._rows.workforce.address(period) for period in (0, self._periods - 1))
+            self._turn_red(f"{first}:{last}", f"ABS({first}-ROUND({first},0))>0.000001")
 
     def _add_chart(self, top: int) -> None:
         def series(row: Row) -> dict[str, object]:
@@ -221,7 +221,7 @@ class _Sheet:
         self._sheet.set_column(0, 0, min(max(len(row.label) for row in rows) + 2, 60))
         self._sheet.set_column(1, total - 1, in_a_period)
         self._sheet.set_column(total, total, max(in_total, in_a_period))
-        self._sheet.set_column(total + 1, len(self._headings) + 1, 10)
+        self._sheet.set_column(total + 1, len(self._headings) + 1, 14)
 
     def _set_up_the_page(self, break_after: int) -> None:
         sheet = self._sheet

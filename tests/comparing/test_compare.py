@@ -29,7 +29,7 @@ def months(tmp_path_factory):
 
 def test_a_later_plan_shows_what_happened(months):
     summary = aggplan.compare(*months).summary
-    first, second = (rows_of((folder / "plan.csv").read_text("utf-8")) for folder in months)
+    first, second = (rows_of((folder / "schedule.csv").read_text("utf-8")) for folder in months)
     assert [(one["period"], one["actual"], one["within"]) for one in summary["sold"]] == [
         ("2025-11", 1167, True),
         ("2025-12", 1500, False),
@@ -79,7 +79,7 @@ def test_two_runs(cli):
 
 def test_an_edited_plan_is_flagged(months, tmp_path):
     shutil.copytree(months[0], tmp_path / "a")
-    (tmp_path / "a" / "plan.csv").write_text("period;demand\nNov-25;1", "utf-8")
+    (tmp_path / "a" / "schedule.csv").write_text("period;demand\nNov-25;1", "utf-8")
     result = aggplan.compare(tmp_path / "a", months[1])
     assert ["edited" in result.notes[0], "unreadable" in result.notes[1], len(result.summary["sold"])] == [
         True,

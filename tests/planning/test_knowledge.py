@@ -1,5 +1,7 @@
 """What the planner knows of demand, and next month's plan in one command."""
 
+import json
+
 import openpyxl
 import pytest
 import yaml
@@ -171,9 +173,9 @@ def test_next_month_goes_on_from_the_last(december):
 
 def test_freezing_holds_the_first_period_for_one_month_only(december, tmp_path):
     folder, plan = december
-    then, result = rows_of((folder / "plan.csv").read_text("utf-8"))[1], plan(from_=folder, freeze=1)
-    assert result.summary["next_period"]["production"] == pytest.approx(float(then["production"]))
-    assert abs(result.summary["next_period"]["workforce"] - float(then["workforce"])) < 1
+    then, result = json.loads((folder / "summary.json").read_bytes())["schedule"], plan(from_=folder, freeze=1)
+    assert result.summary["next_period"]["production"] == then["production"][1]
+    assert result.summary["next_period"]["workforce"] == then["workforce"][1]
     assert len(plan(from_=written(result, tmp_path / "january")).summary["fixed"]["decisions"]) == 1
     with pytest.raises(InputError, match="at most 2"):
         plan(from_=folder, freeze=3)

@@ -99,7 +99,9 @@ def test_a_wrong_productivity_is_named_among_several_products():
 
 
 def test_a_product_whose_sales_are_mostly_lost_has_no_stock_below_zero():
-    rows = rows_of(several({"products.Table.costs.lost_sale": 20}).files["products.csv"])
+    rows = rows_of(
+        several({"products.Table.costs.lost_sale": 20, "products.Table.limits.production": 9}).files["products.csv"]
+    )
     tables = [row for row in rows if row["product"] == "Table"]
     assert all(float(row["lost"]) > 100 for row in tables)
     assert min(float(row["inventory"]) for row in tables) == 0

@@ -11,6 +11,7 @@ from aggplan.forecasting import forecast
 from aggplan.planning.warnings import on_implausible_values
 from aggplan.report.plan.read_back import read_back
 from aggplan.sales import ReadingOptions, read_sales
+from aggplan.scheduling.units import Units
 
 CASES, EXAMPLE = ROOT / "tests" / "cases", ROOT / "examples" / "costs.yaml"
 SALES = ROOT / "examples" / "synthetic_sales.csv"
@@ -28,7 +29,7 @@ def notes_on(tmp_path):
         file = costs_file_of(tmp_path / "costs.yaml", sales)
         config = config_on(forecast(sales.history, 18, 12), file, 12, len(sales.history))
         warnings = [*factory_warnings(config, file.entries), *on_implausible_values(config, sales.calendar)]
-        return read_back(config, sales.calendar), warnings
+        return read_back(config, sales.calendar, Units()), warnings
 
     return notes_on
 

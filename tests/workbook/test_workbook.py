@@ -92,7 +92,9 @@ def test_after_an_edit_it_agrees_with_the_simulator_to_the_cent(tmp_path):
     course = run_policy(policy, several.factory, several.factory.mean[..., None])
     assert total_cost(three) == pytest.approx(course.outcome.mean, abs=0.005)
     assert cell(three, "lathe: load", "4").value == pytest.approx(course.load[0, 3, 0])
-    assert cell(three, "table: closing stock", "6").value == pytest.approx(course.inventory[1, 5, 0])
+    assert cell(three, "table: backlog", "6").value == pytest.approx(course.backlog[1, 5, 0])
+    assert cell(three, "All closing stock", "4").value == pytest.approx(course.stock[:, 3, 0].sum())
+    assert cell(three, "All backlog", "6").value == pytest.approx(course.backlog[:, 5, 0].sum())
 
 
 @needs_libreoffice
@@ -101,7 +103,7 @@ def test_a_cell_that_breaks_a_limit_turns_red(tmp_path):
     path = written(aggplan.run(WORKSHOP, changes), tmp_path / "plan.xlsx")
     edits = {
         "same": ({}, set()),
-        "short": ({("table: production", "6"): 0}, {"table: closing stock"}),
+        "short": ({("table: production", "6"): 0}, {"table: closing stock", "table: backlog"}),
         "lost": ({("stool: production", "1"): 0}, {"stool: closing stock", "stool: lost sales"}),
         "heavy": ({("table: production", "6"): 1500}, {"Overtime", "lathe: load", "Space used"}),
         "bought": ({("chair: bought in", "6"): 101}, {"chair: bought in"}),
@@ -198,7 +200,7 @@ def test_it_survives_a_save_by_libreoffice(plan, workbook):
 @pytest.mark.parametrize(
     ("change", "words"),
     [
-        ({("Closing stock", "2030-02"): 500}, r"D10 .Closing stock, 2030-02., which was a formula"),
+        ({("Closing stock", "2030-02"): 500}, r"D11 .Closing stock, 2030-02., which was a formula"),
         ({("Overtime", "2030-01"): "=C7+5"}, r"Overtime, 2030-01., which was a formula"),
         ({("Closing stock", "Start"): 5}, "Closing stock, Start"),
         ({("Cost of a hire", "2030-01"): 5}, "Cost of a hire"),
@@ -215,7 +217,7 @@ def test_an_edit_that_cannot_be_used_is_named(plan, workbook, change, words):
 
 @pytest.mark.parametrize("value", ["1.400", "more", -5, "=2*700", True])
 def test_a_decision_that_is_no_number_is_refused(plan, workbook, value):
-    with pytest.raises(InputError, match=r"D7 .Production, 2030-02. has"):
+    with pytest.raises(InputError, match=r"D10 .Production, 2030-02. has"):
         plan(fix=edited(workbook, {("Production", "2030-02"): value}))
 
 

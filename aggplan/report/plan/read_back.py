@@ -8,13 +8,14 @@ from aggplan.config.schedules import Schedules, in_force, limits_by_period, usua
 from aggplan.config.specs import Product
 from aggplan.model.keys import IN_LABOUR, LIMITS
 from aggplan.sales.periods.calendars import Calendar
+from aggplan.scheduling.units import Units
 from aggplan.support.digits import brief, two_digits
 from aggplan.support.notes import Note
 
 MOST_PRODUCTS = 6  # on the terminal
 
 
-def read_back(config: Config, calendar: Calendar) -> list[Note]:
+def read_back(config: Config, calendar: Calendar, units: Units) -> list[Note]:
     """Say what a unit costs, what the people can do, and what the limits are."""
     period = calendar.period.partition(" ")[0]
     is_lone = len(config.products) == 1 and bool(config.products[0].uses["labour"])
@@ -39,8 +40,10 @@ def read_back(config: Config, calendar: Calendar) -> list[Note]:
         notes.append(Note(f"The report has the same for {others}.", "costs"))
     staff = ""
     if config.factory.labour.any():
-        need = f"for a need of about {two_digits(config.factory.staff.demand.mean.mean())}"
-        staff = f"Your {brief(config.workforce)} people give {capacity} of labour {each}, {need}. {changes} "
+        need = f"the forecast takes about {two_digits(config.factory.staff.demand.mean.mean())}"
+        staff = (
+            f"Your {brief(config.workforce)} people can work {capacity} {units.labour} {each}, and {need}. {changes} "
+        )
     limits = _limits(config, config.limits, config.whole_workers)
     return [*notes, Note(f"{staff}The factory's limits: {limits}.", "limits")]
 

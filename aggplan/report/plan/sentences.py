@@ -9,45 +9,45 @@ from aggplan.policies.catalogue import SAFETY_STOCK, fixed_form
 from aggplan.report import comparison
 from aggplan.report import fixed as on_fixed
 from aggplan.report.schedule.sentences import on_bottleneck_and_service
+from aggplan.report.schedule.words import people, quantity
 from aggplan.report.summary import Data
-from aggplan.support.digits import about, amount, at_least_two_digits, fixed, percent, to_within, units
+from aggplan.scheduling.reasons import LEAST_MOVE
+from aggplan.scheduling.units import UNITS
+from aggplan.support.digits import about, at_least_two_digits, percent, to_within, units
 from aggplan.support.wording import joined, short
 
 SDS_IN_NINE_TENTHS = 3.3  # the width of a normal distribution's 90% range
 MANY_MORE = 1.15  # times our people. A baseline with more may be none that the planner would consider
 MOST_NAMED = 4  # products in the decision
+NET_NOTE = "Savings are net of closing stock, and each baseline is planned again every period."
 
 
 def opening_lines(plan: Plan) -> list[str]:
     """Return the decision, and what the planner must know with it."""
-    lines = [_decision(plan)]
-    if plan.config.needs_linear_engine:
-        lines += on_bottleneck_and_service(plan.schedule, plan.labels)
-    return [*lines, on_fixed.in_words(plan.effect, plan.experiment.labels)] if plan.effect else lines
+    lines = on_bottleneck_and_service(plan.schedule)
+    on_effect = [on_fixed.in_words(plan.effect, plan.experiment.labels, plan.units)] if plan.effect else []
+    return [_decision(plan), *on_effect, *lines]
 
 
 def _decision(plan: Plan) -> str:
-    first, decimals = plan.next_period, 0 if plan.config.whole_workers else 1
+    schedule, first = plan.schedule, plan.next_period
     moves = {"hire": first["hires"], "lay off": first["layoffs"]}
-    changes = [f"{verb} {fixed(count, decimals)}" for verb, count in moves.items() if count >= 0.05]
-    work = float(plan.config.factory.labour @ plan.schedule.products["production"][:, 0])
+    changes = [f"{verb} {people(schedule, count)}" for verb, count in moves.items() if count >= LEAST_MOVE]
+    work = float(schedule.path.labour_used[0, 0])
     if len(plan.config.products) == 1:
-        size = max(first["demand"], first["production"])
-        made, bought, overtime = (
-            amount(plan.schedule.in_units.get(name, [0.0])[0], 10 * size if size >= 1 else size or None)
-            for name in ("production", "bought", "overtime")
-        )
-        made = f"{made} units"
-        if first["overtime"] > 0.001 * work:
-            changes.append(f"{overtime} units on overtime")
+        made, bought = (quantity(schedule, 0, schedule.whole[name][0]) for name in ("production", "bought"))
+        made = f"{made} {plan.units.of(0)}"
+        overtime = units(schedule.overtime[0], plan.config.factory.scale[0])
+        if first["overtime"] > 0.001 * work and overtime.strip("0."):
+            changes.append(f"{overtime} {plan.units.of(0)} on overtime")
     else:
         made, bought = _of_each_product(plan, "production"), _of_each_product(plan, "bought")
         if first["overtime"] > 0.005 * work:
             changes.append(f"{first['overtime'] / work:.0%} of the work on overtime")
-    count = fixed(first["workforce"], decimals)
-    people = f"{count} {'person' if count == '1' else 'people'} ({', '.join(changes) or 'no change'})"
+    count = people(schedule, first["workforce"])
+    staff = f"{count} {'person' if count == '1' else 'people'} ({', '.join(changes) or 'no change'})"
     buying = f", and buy in {bought}" if first.get("bought") else ""
-    return f"Next period ({plan.labels[0]}): produce {made} with {people}{buying}."
+    return f"Next period ({plan.labels[0]}): produce {made} with {staff}{buying}."
 
 
 def _of_each_product(plan: Plan, column: str) -> str:
@@ -55,31 +55,39 @@ def _of_each_product(plan: Plan, column: str) -> str:
     factory, amounts = plan.config.factory, plan.schedule.products[column][:, 0]
     products = np.flatnonzero(amounts).tolist()
     if len(products) > MOST_NAMED:
-        return f"{units(amounts.sum(), amounts.sum())} units of {len(products):,} products"
+        unit = plan.units.of_all(len(factory.names))
+        return f"{units(amounts.sum(), amounts.sum())} {unit} of {len(products):,} products"
     each = []
     for product in products:
-        name = short(factory.names[product])
+        name, unit = short(factory.names[product]), plan.units.of(product)
         link = " of " if name[0].isdigit() else " "  # so that a code of digits does not run into the count
-        each.append(units(amounts[product], factory.scale[product]) + link + name)
+        link = link if unit == UNITS else f" {unit} of "
+        each.append(quantity(plan.schedule, product, amounts[product]) + link + name)
     return joined(each) or "nothing"
 
 
-def reasons(plan: Plan, policy: Data) -> list[str]:
+def on_the_policy(plan: Plan, policy: Data) -> list[str]:
     """Say which policy is recommended, what it costs and what it saves. `policy` is its part of the summary."""
-    config, error = plan.config, _cost_error(plan)
-    cost = about(policy["mean"], error)
-    if not config.factory.is_certain:
-        if config.needs_linear_engine:
-            margin = comparison.margin_of(policy["interval"])
-            cost += f" (+/- {to_within(margin, 3 * margin)}, from {config.simulation.replicates} paths)"
-        cost += f"; one time in 20 above {at_least_two_digits(policy['p95'], error)}"
-    more = f" Profit: {about(policy['profit'], error)}." if "profit" in policy else ""
-    if plan.unsimulated_sd:
-        more += " Where orders still to come are large and uneven, both figures tend to be too low."
     lines = [f"Policy: {plan.choice.policy}, {_why(plan, policy)}."]
     if plan.choice.rival:
         lines.append(f"Depending on what closing stock is worth, {plan.choice.rival} may be cheaper.")
-    return [*lines, f"Expected cost of the {config.horizon} periods: {cost}.{more}", *_savings(plan)]
+    return [*lines, expected_cost(plan, policy), *_savings(plan)]
+
+
+def expected_cost(plan: Plan, policy: Data) -> str:
+    config, error = plan.config, cost_error(plan)
+    cost = plan.units.money(about(policy["mean"], error))
+    if not config.factory.is_certain:
+        if config.needs_linear_engine:
+            margin = comparison.margin_of(policy["interval"])
+            cost += f" (+/- {to_within(margin, 3 * margin)})"
+        cost += f"; one time in 20 above {at_least_two_digits(policy['p95'], error)}"
+    elif (as_rounded := about(plan.schedule.path.outcome.mean, error)) != about(policy["mean"], error):
+        cost += f", or {as_rounded} with the schedule's rounding"
+    more = f" Profit: {plan.units.money(about(policy['profit'], error))}." if "profit" in policy else ""
+    if plan.unsimulated_sd:
+        more += " Where orders still to come are large and uneven, both figures tend to be too low."
+    return f"Expected cost of the {config.horizon} periods: {cost}.{more}"
 
 
 def _why(plan: Plan, policy: Data) -> str:
@@ -88,9 +96,9 @@ def _why(plan: Plan, policy: Data) -> str:
     if config.needs_linear_engine:
         if config.factory.is_certain:
             return "since demand is certain"
-        distance = comparison.above_hindsight(policy)
-        cost = f" and a cost {distance} above perfect foresight" if distance else ""
-        return f"a heuristic, with {comparison.service_of(policy)} service{cost}"
+        distance = (policy.get("excess_over_hindsight") or {}).get("share")
+        cost = "" if distance is None else f", at a cost {percent(distance)} above the best plan in hindsight"
+        return f"with about {policy['service']:.0%} service{cost}"
     level, achieves = config.products[0].service_level[0], f"(it achieves {percent(policy['service'])})"
     if not choice.qualified:
         return f"which comes as near to {100 * level:g}% service in every period as the limits allow {achieves}"
@@ -111,18 +119,19 @@ def _savings(plan: Plan) -> Iterator[str]:
             yield f"No saving over {name} is stated, since a prohibitive cost is paid: {', '.join(saving.prohibitive)}."
             continue
         error = max(saving.sd, plan.search_gap)
-        sentence = f"Saving over {name}: {about(saving.mean, error)}"
+        sentence = f"Saving over {name}: {plan.units.money(about(saving.mean, error))}"
         if not saving.mean:
             sentence = f"Saving over {name}: none"
         elif saving.mean < 0:
-            sentence = f"Saving over {name}: none; in these periods {name} costs {about(-saving.mean, error)} less"
+            less = plan.units.money(about(-saving.mean, error))
+            sentence = f"Saving over {name}: none; in these periods {name} costs {less} less"
             sentence += f", with {percent(saving.theirs.service)} service"
         if tested and plan.past:
             real = ("a saving of " if saving.mean < 0 else "") + about(tested.saving(policy, name), error)
             sentence += f" (in the backtest's {len(plan.past.origins)} periods, {real})"
-        people = saving.theirs.workforce
-        if people.mean() > MANY_MORE * saving.ours.workforce.mean():
-            sentence += f". To do without overtime, {name} has up to {people.max():,.0f} people"
+        theirs = saving.theirs.workforce
+        if theirs.mean() > MANY_MORE * saving.ours.workforce.mean():
+            sentence += f". To do without overtime, {name} has up to {theirs.max():,.0f} people"
         yield f"{sentence}."
 
 
@@ -151,7 +160,7 @@ def verdict(plan: Plan, in_full: bool) -> str:
         return f"No backtest: {why}. The costs hold only if the forecast and its spread are right."
     periods, above, service = len(past.origins), tested.above_hindsight(policy), tested.outcomes[policy].service
     beside = "" if above is None else f", {percent(above)} above hindsight"
-    cost = f"{about(tested.net_cost(policy), _cost_error(plan))} net{beside}"
+    cost = f"{plan.units.money(about(tested.net_cost(policy), cost_error(plan)))} net{beside}"
     if not in_full:
         return f"Backtest of {periods} periods: {cost}, with {percent(service)} service."
     served = f"given {percent(service)} service"
@@ -172,6 +181,6 @@ def verdict(plan: Plan, in_full: bool) -> str:
     return " ".join([*sentences, f"{method}.", "This is a single path, so small differences are luck."])
 
 
-def _cost_error(plan: Plan) -> float:
+def cost_error(plan: Plan) -> float:
     """Return how far the horizon's real cost is likely to lie from its mean."""
     return max(plan.outcome.sd, plan.search_gap, plan.unsimulated_sd)

@@ -3,6 +3,7 @@
 import math
 
 from aggplan.experiments.backtest import Backtest
+from aggplan.experiments.easing import whole_key
 from aggplan.forecasting import Forecast
 from aggplan.planning.demand_parts import parts_of
 from aggplan.planning.past import PastForecasts
@@ -11,6 +12,7 @@ from aggplan.planning.savings import BASELINES
 from aggplan.policies.catalogue import HINDSIGHT, SAFETY_STOCK, TWO_LEVEL, fixed_form
 from aggplan.report import fixed
 from aggplan.report.limits import limits_summary
+from aggplan.report.plan import why
 from aggplan.report.plan.sentences import total_demand
 from aggplan.report.summary import Data, policy_summary, service_summary
 
@@ -22,9 +24,22 @@ def plan_summary(plan: Plan, edition: Data) -> Data:
     summary: Data = {
         "reading": plan.reading,
         "recommended": plan.choice.policy,
-        "next_period": {"period": plan.labels[0], **plan.next_period},
+        "next_period": {"period": plan.labels[0], **plan.next_period, **_because(plan)},
+        "schedule": {name: values.tolist() for name, values in schedule.whole.items()}
+        | {"cost": schedule.path.outcome.mean},
+        "units": _units(plan),
         "savings": {name: _saving(plan, name) for name in plan.savings},
-        "limits": limits_summary(plan.limit_values),
+        "limits": limits_summary([one for one in plan.limit_values if one.bound.machine is None]),
+        "machine_hours": limits_summary([one for one in plan.limit_values if one.bound.machine is not None]),
+        "full": [
+            {
+                "kind": one.capacity.kind,
+                "keys": list(map(whole_key, one.capacity.bounds)),
+                "periods": _labels(plan, one.full),
+            }
+            for one in schedule.bottlenecks
+            if one.full
+        ],
         **(
             {"fixed": fixed.as_data(plan.effect, plan.experiment.labels, plan.overruled, plan.frozen)}
             if plan.effect
@@ -42,18 +57,36 @@ def plan_summary(plan: Plan, edition: Data) -> Data:
     if config.lists_products:
         keys = ("production", "bought", "demand", "inventory")
         summary["next_period"]["products"] = {
-            name: {key: float(schedule.products[key][product, 0]) for key in keys}
+            name: {key: float(schedule.means.products[key][product, 0]) for key in keys}
+            | why.as_data(plan.reasons, product)
             for product, name in enumerate(factory.names)
         }
         summary["bottlenecks"] = [
-            {"machine": factory.machines.names[one.machine], "full": [plan.labels[t] for t in one.full]}
+            {"machine": one.capacity.owner, "full": _labels(plan, one.full)}
             for one in schedule.bottlenecks
-            if one.full
+            if one.full and one.capacity.machine is not None
         ]
         summary["misses_service_level"] = {
-            factory.names[one.product]: [plan.labels[t] for t in one.periods] for one in schedule.shortfalls
+            factory.names[one.product]: _labels(plan, one.periods) for one in schedule.shortfalls
         }
     return summary
+
+
+def _labels(plan: Plan, periods: list[int]) -> list[str]:
+    return [plan.labels[period] for period in periods]
+
+
+def _because(plan: Plan) -> Data:
+    """Return the reasons for the decision. Several products have their amounts added up here, and each its own too."""
+    each = [plan.reasons.of_product(product) for product in range(len(plan.config.products))]
+    in_all = {"because": {name: sum(amounts[name] for amounts in each) for name in each[0]}}
+    return (why.as_data(plan.reasons, 0) if len(each) == 1 else in_all) | {"people": why.people_as_data(plan.reasons)}
+
+
+def _units(plan: Plan) -> Data:
+    units, names = plan.units, plan.config.factory.names
+    by_product = {name: units.of(product) for product, name in enumerate(names)}
+    return {"currency": units.currency, "products": by_product, "labour": units.labour, "space": units.space}
 
 
 def allow_for_early_orders(policy: Data, plan: Plan) -> None:
@@ -116,7 +149,7 @@ def _forecast(plan: Plan) -> Data:
         }
         for product, own in enumerate(outlook.demands.products)
     ]
-    summary: Data = {"periods": plan.labels, "mean": plan.schedule.whole["demand"].tolist()}
+    summary: Data = {"periods": plan.labels, "mean": plan.schedule.means.whole["demand"].tolist()}
     summary |= {name: values.sum(axis=0).tolist() for name, values in parts.items()}
     if len(each) == 1:
         summary |= each[0] | {"total": total_demand(plan)}

@@ -1,8 +1,7 @@
 """A plan's tables, for the terminal and for its page."""
 
 from collections.abc import Sequence
-
-import numpy as np
+from math import inf
 
 from aggplan.model.keys import MAKING, STOCK
 from aggplan.model.outcome import Outcome
@@ -11,24 +10,22 @@ from aggplan.planning.savings import BASELINES
 from aggplan.policies.catalogue import HINDSIGHT, fixed_form
 from aggplan.report import comparison
 from aggplan.report.limits import limits_table
-from aggplan.report.schedule.tables import plan_table
+from aggplan.report.schedule.sections import TO_PROMISE
+from aggplan.report.schedule.tables import schedule_table
 from aggplan.report.summary import Data
 from aggplan.report.text_table import TextTable
 from aggplan.support.digits import amount, at_least_two_digits, brief, percent
 
 KINDS = {MAKING: "production, overtime and idle time", STOCK: "holding and shortage"}
+TOGETHER = 0.005  # the least correlation that is told
 
 
-def periods_table(plan: Plan) -> TextTable:
-    """Return a lone product's plan by period."""
-    spread = float(np.median(plan.outlook.demands.products[0].forecast.surprise[: len(plan.labels)]))
-    later = "follow the forecast" if plan.config.factory.is_certain else "are averages over possible demand"
+def periods_table(plan: Plan, width: float = inf) -> TextTable:
+    """Return a lone product's schedule."""
+    later = "Later rows are the schedule if demand comes as forecast: plan again when each period's sales are in."
     people = "" if plan.config.whole_workers else " People are full-time equivalents."
-    note = (
-        f"The first row is the decision. Later rows {later}: plan again when each period's sales are in. Overtime is "
-        f"in units made.{people}"
-    )
-    return plan_table("", plan.labels, plan.schedule, [note], spread=spread)
+    note = f"The first row is the decision. {later} Overtime is in {plan.units.of(0)} made.{people} {TO_PROMISE}"
+    return schedule_table(plan.schedule, [note], width)
 
 
 def limit_tables(plan: Plan) -> list[TextTable]:
@@ -43,7 +40,7 @@ def policy_table(plan: Plan, policies: Data, names: Sequence[str], in_full: bool
         row = {"policy": name, "expected, net": _cost(plan, outcomes[name].net_cost(stock_value), outcomes[name])}
         row["service"] = comparison.service_of(policies[name]) if is_linear else percent(outcomes[name].service)
         if is_linear:
-            row["above perfect foresight"] = comparison.above_hindsight(policies[name])
+            row["expected above hindsight"] = comparison.above_hindsight(policies[name])
         if in_full:
             row |= comparison.limit_columns(policies, name)
         rows.append(row | _backtest_columns(plan, name, in_full))
@@ -94,7 +91,12 @@ def forecast_table(plan: Plan) -> TextTable:
     for product, (name, own) in enumerate(zip(plan.sales.products, plan.outlook.demands.products, strict=True)):
         service = percent(float(tested.product_service[product].mean())) if tested else ""
         rows.append([name, own.kind, service, own.forecast.description])
-    note = f"Two products' surprises have a correlation of {plan.config.correlation:.2f}."
+    note = "The plan takes it that one product's selling above its forecast says nothing of the others."
+    if (correlation := plan.config.correlation) >= TOGETHER:
+        note = (
+            "When one product sells above its forecast, the others tend to as well, and the plan allows for that "
+            f"(a correlation of {correlation:.2f}, where 1 is always)."
+        )
     return TextTable("", ["product", "kind", "backtest service", "forecast"], rows, [note], (0, 1, 3))
 
 

@@ -1,36 +1,44 @@
-"""The sentences about a schedule's machines and service."""
+"""The sentences about a schedule's bottlenecks and service."""
 
-from collections.abc import Sequence
+import numpy as np
 
-from aggplan.experiments.schedule import Schedule, Shortfall
-from aggplan.support.digits import amount, brief, two_digits
-from aggplan.support.wording import a_few, in_clauses, short, when
-
-MOST_NAMED = 3
-
-
-def on_bottleneck_and_service(schedule: Schedule, labels: Sequence[str]) -> list[str]:
-    """Say which machine is tightest, if there are any, and which products miss their service level."""
-    return [*([_bottleneck(schedule, labels)] if schedule.bottlenecks else []), _service(schedule, labels)]
+from aggplan.report.schedule.words import capacity_name, quantity, used_up
+from aggplan.scheduling.schedule import Schedule
+from aggplan.scheduling.shortfalls import Shortfall
+from aggplan.support.digits import brief, two_digits
+from aggplan.support.wording import a_few, joined, short, when
 
 
-def _bottleneck(schedule: Schedule, labels: Sequence[str]) -> str:
-    names, (tightest, *others) = schedule.factory.machines.names, schedule.bottlenecks
-    name, at = short(names[tightest.machine]), (tightest.machine, tightest.busiest)
-    if not tightest.full:
-        if not schedule.utilisation[at] > 0:
-            return "Bottleneck: none. No machine has any load."
-        return f"Bottleneck: none. The busiest machine is {name}, at {schedule.utilisation[at]:.0%} in {labels[at[1]]}."
-    text = f"Bottleneck: {name}, full in {when(tightest.full, labels)}."
-    if value := schedule.hour_values[at]:
+def on_bottleneck_and_service(schedule: Schedule) -> list[str]:
+    """Say what holds the factory back, and which products miss their service level.
+
+    The aggregate engine's own lines say when all is well, so it gets these only when something is not.
+    """
+    has_service = schedule.config.needs_linear_engine or schedule.shortfalls
+    return [*_bottleneck(schedule), *([_service(schedule)] if has_service else [])]
+
+
+def _bottleneck(schedule: Schedule) -> list[str]:
+    labels, full = schedule.experiment.labels, [one for one in schedule.bottlenecks if one.full]
+    if not full:
+        busiest = next((one for one in schedule.bottlenecks if one.capacity.machine is not None), None)
+        if busiest is None:
+            return []
+        if not (share := busiest.share[busiest.busiest]) > 0:
+            return ["Bottleneck: none. No machine has any load."]
+        name = capacity_name(busiest.capacity)
+        return [f"Bottleneck: none. The busiest machine is {name}, at {share:.0%} in {labels[busiest.busiest]}."]
+    tightest, *others = full
+    text = f"Bottleneck: {capacity_name(tightest.capacity)}, full in {when(tightest.full, labels)}."
+    if value := tightest.hour_value:
         figure = brief(value) if schedule.factory.is_certain else f"about {two_digits(value)}"
-        text += f" One more hour in {labels[at[1]]} is worth {figure}."
-    if also := [names[other.machine] for other in others if other.full]:
-        text += f" Also full at times: {a_few(also)}."
-    return text
+        text += f" One more hour in {labels[tightest.busiest]} is worth {schedule.units.money(figure)}."
+    if others:
+        text += f" Also full at times: {joined([capacity_name(one.capacity) for one in others], most=3)}."
+    return [text]
 
 
-def _service(schedule: Schedule, labels: Sequence[str]) -> str:
+def _service(schedule: Schedule) -> str:
     factory, shortfalls = schedule.factory, schedule.shortfalls
     if not shortfalls:
         return "Service: " + ("all demand is met on time." if factory.is_certain else "every product meets its level.")
@@ -39,28 +47,53 @@ def _service(schedule: Schedule, labels: Sequence[str]) -> str:
     verb = f"will miss {'their' if are_several else 'its'} level"
     if factory.is_certain:
         verb = f"{'have' if are_several else 'has'} demand unmet"
-    named = in_clauses([_shortfall(schedule, one, labels) for one in shortfalls], MOST_NAMED)
-    cause = "" if factory.is_certain else _cause(schedule, shortfalls[0])
-    return f"Service: {count} {verb}: {named}.{cause}"
+    sentences = [f"Service: {count} {verb}."]
+    if are_short := [one for one in shortfalls if one.short_in]:
+        sentences.append(_on_shortage(schedule, are_short[0]) + _others("Also short", schedule, are_short[1:]))
+    at_risk = [one for one in shortfalls if not one.short_in]
+    if at_risk and are_short:
+        sentences[-1] += _others("At risk if demand is high", schedule, at_risk)
+    elif at_risk:
+        sentences.append(_on_risk(schedule, at_risk[0]) + _others("Also at risk", schedule, at_risk[1:]))
+    return " ".join(sentences)
 
 
-def _cause(schedule: Schedule, shortfall: Shortfall) -> str:
-    """Say why a product misses its level, unless the sentence on the bottleneck has said so."""
-    machine = schedule.machine_that_runs_out(shortfall)
-    if machine is not None:
-        is_known = any(one.machine == machine and shortfall.worst in one.full for one in schedule.bottlenecks)
-        name = short(schedule.factory.machines.names[machine])
-        return "" if is_known else f" When demand is high, {name} runs out of hours."
-    if schedule.labour_runs_out(shortfall):
-        return " Labour runs out: allow more overtime, or keep more people with limits.workforce_min."
-    return ""
+def _on_shortage(schedule: Schedule, shortfall: Shortfall) -> str:
+    """Say when and by how much the schedule itself is short of a product, and why."""
+    product, labels = shortfall.product, schedule.experiment.labels
+    unmet, demand = schedule.path.short[product, :, 0], schedule.products["demand"][product]
+    name = f" of {short(schedule.factory.names[product])}" if len(schedule.factory.names) > 1 else ""
+    most = quantity(schedule, product, unmet.max())
+    amount = f"by up to {most}" if len(shortfall.short_in) > 1 else f"by {most}"
+    text = f"The schedule is short{name} in {when(shortfall.short_in, labels)}, {amount}{_cause(shortfall)}"
+    if not demand[worst := int(unmet.argmax())] > unmet[worst]:
+        return f"{text}."
+    on_time = np.floor(100 * (1 - unmet[worst] / demand[worst]))
+    return f"{text}; {on_time:.0f}% of the demand of {labels[worst]} ships on time."
 
 
-def _shortfall(schedule: Schedule, shortfall: Shortfall, labels: Sequence[str]) -> str:
+def _on_risk(schedule: Schedule, shortfall: Shortfall) -> str:
+    """Say when a product may run out though the schedule meets its forecast, and why."""
     factory, product = schedule.factory, shortfall.product
-    text = f"{short(factory.names[product])} in {when(shortfall.periods, labels)}"
-    if factory.is_certain:
-        return f"{text} (up to {amount(float(schedule.paths.short[product].max()))} units)"
+    name = short(factory.names[product]) if len(factory.names) > 1 else "it"
     level = factory.service_level[product, shortfall.worst]
-    lowest = "as low as " if len(shortfall.periods) > 1 else ""
-    return f"{text} ({lowest}{shortfall.service:.0%}, against {100 * level:g}%)"
+    at_worst = "at worst " if len(shortfall.periods) > 1 else ""
+    periods = when(shortfall.periods, schedule.experiment.labels)
+    return (
+        f"If demand is high, {name} may run out in {periods}{_cause(shortfall)}: the "
+        f"chance of meeting it all is {at_worst}{shortfall.service:.0%}, against {100 * level:g}%."
+    )
+
+
+def _cause(shortfall: Shortfall) -> str:
+    if shortfall.is_fixed:
+        return ", as a decision is fixed"
+    in_the_period = [one for one in shortfall.exhausted if one not in shortfall.full_before]
+    clauses = [used_up(in_the_period)] if in_the_period else []
+    clauses += [f"{capacity_name(one)} is too full to build ahead" for one in shortfall.full_before[:1]]
+    return f", as {', and '.join(clauses)}" if clauses else ""
+
+
+def _others(words: str, schedule: Schedule, shortfalls: list[Shortfall]) -> str:
+    names = [schedule.factory.names[one.product] for one in shortfalls]
+    return f" {words}: {a_few(names)}." if names else ""

@@ -1,0 +1,100 @@
+"""What a factory can run out of: a machine's hours, labour, room for stock, a supplier's units, or its own output."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from aggplan.config import Config
+from aggplan.experiments.easing import limits_of, machine_hours_of
+from aggplan.model.factory import Bound
+from aggplan.model.paths import Paths
+from aggplan.model.period import WHOLE
+from aggplan.support.arrays import Flags, Floats
+
+FULL = 0.98  # of a capacity
+MACHINE, LABOUR, WAREHOUSE, SUPPLIER, OUTPUT = "machine", "labour", "warehouse", "supplier", "output"
+KIND_OF_LIMIT = {"inventory": WAREHOUSE, "subcontract": SUPPLIER, "production": OUTPUT}
+ON_LABOUR = ("overtime", "overtime_share", "hires", "workforce_max")
+
+
+@dataclass(frozen=True, eq=False)
+class Load:
+    """How far some paths use a capacity. The arrays are by period and path."""
+
+    used: Floats
+    size: Floats  # without overtime
+    is_full: Flags
+    is_exhausted: Flags  # with all overtime, and all who may be hired
+
+    @property
+    def share(self) -> Floats:
+        """The load as a share of the size. It is NaN where there is no size, or no limit."""
+        return self.used / np.where((self.size > 0) & np.isfinite(self.size), self.size, np.nan)
+
+
+@dataclass(frozen=True, eq=False)
+class Capacity:
+    kind: str
+    owner: str  # the machine, or the one of several products whose limit it is. Empty for the whole factory's
+    bounds: dict[str, Bound]  # the limits that set it, by name
+    users: Flags  # the products that need it
+
+    @property
+    def machine(self) -> int | None:
+        return next((bound.machine for bound in self.bounds.values()), None)
+
+    def load_in(self, paths: Paths) -> Load:
+        if self.kind == LABOUR:
+            return _load_on_people(paths)
+        [bound], periods = self.bounds.values(), len(paths.workforce)
+        used = paths.counted_by(bound)
+        size = most = np.broadcast_to(bound.values[:periods, None], used.shape)
+        if bound.machine is not None:
+            most = size + paths.factory.machines.overtime_hours[bound.machine, :periods, None]
+        return Load(used, size, used >= FULL * size, used >= FULL * most)
+
+
+def closes_a_source(bound: Bound) -> bool:
+    """Say whether a limit only states that something is never made, or never bought, and so is no capacity."""
+    return KIND_OF_LIMIT.get(bound.limit.name) in (OUTPUT, SUPPLIER) and not bound.values.any()
+
+
+def capacities_of(config: Config) -> list[Capacity]:
+    """List the machines, and whatever else the config limits from above."""
+    factory, limits = config.factory, limits_of(config)
+    found = [
+        Capacity(MACHINE, name, {key: bound}, uses > 0)
+        for name, uses, (key, bound) in zip(
+            factory.machines.names, factory.machines.uses, machine_hours_of(factory).items(), strict=True
+        )
+    ]
+    on_labour = {name: limits[name] for name in ON_LABOUR if name in limits}
+    if on_labour and factory.labour.any():
+        found.append(Capacity(LABOUR, "", on_labour, factory.labour > 0))
+    can_use = {
+        WAREHOUSE: factory.space > 0,
+        SUPPLIER: np.array(["subcontract" in one.costs for one in config.products]),
+    }
+    for key, bound in limits.items():
+        if (kind := KIND_OF_LIMIT.get(bound.limit.name)) and not closes_a_source(bound):
+            users = can_use.get(kind, np.ones(len(factory.names), dtype=bool))
+            owner = ""
+            if bound.product is not None and len(factory.names) > 1:
+                is_its_own = np.arange(len(users)) == bound.product
+                owner, users = factory.names[bound.product], is_its_own & (users | (kind == WAREHOUSE))
+            if users.any():
+                found.append(Capacity(kind, owner, {key: bound}, users))
+    return found
+
+
+def _load_on_people(paths: Paths) -> Load:
+    """Labour is full where no more overtime is allowed, or where all are busy and nobody more may be hired."""
+    staff, work, workforce = paths.factory.staff, paths.labour_used, paths.workforce
+    previous = np.vstack([np.full(paths.count, staff.workforce), workforce[:-1]])
+    most_work, most_people = np.empty((2, *work.shape))
+    for t, period in enumerate(staff.periods[: len(work)]):
+        _, most_work[t] = period.production_range(workforce[t])
+        _, most_people[t] = period.people_range(previous[t])
+    no_more_overtime = work >= FULL * most_work
+    nobody_more = (workforce >= most_people - WHOLE) & (work >= FULL * paths.regular)
+    return Load(work, paths.regular, no_more_overtime | nobody_more, no_more_overtime & nobody_more)
