@@ -42,7 +42,7 @@ class Plan:
     effect: FixedEffect | None
     frozen: list[Fixed]  # by --freeze, for this plan alone
     wait_for_the_past: Callable[[], tuple[PastForecasts, Backtest] | None]
-    notes: list[Note]  # what stands above the decision
+    notes: list[Note]  # what stands above the decision. The first describes the sales file
 
     @property
     def config(self) -> Config:

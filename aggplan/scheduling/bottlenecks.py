@@ -6,7 +6,7 @@ import numpy as np
 
 from aggplan.config import Config
 from aggplan.engines.linear.hour_values import costs_at_the_forecast
-from aggplan.experiments.easing import lifted, with_bounds
+from aggplan.experiments.easing import eased, with_bounds
 from aggplan.model.paths import Paths
 from aggplan.scheduling.capacities import LABOUR, Capacity, capacities_of
 from aggplan.scheduling.shortfalls import misses_its_level
@@ -25,7 +25,7 @@ class Bottleneck:
 
 
 def bottlenecks_of(config: Config, schedule: Paths, sample: Paths, hour_values: Floats) -> list[Bottleneck]:
-    """List all capacities, the tightest first: by what lifting each would save, and then by load."""
+    """List all capacities, the tightest first: by what a tenth more of each would save, and then by load."""
     is_missed, found = misses_its_level(sample), []
     for capacity in capacities_of(config):
         load, is_needed = capacity.load_in(schedule), is_missed[capacity.users].any(axis=0)
@@ -38,10 +38,10 @@ def bottlenecks_of(config: Config, schedule: Paths, sample: Paths, hour_values: 
     found.sort(key=lambda one: (-len(one.full), -np.nan_to_num(one.share).max()))
     rivals = [one for one in found if one.full][:MOST_RANKED]
     if len(rivals) > 1:
-        costs = costs_at_the_forecast([_without(config, one.capacity).factory for one in rivals])
+        costs = costs_at_the_forecast([_with_more_of(config, one.capacity).factory for one in rivals])
         found[: len(rivals)] = [rivals[rank] for rank in np.argsort(costs, kind="stable")]
     return found
 
 
-def _without(config: Config, capacity: Capacity) -> Config:
-    return with_bounds(config, *(lifted(bound, config.factory) for bound in capacity.bounds.values()))
+def _with_more_of(config: Config, capacity: Capacity) -> Config:
+    return with_bounds(config, *(eased(bound, config.factory) for bound in capacity.bounds.values()))

@@ -103,10 +103,15 @@ class Reasons:
         for at in np.flatnonzero(largest).tolist():
             enough = min(largest[at], MOSTLY * self._amounts[at])
             of_limits = [cause for cause in limits if cause in falls and falls[cause][at] >= enough]
+            if self._places[at][0] == CANNOT_BE_MADE:  # what runs out now is plainer than what does so later
+                of_limits = [one for one in falls if falls[one][at] and self._is_full_now(one)] or of_limits
             main = max(of_limits or falls, key=lambda cause: falls[cause][at])
             found[self._places[at]] = Explanation([main], falls[main][at] / self._amounts[at])
         is_open = (self._amounts > 0) & (largest == 0)
         return found | self._explained_together(list(falls), is_open)
+
+    def _is_full_now(self, cause: Cause) -> bool:
+        return cause.capacity is not None and bool(cause.capacity.load_in(self.schedule.unrounded).is_full[0, 0])
 
     def _explained_together(self, causes: list[Cause], is_open: Flags) -> dict[Place, Explanation]:
         """Explain the amounts that no single cause does, as where two machines would each have the same built ahead."""

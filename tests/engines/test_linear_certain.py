@@ -96,7 +96,7 @@ def test_no_plan_names_who_when_and_how_much(keys, words):
 
 def test_demand_that_no_plan_can_meet_is_a_warning():
     result = aggplan.run(small(**{"machines.lathe.hours": [400, 360, 400], "policies": "optimal-service"}))
-    assert any("20.0 units short" in note and "lathe lacks 40.0 hours by period 2" in note for note in result.notes)
+    assert any("20 units short" in note and "lathe lacks 40.0 hours by period 2" in note for note in result.notes)
 
 
 def test_too_much_opening_stock_gives_way():

@@ -38,6 +38,7 @@ body { max-width: 72rem; margin-top: 1rem; }
 h1 { font-size: 1.4rem; margin: 0 0 .5rem; }
 .warning { margin: 0 0 .3rem; padding: .2rem 1rem; font-size: .86rem; line-height: 1.35; }
 .lead { margin: 0; padding: .5rem 1rem; }
+body > .note:first-of-type { margin: 0 0 .3rem; }
 .lead + .note { margin: .3rem 0 0; }
 .cards { display: grid; grid-template-columns: minmax(0, 3fr) minmax(0, 2fr); gap: 0 2rem; font-size: .86rem;
   line-height: 1.35; }
@@ -72,8 +73,11 @@ def first_screen(plan: Plan, policy: Data, warnings: Sequence[Note]) -> list[str
             *(savings if changes else [paragraph("A tenth more of any one limit would make no clear difference.")]),
         ),
     ]
+    description, *notes = plan.notes
+    on_the_sales = [description, *(note for note in notes if note in plan.sales.notes and not note.is_warning)]
     return [
         STYLE,
+        paragraph(" ".join(on_the_sales), "note"),
         *(paragraph(note, "warning") for note in warnings),
         paragraph(decision, "lead"),
         paragraph(" ".join([main, *why.for_the_people(reasons)]), "note"),
