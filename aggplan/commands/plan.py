@@ -65,8 +65,8 @@ def plan(file: str | os.PathLike[str], costs: Source, options: PlanOptions, read
     sources = _opening_sources(costs, costs_file, options, sales, outlook.first, labels)
     known = Known.of(sources, costs_file, outlook, items, options, reading)
     outlook, opening, overruled = known.outlook, known.opening, known.overruling
-    costs_file = costs_file.opening_with(opening.on_hand, opening.workforce)
-    less_overdue = costs_file.opening_with(opening.on_hand - opening.owed, opening.workforce)
+    costs_file = costs_file.opening_with(opening.on_hand, opening.workforce, opening.arriving)
+    less_overdue = costs_file.opening_with(opening.on_hand - opening.owed, opening.workforce, opening.arriving)
     config = less_overdue.config_for(name_of(path), outlook.demands, periods.shown, outlook.first)
     commitments = Commitments.of(known, config, labels, options.freeze or 0)
     fixed = [*commitments.frozen, *commitments.carried, *config.fixed_decisions, *overruled.decisions]

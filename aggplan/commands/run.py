@@ -45,8 +45,8 @@ def run_files(config: Config, each_replicate: bool = False, each_path: bool = Fa
     scenario, is_certain = scenario_of(config), config.factory.is_certain
     tables = [f"table_{number:02}" for number in tables_of(scenario)] if scenario else shapes_of(Experiment(config))
     is_written = {
-        PLAN_CSV: is_certain or config.lists_products,
-        SCHEDULE_CSV: is_certain or config.lists_products,
+        PLAN_CSV: _has_a_schedule(config),
+        SCHEDULE_CSV: _has_a_schedule(config),
         PRODUCTS_CSV: config.lists_products,
         MACHINES_CSV: bool(config.machines),
         WORKBOOK: is_certain and not notes_if_no_workbook(),
@@ -55,6 +55,10 @@ def run_files(config: Config, each_replicate: bool = False, each_path: bool = Fa
     }
     of_tables = (f"{name}.{end}" for name in tables for end in TABLE_FORMATS)
     return [*of_tables, "report.html", SUMMARY, *filter(is_written.get, is_written)]
+
+
+def _has_a_schedule(config: Config) -> bool:
+    return config.factory.is_certain or config.lists_products or config.needs_linear_engine
 
 
 def table_files(tables: Mapping[str, Table]) -> dict[str, str]:
@@ -72,7 +76,7 @@ def run(
     experiment, edition = computed.experiment, computed.editions["corrected"]
     config = config.with_fixed(experiment.config.fixed_decisions)
     numbers = [str(period + 1) for period in range(config.horizon)]
-    schedule = Schedule(experiment, experiment.leading, numbers) if is_certain or config.lists_products else None
+    schedule = Schedule(experiment, experiment.leading, numbers) if _has_a_schedule(config) else None
     sections = sections_of(experiment, edition, schedule, computed.beside)
     saved = edition | {"policies": under_both_names(experiment, edition["policies"])}
     results: Data = {"editions": computed.editions | {"corrected": saved}}

@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+import numpy as np
+
 from aggplan.comparing.saved import Saved
 from aggplan.errors import InputError
 from aggplan.model.fixed import Fixed
@@ -10,6 +12,7 @@ from aggplan.planning.earlier import EarlierPlan
 from aggplan.planning.knowledge import Adjustment
 from aggplan.planning.opening import ESTIMATE, WORKFORCE, stock_key
 from aggplan.sales import Sales
+from aggplan.support.arrays import Floats
 from aggplan.support.folders import SUMMARY, WORKBOOK
 from aggplan.support.notes import Note
 from aggplan.support.written import is_edited
@@ -83,11 +86,30 @@ def _carried(saved: Saved, elapsed: int, labels: Sequence[str], names: Sequence[
         had_orders=any(still_booked),
         opening_workforce=workforce,
         in_its_costs_file=dict(opening["in_the_costs_file"]) if opening else as_opened,
+        on_the_way={number: _on_the_way(saved, product, elapsed, len(labels)) for product, number in numbers.items()},
+        awaited_in_its_costs_file={
+            number: _from(opening.get("arriving_in_the_costs_file", {}).get(product, []), elapsed, len(labels), np.nan)
+            for product, number in numbers.items()
+        },
         fixed=fixed,
         adjustments=adjustments,
         planners_notes={periods[label]: str(text) for label, text in notes.items() if label in periods},
         warnings=warnings,
     )
+
+
+def _on_the_way(saved: Saved, product: str, elapsed: int, periods: int) -> Floats:
+    """Return what the plan has started by now, or was awaiting already, by the period in which it arrives."""
+    keys, plan = saved.config["products"][product] if product else saved.config, saved.plan_of(product or None)
+    arriving = _from(keys["initial"].get("arriving", []), elapsed, periods)
+    for source, lead_time in keys.get("lead_time", {}).items():
+        arriving += _from([*[0.0] * lead_time, *plan.get(source, np.zeros(0))[:elapsed]], elapsed, periods)
+    return arriving
+
+
+def _from(values: Sequence[float], first: int, periods: int, absent: float = 0.0) -> Floats:
+    """Return so many values from the `first` on, with `absent` where there are no more."""
+    return np.append(np.array(values[first:], dtype=np.float64), np.full(periods, absent))[:periods]
 
 
 def _from_the_workbook(saved: Saved, fix: Path | None) -> tuple[dict[str, str], list[Note]]:

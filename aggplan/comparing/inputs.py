@@ -13,7 +13,7 @@ from aggplan.support.wording import cut_to, when
 
 Key = tuple[str, ...]
 NONE = "none"
-BY_PERIOD = ("costs", "limits", "machines", "fixed", "service_level", "sd", "minimum")
+BY_PERIOD = ("costs", "limits", "machines", "fixed", "service_level", "sd", "minimum", "arriving")
 # A plan works these out from its sales and costs, so they are effects. The forecast is shown by itself.
 DERIVED = (
     "demand",
@@ -83,7 +83,7 @@ def _spelt_alike(pair: Pair) -> Pair:
 def _values(block: dict[str, Any], above: Key, skipped: Key) -> Iterator[tuple[Key, Any]]:
     """Yield each value in a config with its key, leaving out the `skipped` keys."""
     for name, value in block.items():
-        is_users_name = above in (("products",), ("machines",)) or above[2:] == ("uses",)
+        is_users_name = above in (("products",), ("machines",)) or above[2:] in (("uses",), ("setup_uses",), ("needs",))
         if name in skipped and not is_users_name:
             continue
         if isinstance(value, dict):

@@ -142,6 +142,7 @@ class Saved:
         if not all(each):
             return {}
         in_use = [name for name in ("bought", "lost") if name in self.summary["next_period"]]
+        in_use += each[0].keys() & {"arriving"}
         sums = {name: np.sum([own[name] for own in each], axis=0) for name in (*ADDED_UP, *in_use)}
         people = {name: np.array(self.summary["schedule"][name]) for name in ("hires", "layoffs", "overtime")}
         return sums | people | {"workforce": each[0]["workforce"]}

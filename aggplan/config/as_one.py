@@ -13,7 +13,7 @@ from aggplan.documents.fields import collapsed
 from aggplan.model.demand.patterns import Pattern
 from aggplan.model.factory import Factory
 from aggplan.model.fixed import FREE
-from aggplan.model.keys import FLOOR, IN_LABOUR, LIMITS, ON_PRODUCTS, SETTABLE_LIMITS, limits_on
+from aggplan.model.keys import BEYOND_AGGREGATE, FLOOR, IN_LABOUR, LIMITS, ON_PRODUCTS, SETTABLE_LIMITS, limits_on
 from aggplan.model.problem import FORECASTS
 from aggplan.support.arrays import Floats, continued
 
@@ -49,7 +49,7 @@ def costs_of_a_unit(config: Config, product: Product) -> Schedules:
     elif labour != 1:
         people = people | {name: tuple(labour * cost for cost in people[name]) for name in ("overtime", "idle")}
         people["productivity"] = tuple(hours / labour for hours in people["productivity"])
-    return people | {name: values for name, values in product.costs.items() if name != "price"}
+    return people | {name: values for name, values in product.costs.items() if name not in BEYOND_AGGREGATE}
 
 
 def limits_of_the_lone_product(config: Config) -> tuple[Schedules, Schedules]:

@@ -14,6 +14,7 @@ from aggplan.config.specs import MACHINE_KEYS
 from aggplan.model.demand import Normal
 from aggplan.model.factory import Factory, Machines
 from aggplan.model.fixed import holding
+from aggplan.model.flow import Flow
 from aggplan.model.keys import NO_LIMIT, ON_PRODUCTS
 from aggplan.model.problem import FORECASTS, Problem
 from aggplan.support.arrays import Floats, continued
@@ -30,7 +31,8 @@ def factory_of(config: Config) -> Factory:
 
     demands = tuple(product.demand.over(periods) for product in products)
     inventory = np.array([product.inventory for product in products], dtype=np.float64)
-    usual_demand = np.array([np.mean(demand.mean + demand.sd) for demand in demands])
+    flow = _flow_of(config)
+    usual_demand = flow.with_components(np.array([np.mean(demand.mean + demand.sd) for demand in demands]))
     loses = np.array(["lost_sale" in product.costs for product in products])
     price, subcontract = each_cost("price"), each_cost("subcontract", absent=math.inf)
     is_on_offer = subcontract < math.inf
@@ -47,6 +49,7 @@ def factory_of(config: Config) -> Factory:
             "unmet": np.where(loses[:, None], each_cost("lost_sale") + price, each_cost("shortage")),
             "subcontract": np.where(is_on_offer, subcontract, 0.0),
             "price": price,
+            "setup": each_cost("setup"),
         },
         limits=limits | {"subcontract": np.where(is_on_offer, limits["subcontract"], 0.0)},
         loses=loses,
@@ -54,8 +57,10 @@ def factory_of(config: Config) -> Factory:
         labour=labour,
         space=_each_use(config, "space"),
         scale=np.where(usual_demand > 0, usual_demand, np.maximum(abs(inventory), 1.0)),
-        staff=_staff_of(config, work=labour @ [demand.mean for demand in demands]),
+        staff=_staff_of(config, work=labour @ flow.with_components(np.array([demand.mean for demand in demands]))),
         machines=_machines_of(config),
+        flow=flow,
+        setup_labour=_each_setup_use(config, "labour"),
         totals=totals,
         correlation=config.correlation,
     )
@@ -84,6 +89,28 @@ def problem_of(config: Config) -> Problem:
 
 def _each_use(config: Config, name: str) -> Floats:
     return np.array([product.uses.get(name, 0.0) for product in config.products])
+
+
+def _each_setup_use(config: Config, name: str) -> Floats:
+    return np.array([product.flow.setup_uses.get(name, 0.0) for product in config.products])
+
+
+def needs_of(config: Config) -> Floats | None:
+    """Return the units of each component in one of each product, or None if no product has any."""
+    if not any(product.flow.needs for product in config.products):
+        return None
+    rows = {product.name: row for row, product in enumerate(config.products)}
+    needs = np.zeros((len(rows), len(rows)))
+    for column, product in enumerate(config.products):
+        needs[[rows[part] for part in product.flow.needs], column] = list(product.flow.needs.values())
+    return needs
+
+
+def _flow_of(config: Config) -> Flow:
+    flows = [product.flow for product in config.products]
+    making, buying = (np.array([one.lead_time.get(source, 0) for one in flows]) for source in ("production", "bought"))
+    on_the_way = np.array([continued(one.arriving or (0.0,), config.periods) for one in flows])
+    return Flow(making, buying, on_the_way, needs_of(config))
 
 
 def _limits_on_products(config: Config) -> tuple[dict[str, Floats], dict[str, Floats]]:
@@ -128,4 +155,6 @@ def _machines_of(config: Config) -> Machines:
         return Machines.none(len(config.products), config.periods)
     uses = np.array([_each_use(config, name) for name in config.machines])
     machines = [by_period(machine, config.periods) for machine in config.machines.values()]
-    return Machines(tuple(config.machines), uses, *(np.array([one[key] for one in machines]) for key in MACHINE_KEYS))
+    hours, overtime_hours, overtime_cost = (np.array([one[key] for one in machines]) for key in MACHINE_KEYS)
+    setup_uses = np.array([_each_setup_use(config, name) for name in config.machines])
+    return Machines(tuple(config.machines), uses, hours, overtime_hours, overtime_cost, setup_uses)

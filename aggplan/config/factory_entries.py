@@ -5,6 +5,9 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from aggplan.config.cover import Cover, with_cover
+from aggplan.config.durations import MONTH, is_a_duration, periods_in
+from aggplan.config.flow_entries import ONLY_IN_A_PRODUCT, FlowEntry, check_components, read_flow
 from aggplan.config.model import DEFAULT_UPPER_LEVEL, Config
 from aggplan.config.quadratic import COST_KEYS, read_quadratic_choice
 from aggplan.config.schedules import (
@@ -23,7 +26,7 @@ from aggplan.documents.entries import Entry
 from aggplan.documents.fields import Block, Field, suggestion
 from aggplan.errors import InputError
 from aggplan.model.fixed import KINDS
-from aggplan.model.keys import COSTS, DEFAULT_COSTS, ON_PRODUCTS, SETTABLE_LIMITS
+from aggplan.model.keys import COSTS, DEFAULT_COSTS, ON_BATCHES, ON_PRODUCTS, ON_STOCK, SETTABLE_LIMITS
 from aggplan.model.problem import DERIVED, PRINTED
 from aggplan.policies.catalogue import NAMES
 from aggplan.support.wording import joined, shortened
@@ -36,18 +39,30 @@ FOR_PRODUCTS = ("products", "machines", "correlation", "upper_level", "look_ahea
 NEEDS_PRODUCTS = "needs `products`. List them there, even if there is only one: see docs/products.md."
 KNOWLEDGE_KEYS = ("orders", "adjust", "forecast")  # of a plan's costs file, at its top or in a product
 FOR_A_PLAN = ("includes", "like", "units", *KNOWLEDGE_KEYS)
-PRODUCT_KEYS = ("demand", "service_level", "initial", "costs", "limits", "uses", "fixed", "about", *FOR_A_PLAN)
+FLOW_KEYS = ("lead_time", *ONLY_IN_A_PRODUCT)
+PRODUCT_KEYS = (
+    "demand",
+    "service_level",
+    "initial",
+    "costs",
+    "limits",
+    "uses",
+    "fixed",
+    "about",
+    *FLOW_KEYS,
+    *FOR_A_PLAN,
+)
 PRODUCT_COSTS = tuple(name for name, cost in COSTS.items() if cost.is_on_products)
 STAFF_COSTS = tuple(name for name in COSTS if name not in PRODUCT_COSTS)
 # The keys of each block, at the top and in a product.
 AT_THE_TOP = {
-    "initial": ("inventory", "workforce"),
+    "initial": ("inventory", "arriving", "workforce"),
     "costs": COST_KEYS,
     "limits": (*SETTABLE_LIMITS, "whole_workers"),
     "fixed": KINDS,
 }
 IN_A_PRODUCT = {
-    "initial": ("inventory",),
+    "initial": ("inventory", "arriving"),
     "costs": PRODUCT_COSTS,
     "limits": tuple(name for name in SETTABLE_LIMITS if name in ON_PRODUCTS),
     "fixed": ("production", "bought"),
@@ -64,6 +79,8 @@ class ProductEntry:
     limits: dict[str, Timed]
     fixed: dict[str, Timed]
     uses: dict[str, float]
+    flow: FlowEntry
+    cover: Cover
 
     def gives(self, block: str, key: str) -> bool:
         """Say whether the product itself has a key in one of its blocks."""
@@ -76,7 +93,8 @@ class ProductEntry:
         """Return the product in these periods of the calendar."""
         costs, limits, fixed = (_over(values, positions) for values in (self.costs, self.limits, self.fixed))
         limits, fixed = in_force(limits), only_fixed(fixed)
-        return Product(self.name, demand, service_level, self.inventory, costs, limits, fixed, self.uses)
+        flow = self.flow.over(positions)
+        return Product(self.name, demand, service_level, self.inventory, costs, limits, fixed, self.uses, flow)
 
 
 @dataclass(frozen=True)
@@ -88,6 +106,7 @@ class FactoryEntries:
     limits: dict[str, Timed]
     fixed: dict[str, Timed]
     workforce: float
+    cover: Cover
 
     def block(self, name: str) -> Block:
         return self.top.block(name, AT_THE_TOP[name])
@@ -101,7 +120,7 @@ class FactoryEntries:
                 "must be more than 0" + ("" if isinstance(productivity.entry.value, str) else " in some period")
             )
         upper_level = self.top.get("upper_level", DEFAULT_UPPER_LEVEL)
-        return Config(
+        config = Config(
             products=tuple(products),
             machines={name: _over(values, positions) for name, values in self.machines.items()},
             workforce=self.workforce,
@@ -114,6 +133,7 @@ class FactoryEntries:
             upper_level=upper_level.choice(NAMES) if products[0].name else DEFAULT_UPPER_LEVEL,
             **others,
         )
+        return with_cover(config, self.cover, [product.cover for product in self.products])
 
     def missing(self, but: Collection[str]) -> Iterator[str]:
         """Yield the keys that have a default for want of a value, `but` those named, such as "inventory"."""
@@ -130,27 +150,27 @@ class FactoryEntries:
                 yield f"{block}.{key}" + (f" (for {joined(lacking)})" if len(lacking) < len(self.products) else "")
 
 
-def read_entries(top: Block, read: Read, periods: int) -> FactoryEntries:
+def read_entries(top: Block, read: Read, periods: int, period_days: float | None = MONTH) -> FactoryEntries:
     """Read a factory. A file without `products` has one, which has no name and whose keys stand at the top."""
     initial, costs, limits, fixed = (top.block(name, keys) for name, keys in AT_THE_TOP.items())
     offered = [name for name in PRODUCT_COSTS if name in DEFAULT_COSTS or _is_given(costs, name)]
     defaults = _read_all((cost_item(costs, name) for name in offered), read)
-    top_limits, top_fixed = _read_all(limit_items(limits), read), _read_all(fixed_items(fixed), read)
+    (top_limits, top_cover), top_fixed = _limits(limits, read, period_days), _read_all(fixed_items(fixed), read)
     staff_costs = _read_all((cost_item(costs, name) for name in STAFF_COSTS), read)
     workforce = initial.get("workforce", 80).number(low=0)
     if not lists_products(top.field.entry):
-        for block, key in (*((top, key) for key in FOR_PRODUCTS), (costs, "price")):
+        for block, key in (*((top, key) for key in (*FOR_PRODUCTS, *ONLY_IN_A_PRODUCT)), (costs, "price")):
             if key in block and block.entries[key].value is not None:
                 block.get(key).fail(NEEDS_PRODUCTS)
         own_limits = {name: top_limits.pop(name) for name in IN_A_PRODUCT["limits"] if name in top_limits}
         own_fixed = {kind: top_fixed.pop(kind) for kind in IN_A_PRODUCT["fixed"] if kind in top_fixed}
-        product = ProductEntry(
-            "", top, initial.get("inventory", 200).number(), defaults, own_limits, own_fixed, USUAL_USES
-        )
-        return FactoryEntries(top, [product], {}, staff_costs, top_limits, top_fixed, workforce)
+        inventory, flow = initial.get("inventory", 200).number(), read_flow(top, initial, [], read, period_days)
+        product = ProductEntry("", top, inventory, defaults, own_limits, own_fixed, USUAL_USES, flow, top_cover)
+        return FactoryEntries(top, [product], {}, staff_costs, top_limits, top_fixed, workforce, {})
 
-    if "inventory" in initial:
-        initial.get("inventory").fail("does not go with `products`. Give each product its own initial.inventory.")
+    for block, keys in ((initial, IN_A_PRODUCT["initial"]), (limits, ON_BATCHES), (top, FLOW_KEYS)):
+        for key in (key for key in keys if key in block):
+            block.get(key).fail(f"does not go with `products`. Give each product its own {block.dotted(key)}.")
     machines = {name: _machine(name, field, read) for name, field in named_blocks(top, "machines")}
     fields = named_blocks(top, "products")
     if not fields:
@@ -160,8 +180,10 @@ def read_entries(top: Block, read: Read, periods: int) -> FactoryEntries:
             f"has {len(fields):,} products for {periods:,} periods, and the limit is {MAX_PRODUCT_PERIODS:,} of the "
             "two multiplied. Plan families, or fewer periods."
         )
-    products = [_product(name, field.block(PRODUCT_KEYS), defaults, list(machines), read) for name, field in fields]
-    return FactoryEntries(top, products, machines, staff_costs, top_limits, top_fixed, workforce)
+    blocks = {name: field.block(PRODUCT_KEYS) for name, field in fields}
+    products = [_product(name, block, defaults, list(machines), read, period_days) for name, block in blocks.items()]
+    check_components({product.name: product.flow.needs for product in products}, blocks)
+    return FactoryEntries(top, products, machines, staff_costs, top_limits, top_fixed, workforce, top_cover)
 
 
 def lists_products(document: Entry) -> bool:
@@ -178,6 +200,14 @@ def read_name(field: Field) -> str:
 
 def _read_all(items: Iterable[Item], read: Read) -> dict[str, Timed]:
     return {item.name: read(item) for item in items}
+
+
+def _limits(block: Block, read: Read, period_days: float | None) -> tuple[dict[str, Timed], Cover]:
+    """Read the limits that are amounts, and apart from them those on stock that are given as cover."""
+    items = limit_items(block)
+    covers = [item for item in items if item.name in ON_STOCK and is_a_duration(item.field)]
+    amounts = _read_all((item for item in items if item not in covers), read)
+    return amounts, {item.name: periods_in(item.field, period_days) for item in covers}
 
 
 def _over(values: dict[str, Timed], positions: Sequence[int]) -> Schedules:
@@ -211,7 +241,9 @@ def _machine(name: str, field: Field, read: Read) -> dict[str, Timed]:
     return _read_all((Item(key, given, amount_of, absent=None) for key, given in fields.items()), read)
 
 
-def _product(name: str, block: Block, defaults: dict[str, Timed], machines: list[str], read: Read) -> ProductEntry:
+def _product(
+    name: str, block: Block, defaults: dict[str, Timed], machines: list[str], read: Read, period_days: float | None
+) -> ProductEntry:
     _refuse_the_factorys_keys(block)
     initial, own_costs, limits, fixed = (block.block(part, keys) for part, keys in IN_A_PRODUCT.items())
     costs = {key: cost for key, cost in defaults.items() if key not in own_costs}
@@ -219,14 +251,17 @@ def _product(name: str, block: Block, defaults: dict[str, Timed], machines: list
     costs |= _read_all((cost_item(own_costs, key) for key in given), read)
     if "lost_sale" in costs:
         del costs["shortage"]
+    amounts, cover = _limits(limits, read, period_days)
     return ProductEntry(
         name=name,
         block=block,
         inventory=initial.get("inventory", 0).number(),
         costs={key: costs[key] for key in PRODUCT_COSTS if key in costs},
-        limits=_read_all(limit_items(limits), read),
+        limits=amounts,
         fixed=_read_all(fixed_items(fixed), read),
         uses=_uses(block, machines),
+        flow=read_flow(block, initial, ["labour", *machines], read, period_days),
+        cover=cover,
     )
 
 

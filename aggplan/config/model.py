@@ -84,15 +84,26 @@ class Config:
 
     @property
     def needs_linear_engine(self) -> bool:
-        """The aggregate engine plans one product, which people make, with no machine and no price."""
+        """The aggregate engine plans one product, which people make, at once and with no machine and no price."""
         product, *others = self.products
-        return bool(others or self.machines or "price" in product.costs or not product.uses["labour"])
+        is_special = "price" in product.costs or product.flow_keys or not product.uses["labour"]
+        return bool(others or self.machines or is_special)
+
+    @cached_property
+    def flow_keys(self) -> list[str]:
+        """The keys on lead times, batches, set-ups and components that any product has."""
+        return list(dict.fromkeys(key for product in self.products for key in product.flow_keys))
+
+    @property
+    def has_an_upper_level(self) -> bool:
+        """Whether a policy for all products as one can set the workforce. None knows of lead times or batches."""
+        return self.factory.needs_people and not self.flow_keys
 
     @property
     def is_limited(self) -> bool:
-        """Whether it has any limit, fixed decision or machine."""
+        """Whether it has any limit, fixed decision, machine or lead time."""
         of_products = any(product.limits or product.fixed for product in self.products)
-        return bool(self.limits or self.fixed or self.whole_workers or self.machines or of_products)
+        return bool(self.limits or self.fixed or self.whole_workers or self.machines or of_products or self.flow_keys)
 
     @cached_property
     def factory(self) -> Factory:
@@ -163,8 +174,10 @@ class Config:
         else:
             [product] = self.products
             keys |= {"demand": product.demand.to_dict(), "service_level": one_or_list(product.service_level)}
-            initial = {"inventory": product.inventory} | initial
+            keys |= product.flow.to_dict()
+            initial = product.initial | initial
             costs = without_unset(asdict(self.problem.costs)) | written(varying(self.costs | product.costs))
+            costs |= written({"setup": product.costs["setup"]} if "setup" in product.costs else {})
             limits, fixed = in_force(limits | product.limits), fixed | product.fixed
         keys |= {
             "relaxed_service_level": self.relaxed_service_level,

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from aggplan.config.factory_entries import (
+    FLOW_KEYS,
     FOR_A_PLAN,
     FOR_PRODUCTS,
     NEEDS_PRODUCTS,
@@ -31,12 +32,13 @@ MAX_DRAWS = 10_000_000  # products x periods x replicates, all of which the line
 KEYS = (
     *("format", "name", "horizon", "plan_beyond", "demand", "service_level", "relaxed_service_level", "alphas"),
     *("policies", "initial", "simulation", "costs", "limits", "reliability_weight", "workforce_constant", "vary"),
-    *("fixed", "quadratic_costs", "tune_to_service", *FOR_PRODUCTS),
+    *("fixed", "quadratic_costs", "tune_to_service", *FLOW_KEYS, *FOR_PRODUCTS),
 )
 SIMULATION_KEYS = ("replicates", "generator", "seed", "tuning_seed", "testing_seed")
 NO_RANDU = "cannot be randu with `products`: its draws are not independent enough."
 DEFAULT_POLICIES = ("FBDRM", "SBDRM", "HMMS")
 DEFAULT_SERVICE_LEVEL = 0.95
+NO_DEMAND = DemandSpec("normal", Pattern("stationary", (0.0,)), (0.0,))
 
 
 def top_block(document: Entry, keys: tuple[str, ...] = KEYS) -> Block:
@@ -55,7 +57,9 @@ def resolve(document: Entry) -> Config:
     entries = read_entries(top, lambda item: Listed(item.schedule({horizon, periods})), periods)
     if entries.products[0].name and _has_value(top, "demand"):
         top.get("demand").fail("does not go with `products`. Give each product its own.")
-    products = [_product(entry, top, horizon, periods) for entry in entries.products]
+    parts = {part for entry in entries.products for part in entry.flow.needs}
+    products = [_product(entry, top, horizon, periods, is_part=entry.name in parts) for entry in entries.products]
+    has_a_flow = any(product.flow_keys for product in products)
     is_certain = not any(product.demand.over(periods).sd.any() for product in products)
     uniforms_per_demand = randu.UNIFORMS_PER_NORMAL if products[0].demand.distribution == "normal" else 1
     relaxed = top.get("relaxed_service_level").probability() if _has_value(top, "relaxed_service_level") else None
@@ -65,7 +69,7 @@ def resolve(document: Entry) -> Config:
         name=read_name(top.get("name", "experiment")),
         horizon=horizon,
         plan_beyond=periods - horizon,
-        policies=_policies(top, lists_products=bool(products[0].name), is_certain=is_certain),
+        policies=_policies(top, lists_products=bool(products[0].name), is_certain=is_certain, has_a_flow=has_a_flow),
         simulation=_simulation(top, horizon * uniforms_per_demand, len(products)),
         look_ahead=top.get("look_ahead", DEFAULT_LOOK_AHEAD).integer(1, MAX_HORIZON),
         correlation=_correlation(top, len(products)),
@@ -84,27 +88,28 @@ def _has_value(block: Block, key: str) -> bool:
     return key in block and block.entries[key].value is not None
 
 
-def _product(entry: ProductEntry, top: Block, horizon: int, periods: int) -> Product:
+def _product(entry: ProductEntry, top: Block, horizon: int, periods: int, is_part: bool) -> Product:
     for key in FOR_A_PLAN:
         if key in entry.block:
             entry.block.get(key).fail("is about a sales file, and so is only for `aggplan plan`")
     is_from_an_override = entry.block.field.entry.where.startswith(("--set", "--vary", "override"))
-    if entry.name and "demand" not in entry.block and is_from_an_override:
+    has_no_sales = is_part and "demand" not in entry.block
+    if entry.name and "demand" not in entry.block and is_from_an_override and not is_part:
         others = [name for name in top.entries["products"].value or () if isinstance(name, str) and name != entry.name]
         entry.block.field.fail(f"is a new product, without a demand. {suggestion(entry.name, others[:30])}")
-    demand = read_demand(entry.block, horizon, periods)
+    demand = NO_DEMAND if has_no_sales else read_demand(entry.block, horizon, periods)
     level = entry.service_level(top.get("service_level", DEFAULT_SERVICE_LEVEL))
     return entry.over(range(periods), demand, level.per_period({horizon, periods}, Field.probability))
 
 
-def _policies(top: Block, lists_products: bool, is_certain: bool) -> tuple[str, ...]:
+def _policies(top: Block, lists_products: bool, is_certain: bool, has_a_flow: bool) -> tuple[str, ...]:
     """Read the line-up, with each family of rules replaced by its models."""
     for_products = ("optimal",) if is_certain else FOR_SEVERAL
-    items = _list(top, "policies", for_products if lists_products else DEFAULT_POLICIES, 100)
+    items = _list(top, "policies", for_products if lists_products or has_a_flow else DEFAULT_POLICIES, 100)
     for item in items:
-        if not lists_products and item.text().lower() in FOR_SEVERAL:
+        if not (lists_products or has_a_flow) and item.text().lower() in FOR_SEVERAL:
             item.fail(f"has {item.text()}, which {NEEDS_PRODUCTS}")
-    return models_in(item.choice((*FAMILIES, *NAMES, *(FOR_SEVERAL if lists_products else ()))) for item in items)
+    return models_in(item.choice((*FAMILIES, *NAMES, *FOR_SEVERAL)) for item in items)
 
 
 def _list(top: Block, name: str, default: tuple[object, ...], most: int) -> list[Field]:
@@ -133,7 +138,7 @@ def _refuse_what_the_linear_engine_lacks(top: Block, config: Config, is_certain:
     if config.relaxed_service_level:
         top.get("relaxed_service_level").fail("does not go with `products`. Vary service_level with `aggplan sweep`.")
     simulation = top.block("simulation", SIMULATION_KEYS)
-    if config.simulation.generator == "randu":
+    if config.simulation.generator == "randu" and config.lists_products:
         simulation.get("generator").fail(NO_RANDU)
     most = MAX_DRAWS // (len(config.products) * config.horizon)
     if config.simulation.replicates > most and not is_certain:

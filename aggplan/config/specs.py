@@ -9,6 +9,7 @@ from aggplan.model.demand import DISTRIBUTIONS, Distribution
 from aggplan.model.demand.patterns import Pattern
 from aggplan.model.demand.randu import Randu
 from aggplan.model.demand.streams import Generator, Pcg64, Purpose
+from aggplan.model.keys import ON_BATCHES
 from aggplan.support.arrays import continued
 
 USUAL_USES = {"labour": 1.0, "space": 1.0}
@@ -56,6 +57,19 @@ class Simulation:
 
 
 @dataclass(frozen=True)
+class FlowSpec:
+    """A product's lead times, what is on its way, and what it takes beside what each unit uses."""
+
+    lead_time: Mapping[str, int] = field(default_factory=dict)  # of production and of bought, where it is not 0
+    arriving: tuple[float, ...] = ()  # in each planned period, or empty if nothing is on its way
+    setup_uses: Mapping[str, float] = field(default_factory=dict)  # of labour and machines
+    needs: Mapping[str, float] = field(default_factory=dict)  # of other products, for a unit
+
+    def to_dict(self) -> dict[str, Any]:
+        return {key: dict(values) for key in ("lead_time", "setup_uses", "needs") if (values := getattr(self, key))}
+
+
+@dataclass(frozen=True)
 class Product:
     name: str  # empty for the one product of a file without `products`
     demand: DemandSpec
@@ -65,18 +79,31 @@ class Product:
     limits: Schedules
     fixed: Schedules = field(default_factory=dict)
     uses: Mapping[str, float] = field(default_factory=USUAL_USES.copy)  # labour, space and machines, for a unit
+    flow: FlowSpec = field(default_factory=FlowSpec)
+
+    @property
+    def initial(self) -> dict[str, Any]:
+        arriving = {"arriving": list(self.flow.arriving)} if any(self.flow.arriving) else {}
+        return {"inventory": self.inventory, **arriving}
+
+    @property
+    def flow_keys(self) -> list[str]:
+        """Its keys on lead times, batches, set-ups and components, of which only the exact program knows."""
+        on_batches = [f"limits.{name}" for name in ON_BATCHES if name in self.limits]
+        is_given = {"initial.arriving": any(self.flow.arriving), "costs.setup": any(self.costs.get("setup", ()))}
+        return [*self.flow.to_dict(), *on_batches, *filter(is_given.get, is_given)]
 
     def to_dict(self) -> dict[str, Any]:
         keys = {
             "demand": self.demand.to_dict(),
             "service_level": one_or_list(self.service_level),
-            "initial": {"inventory": self.inventory},
+            "initial": self.initial,
             "costs": written(self.costs),
             "limits": written(self.limits) or None,
             "uses": dict(self.uses),
             "fixed": written(self.fixed) or None,
         }
-        return without_unset(keys)
+        return without_unset(keys) | self.flow.to_dict()
 
 
 @dataclass(frozen=True)

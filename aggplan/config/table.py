@@ -23,12 +23,14 @@ from aggplan.support.wording import shortened
 
 MAX_BYTES = 20_000_000
 NAME_HEADINGS = ("product", "products", "name", "item", "sku", "code")
-TEXTS = ("includes", "like", "units", "about")  # the keys whose cells are no numbers
+TEXTS = ("includes", "like", "units", "needs", "about")  # the keys whose cells are no numbers
 # A heading may also be the whole key, as in limits.inventory. Any other with numbers under it is a machine.
 KEY_FOR = {
     "inventory": "initial.inventory",
     "service_level": "service_level",
-    **{name: name for name in ("includes", "like", "adjust", "units")},
+    **{name: name for name in ("includes", "like", "adjust", "units", "needs")},
+    "lead_time": "lead_time.production",
+    "arriving": "initial.arriving",
     **{name: f"costs.{name}" for name in PRODUCT_COSTS},
     **{name: f"limits.{name}" for name in IN_A_PRODUCT["limits"] if name not in ("inventory", *PRODUCT_COSTS)},
     **{
@@ -36,6 +38,7 @@ KEY_FOR = {
     },
     **{name: f"uses.{name}" for name in ("labour", "labor", "space")},
 }
+MAY_BE_MACHINES = ("setup", "batch_min", "batch_multiple", "lead_time", "arriving", "needs")  # as in released tables
 
 
 def with_table_read(document: Entry, folder: Path) -> Entry:
@@ -113,6 +116,8 @@ class _Table:
 
     def _known_key(self, heading: str) -> tuple[str, ...] | None:
         """Return the product's key that a heading stands for, such as ("costs", "unit"), or None."""
+        if heading.casefold() in self._machines and _plain(heading) in MAY_BE_MACHINES:
+            return "uses", heading
         key = KEY_FOR.get(_plain(heading), heading)
         block, _, rest = key.partition(".")
         if block.casefold() in PRODUCT_KEYS and (rest or key in KEY_FOR):

@@ -20,6 +20,7 @@ from aggplan.model.outcome import Outcome
 from aggplan.model.problem import Problem
 from aggplan.model.trace import Policy, steps
 from aggplan.optimisation.feasibility import check_factory
+from aggplan.optimisation.highs import EXACT
 from aggplan.policies.catalogue import HINDSIGHT, SAFETY_STOCK, TWO_LEVEL, fixed_form
 from aggplan.policies.optimum import Optimum
 from aggplan.policies.optimum.certain import AGREEMENT
@@ -28,6 +29,7 @@ from aggplan.support.notes import Note
 from aggplan.support.progress import tracked
 
 MOST_FOR_A_SEARCH = 20  # products. With more, hindsight may have fractions of workers, and is then a little cheaper
+WITH_BATCHES = 1e-3  # of its cost, is how near the optimum hindsight must be proved. The rest of the proof is slow
 TUNING_PATHS = 1000
 
 
@@ -63,9 +65,10 @@ def backtest(names: Sequence[str], configs: Sequence[Config], real: Factory, lab
     known = with_foresight(real, real.mean)
     if len(known.names) > MOST_FOR_A_SEARCH:
         known = replace(known, staff=replace(known.staff, whole_workers=False))
-    hindsight = exact_plan(known, meet_service=False, closing_value=real.stock_value)
+    near_enough = WITH_BATCHES if known.has_batches else EXACT
+    hindsight = exact_plan(known, meet_service=False, closing_value=real.stock_value, near_enough=near_enough)
     best = outcomes[HINDSIGHT] = run_policy(hindsight, known, known.mean[..., None]).outcome
-    if hindsight.search_gap:
+    if hindsight.search_gap > near_enough * best.mean:
         warnings.append(gap_warning(f"the backtest's {HINDSIGHT}", hindsight.search_gap, hindsight.out_of_time))
     least = best.net_cost(real.stock_value) - hindsight.search_gap - AGREEMENT * best.mean
     try:
@@ -104,7 +107,7 @@ class PlanningAfresh:
         factory = config.factory.opening_with(stock[:, 0], people)
         if self._name == SAFETY_STOCK:
             policy = safety_stock(factory, config.look_ahead)
-        elif factory.needs_people:
+        elif config.has_an_upper_level:
             total = config.problem.opening_with(stock_in_labour(config.factory, 0, stock).item(), people)
             upper = UpperLevel(factory, self._aggregate_name, self._planned_for(total))
             policy = two_level(factory, config.look_ahead, upper, self._two_levels.get(situation.period))

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from aggplan.config import Config
+from aggplan.experiments.flow_checks import check_flow, on_lead_times
 from aggplan.model.outcome import Outcome
 from aggplan.model.problem import Problem
 from aggplan.model.simulation import simulate
@@ -21,10 +22,11 @@ def feasible_config(config: Config, labels: Sequence[str]) -> tuple[Config, list
     past a limit by rounding alone has moved to that limit, and what the user should be told."""
     if not config.is_limited:
         return config, []
+    check_flow(config)
     free, asked = config.with_fixed([]), config.fixed_decisions
     if not config.needs_linear_engine:  # a lone product's own limits also bound the workforce
         check_workforce(free.problem, labels)
-    notes = check_factory(free.factory, labels)
+    notes = [*check_factory(free.factory, labels), *on_lead_times(free.factory, labels)]
     kept = feasible_fixed(free.factory, asked, labels) if asked else []
     moved = [
         f"{new.key} in {labels[new.period]} is {in_full(new.value)}, not {in_full(old.value)}"

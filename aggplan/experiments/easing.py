@@ -75,8 +75,10 @@ def lifted(bound: Bound, factory: Factory) -> Bound:
     """Take a limit away. A machine must have some hours, so it gets enough for all its work in any one period."""
     if bound.machine is None:
         return bound._replace(values=np.full(factory.horizon, bound.limit.absent))
-    most_made = (factory.mean + factory.safety_stock.clip(0)).sum(axis=1) + abs(factory.inventory)
-    return bound._replace(values=bound.values + factory.machines.uses[bound.machine] @ most_made)
+    batches = (factory.limits["batch_min"] + factory.limits["batch_multiple"]).max(axis=1)
+    most_sold = (factory.mean + factory.safety_stock.clip(0)).sum(axis=1) + abs(factory.inventory) + batches
+    hours = factory.machines.uses[bound.machine] @ factory.flow.with_components(most_sold)
+    return bound._replace(values=bound.values + hours + factory.machines.setup_uses[bound.machine].sum())
 
 
 def eased(bound: Bound, factory: Factory) -> Bound:

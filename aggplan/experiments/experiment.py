@@ -16,6 +16,7 @@ from aggplan.engines.aggregate.engine import AggregateEngine
 from aggplan.engines.aggregate.method import cheapest
 from aggplan.engines.linear.engine import LinearEngine
 from aggplan.engines.linear.exact import ExactPlan, foresight_costs
+from aggplan.engines.linear.position import PositionOptimum
 from aggplan.errors import MissingExtraError
 from aggplan.experiments.checks import check_exact_optima, feasible_config
 from aggplan.model.demand.streams import Purpose
@@ -37,6 +38,7 @@ from aggplan.support.arrays import Floats
 from aggplan.support.statistics import Comparison, compare, same_policy
 
 HMMS = "HMMS"
+AnyOptimum = Optimum | ExactPlan | PositionOptimum
 # A run that only measures a difference takes few paths in the linear engine. With more products, more luck cancels out.
 FEW_PATHS_OF_ONE_PRODUCT, FEWEST_PATHS = 50, 5
 
@@ -71,7 +73,8 @@ class Experiment:
     @cached_property
     def names(self) -> list[str]:
         """The config's policies, as they are reported."""
-        is_heuristic = self.config.needs_linear_engine and not self.config.factory.is_certain
+        config = self.config
+        is_heuristic = config.needs_linear_engine and not (config.factory.is_certain or config.flow_keys)
         return list(
             dict.fromkeys(map(self.as_upper_level, self.config.policies) if is_heuristic else self.config.policies)
         )
@@ -129,10 +132,10 @@ class Experiment:
         return {name: found[name] for name in self.names}
 
     @cached_property
-    def optima(self) -> dict[str, Optimum | ExactPlan]:
+    def optima(self) -> dict[str, AnyOptimum]:
         """The policies of the line-up that are optimal, by name."""
         policies = {name: self.policy(name) for name in self.names}
-        return {name: policy for name, policy in policies.items() if isinstance(policy, Optimum | ExactPlan)}
+        return {name: policy for name, policy in policies.items() if isinstance(policy, AnyOptimum)}
 
     def search_gap(self, name: str) -> float:
         """Return by how much a cheaper plan may exist, where a search for whole numbers did not finish."""
@@ -154,6 +157,8 @@ class Experiment:
         """Each path's cost with perfect foresight, by which the heuristics for listed products are measured."""
         config = self.config
         if not config.lists_products or (config.factory.is_certain and len(self.optima) == len(self.names)):
+            return None
+        if config.factory.has_batches:  # each path would take a search
             return None
         count = None if config.needs_linear_engine else self.few_paths
         try:

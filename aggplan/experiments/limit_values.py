@@ -2,10 +2,11 @@
 
 from dataclasses import dataclass
 
+from aggplan.config import Config
 from aggplan.experiments.easing import eased, is_at_limit, limits_of, machine_hours_of, with_bounds
 from aggplan.experiments.experiment import Experiment
 from aggplan.model.factory import Bound
-from aggplan.model.keys import LIMITS
+from aggplan.model.keys import LIMITS, MULTIPLE
 from aggplan.support.arrays import Floats
 from aggplan.support.moments import Moments
 from aggplan.support.progress import tracked
@@ -33,7 +34,7 @@ def limit_values(experiment: Experiment, name: str, with_machines: bool = False)
     """Plan with each binding limit relaxed in turn, and run the policy on the same demand. The largest saving first."""
     config, engine = experiment.config, experiment.engine_for(name)
     machines = machine_hours_of(config.factory) if with_machines else {}
-    bounds = limits_of(config) | machines
+    bounds = {key: one for key, one in limits_of(config).items() if _can_be_eased(one, config)} | machines
     if not bounds:
         return []
     count = 1 if config.factory.is_certain else min(config.simulation.replicates, MOST_PATHS)
@@ -67,3 +68,11 @@ def limit_values(experiment: Experiment, name: str, with_machines: bool = False)
 
     values = map(value_of, tracked(binding, "Relaxing the limits", len(binding)))
     return sorted(values, key=lambda value: -value.saving)
+
+
+def _can_be_eased(bound: Bound, config: Config) -> bool:
+    """Say whether a tenth more makes sense. It does not for a batch's multiple, or to make a bought-in component."""
+    is_component = bound.product is not None and config.factory.flow.is_part[bound.product]
+    return bound.limit.side != MULTIPLE and not (
+        is_component and bound.limit.name == "production" and not bound.values.any()
+    )

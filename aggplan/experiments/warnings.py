@@ -141,7 +141,7 @@ def _clearly_cheaper_than_optimal(experiment: Experiment) -> str | None:
 
 def _on_own_policies(experiment: Experiment) -> Iterator[Note]:
     config = experiment.config
-    if config.needs_linear_engine and not config.factory.needs_people:
+    if config.needs_linear_engine and not config.has_an_upper_level:
         return
     yield from experiment.aggregate.tuning_warnings()
     decisions = config.horizon * config.simulation.replicates

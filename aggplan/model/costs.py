@@ -9,7 +9,7 @@ from statistics import NormalDist
 import numpy as np
 
 from aggplan.model.demand import Distribution
-from aggplan.model.keys import COSTS, DEFAULT_COSTS, IN_PEOPLE
+from aggplan.model.keys import BEYOND_AGGREGATE, COSTS, DEFAULT_COSTS, IN_PEOPLE
 from aggplan.support.arrays import Flags, Floats
 
 PROHIBITIVE = 1000  # times the cheaper half of a unit's costs together
@@ -73,7 +73,7 @@ def prohibitive_costs(costs: Costs, varying: Mapping[str, Floats], periods: int)
     for_a_unit = {}  # a person's costs are spread over the units that one makes
     unused = "lost_sale" if costs.lost_sale is None else "shortage"
     for name, key in COSTS.items():
-        if key.component and name != unused:
+        if key.component and name not in (unused, *BEYOND_AGGREGATE):
             values = varying.get(name, np.full(periods, getattr(costs, name) or 0.0))
             units = costs.productivity if key.quantity in IN_PEOPLE else 1.0
             for_a_unit[name] = np.where(np.isfinite(values), values, 0.0) / units

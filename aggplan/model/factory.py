@@ -11,9 +11,23 @@ from typing import NamedTuple
 import numpy as np
 
 from aggplan.model.demand import Distribution, Normal
-from aggplan.model.keys import CEILING, FLOOR, IN_LABOUR, IN_PEOPLE, LIMITS, ON_PRODUCTS, Cost, Limit, limits_on
+from aggplan.model.flow import Flow, sd_over
+from aggplan.model.keys import (
+    BEYOND_AGGREGATE,
+    CEILING,
+    FLOOR,
+    IN_LABOUR,
+    IN_PEOPLE,
+    LIMITS,
+    ON_PRODUCTS,
+    Cost,
+    Limit,
+    limits_on,
+)
 from aggplan.model.problem import ROUNDING_NOISE, Problem
-from aggplan.support.arrays import Flags, Floats
+from aggplan.support.arrays import Flags, Floats, Ints
+
+LEAST_DEMAND = 0.2  # of the usual, on which a lot is sized
 
 
 class Bound(NamedTuple):
@@ -36,11 +50,12 @@ class Machines:
     hours: Floats
     overtime_hours: Floats
     overtime_cost: Floats  # of an hour
+    setup_uses: Floats  # hours for a set-up, by machine and product
 
     @classmethod
     def none(cls, products: int, periods: int) -> "Machines":
-        empty = np.empty((0, periods))
-        return cls((), np.empty((0, products)), empty, empty, empty)
+        by_product, by_period = np.empty((0, products)), np.empty((0, periods))
+        return cls((), by_product, by_period, by_period, by_period, by_product)
 
     def window(self, periods: slice) -> "Machines":
         return replace(
@@ -57,7 +72,7 @@ class Factory:
     demands: tuple[Distribution, ...]
     service_level: Floats
     inventory: Floats  # at the start
-    costs: Mapping[str, Floats]  # unit, holding, unmet, subcontract and price. `unmet` includes a lost unit's price
+    costs: Mapping[str, Floats]  # unit, holding, unmet, subcontract, price, setup. `unmet` includes a lost unit's price
     limits: Mapping[str, Floats]  # all of ON_PRODUCTS. That on `subcontract` is 0 where nothing is on offer
     loses: Flags  # its unmet demand is lost, and does not wait
     is_priced: Flags
@@ -66,6 +81,8 @@ class Factory:
     scale: Floats  # a typical quantity of each, in which solvers and tolerances work
     staff: Problem  # the people's costs and limits, in units of labour
     machines: Machines
+    flow: Flow
+    setup_labour: Floats
     totals: Mapping[str, Floats] = field(default_factory=dict)  # limits on the sum over products, by period
     correlation: float = 0.0
 
@@ -87,7 +104,7 @@ class Factory:
             demands=(problem.demand,),
             service_level=problem.service_level[None],
             inventory=np.array([problem.inventory], dtype=np.float64),
-            costs=costs | {"price": np.zeros((1, problem.horizon))},
+            costs=costs | {name: np.zeros((1, problem.horizon)) for name in BEYOND_AGGREGATE},
             limits=limits | {"subcontract": row([period.most_bought for period in periods])},
             loses=np.array([problem.costs.lost_sale is not None]),
             is_priced=np.array([False]),
@@ -96,6 +113,8 @@ class Factory:
             scale=np.array([problem.scale]),
             staff=problem,
             machines=Machines.none(1, problem.horizon),
+            flow=Flow.at_once(1, problem.horizon),
+            setup_labour=np.zeros(1),
         )
 
     @property
@@ -136,6 +155,22 @@ class Factory:
         """The products whose demand is only the most that can be sold, so that a plan may keep stock back."""
         return self.loses & self.is_priced
 
+    @cached_property
+    def sets_up(self) -> Flags:
+        """The products for which it matters whether any are made in a period, and not just how many."""
+        takes_time = (self.setup_labour > 0) | self.machines.setup_uses.any(axis=0)
+        return np.asarray(takes_time | self.costs["setup"].any(axis=1) | self.limits["batch_min"].any(axis=1))
+
+    @property
+    def has_batches(self) -> bool:
+        """Whether what is made takes a search for whole numbers, of set-ups or of batches."""
+        return bool(self.sets_up.any() or self.limits["batch_multiple"].any())
+
+    @cached_property
+    def may_keep_back(self) -> Flags:
+        """The products of which a plan may hold stock while customers go without: for a better price, or as parts."""
+        return np.asarray(self.may_ration | self.flow.is_part)
+
     @property
     def needs_people(self) -> bool:
         return bool((self.labour @ self.mean).any())
@@ -145,8 +180,9 @@ class Factory:
         return any(bound.limit.quantity == "overtime" for bound in self.bounds)
 
     def has(self, quantity: str) -> bool:
-        """Say whether the quantity can be other than 0. Only some factories buy in, or lose sales."""
+        """Say whether the quantity can be other than 0. Only some factories buy in, lose sales, or set up."""
         is_possible = {"bought": self.limits["subcontract"].any(), "lost": self.loses.any()}
+        is_possible["setups"] = self.costs["setup"].any()
         return bool(is_possible.get(quantity, True))
 
     def price_of(self, cost: Cost) -> Floats:
@@ -188,14 +224,70 @@ class Factory:
         return self.tightest("planned", FLOOR)
 
     @cached_property
+    def lead_time(self) -> Ints:
+        """Each product's usual lead time: that of making it, unless it is only ever bought."""
+        return np.where(self.limits["production"].any(axis=1), self.flow.making_time, self.flow.buying_time)
+
+    @cached_property
+    def soonest_arrival(self) -> Ints:
+        """Each product's lead time from the quicker of the sources that it has."""
+        is_bought = self.limits["subcontract"].any(axis=1)
+        return np.where(is_bought, np.minimum(self.lead_time, self.flow.buying_time), self.lead_time)
+
+    @cached_property
+    def reaction_time(self) -> Ints:
+        """The periods until more of each product can be there, counting the wait for its components."""
+        time = self.lead_time
+        while self.flow.needs is not None:  # each pass settles one more level of components
+            settled, time = time, self.lead_time + ((self.flow.needs > 0) * time[:, None]).max(axis=0)
+            if np.array_equal(time, settled):
+                break
+        return time
+
+    @cached_property
+    def exposed(self) -> tuple[Distribution, ...]:
+        """Each period's demand with all surprises that come after the last chance to provide for them."""
+        return tuple(
+            Normal(demand.mean, sd_over(demand, wait)) if wait else replace(demand, persistence=0.0)
+            for demand, wait in zip(self.demands, self.reaction_time.tolist(), strict=True)
+        )
+
+    @cached_property
+    def exposed_sd(self) -> Floats:
+        return np.array([demand.sd for demand in self.exposed])
+
+    @cached_property
     def safety_stock(self) -> Floats:
-        """What a period's supply needs beyond its mean demand to meet the service level."""
-        this_period_only = np.eye(1, self.horizon)[0]
-        return np.array(
-            [
-                replace(demand, persistence=0.0).safety_stock(this_period_only, level)
-                for demand, level in zip(self.demands, self.service_level, strict=True)
-            ]
+        """What a period's supply needs beyond its mean demand to meet the service level, lead times included."""
+        stocks = []
+        for product, wait in enumerate(self.reaction_time.tolist()):
+            demand, counts = self.exposed[product], np.eye(1, self.horizon)[0]
+            if wait and not isinstance(self.demands[product], Normal):  # a sum of skewed demands is skewed too
+                demand, counts = self.demands[product], 1.0 * (np.arange(self.horizon) <= wait)
+            stocks.append(demand.safety_stock(counts, self.service_level[product]))
+        return np.array(stocks) + self._stock_for_lots
+
+    @cached_property
+    def lots(self) -> Floats:
+        """How much of each product it pays to make at a time, by period: the economic lot, or else the least batch."""
+        demand = np.maximum(self.flow.with_components(self.mean), LEAST_DEMAND * self.scale[:, None])
+        hour = self.staff_cost("payroll") / np.maximum(self.staff_cost("productivity"), self.staff.costs.productivity)
+        setup = self.costs["setup"] + self.setup_labour[:, None] * hour
+        economic = np.sqrt(2 * setup * demand / np.maximum(self.costs["holding"], 1e-12))
+        in_all = demand.sum(axis=1, keepdims=True)
+        return np.asarray(
+            np.max([demand, np.minimum(economic, in_all), self.limits["batch_min"], self.limits["batch_multiple"]], 0)
+        )
+
+    @property
+    def _stock_for_lots(self) -> Floats | float:
+        """The stock that a component with a lead time needs, since nobody knows just when a lot will call for it."""
+        if self.flow.needs is None or self.is_certain or not self.has_batches:
+            return 0.0
+        beyond_a_period = self.lots - self.flow.with_components(self.mean) + self.limits["batch_multiple"]
+        is_in_lots = self.sets_up | self.limits["batch_multiple"].any(axis=1)
+        return np.asarray(
+            (self.reaction_time > 0)[:, None] * (self.flow.needs @ (beyond_a_period * is_in_lots[:, None]))
         )
 
     @cached_property
@@ -204,7 +296,12 @@ class Factory:
         labour_price = np.array([min(one.costs.labour, one.costs.overtime) for one in self.staff.periods])
         making = self.costs["unit"] + self.labour[:, None] * labour_price
         buying = np.where(self.limits["subcontract"] > 0, self.costs["subcontract"], np.inf)
-        return np.asarray(np.minimum(making, buying).min(axis=1))
+        value = np.minimum(making, buying).min(axis=1)
+        while self.flow.needs is not None:  # each pass settles one more level of components
+            settled, value = value, np.minimum(making + (value @ self.flow.needs)[:, None], buying).min(axis=1)
+            if np.array_equal(value, settled):
+                break
+        return np.asarray(value)
 
     def staff_cost(self, name: str) -> Floats:
         return np.array([getattr(period.costs, name) for period in self.staff.periods], dtype=np.float64)
@@ -232,5 +329,6 @@ class Factory:
             limits={name: values[:, periods] for name, values in self.limits.items()},
             staff=self.staff.window(start, stop),
             machines=self.machines.window(periods),
+            flow=self.flow.window(periods),
             totals={name: values[periods] for name, values in self.totals.items()},
         )

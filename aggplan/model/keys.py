@@ -10,11 +10,12 @@ from math import inf
 IN_PEOPLE = ("workforce", "hires", "layoffs")
 IN_LABOUR = ("regular", "overtime", "idle")
 # All other quantities are in a product's units: production, bought, planned, stock, backlog, lost and sold.
+# So is batch, which is production in the periods that have any. setups is 1 in those periods.
 
 PAYROLL, CHANGES, MAKING, STOCK = "payroll", "hiring and layoff", "overtime and idle time", "inventory"
 COMPONENTS = (PAYROLL, CHANGES, MAKING, STOCK)  # the kinds of cost that every factory has, as in (1.35)
-BOUGHT, LOST, MACHINE_OVERTIME = "subcontracting", "lost sales", "machine overtime"
-CEILING, FLOOR = "ceiling", "floor"
+BOUGHT, LOST, MACHINE_OVERTIME, SETUPS = "subcontracting", "lost sales", "machine overtime", "set-ups"
+CEILING, FLOOR, MULTIPLE = "ceiling", "floor", "multiple"
 
 
 @dataclass(frozen=True)
@@ -50,7 +51,7 @@ class Limit(Key):
     @property
     def absent(self) -> float:
         """The value that limits nothing. Only planned stock can be negative."""
-        if not self.is_floor:
+        if self.side == CEILING:
             return inf
         return -inf if self.quantity == "planned" else 0.0
 
@@ -68,6 +69,7 @@ _COSTS = (
     Cost("subcontract", "bought", "cost of a unit bought in", None, BOUGHT),
     Cost("lost_sale", "lost", "cost of a lost sale", None, LOST),
     Cost("price", "sold", "price", None, None),
+    Cost("setup", "setups", "cost of a set-up", None, SETUPS, synonyms="changeover set-up set_up"),
 )
 _LIMITS = (
     Limit("overtime", "overtime", "most overtime", CEILING, "overtime up to {} units"),
@@ -76,6 +78,8 @@ _LIMITS = (
     Limit("idle", "idle", "most idle time", CEILING, "up to {} units of capacity idle"),
     Limit("production", "production", "most production", CEILING, "up to {} units made"),
     Limit("production_min", "production", "least production", FLOOR, "at least {} units made"),
+    Limit("batch_min", "batch", "least batch", FLOOR, "batches of at least {}", synonyms="moq"),
+    Limit("batch_multiple", "batch", "batch multiple", MULTIPLE, "batches in multiples of {}"),
     Limit("subcontract", "bought", "most bought in", CEILING, "up to {} bought in"),
     Limit("subcontract_min", "bought", "least bought in", FLOOR, "at least {} bought in"),
     Limit("inventory", "planned", "most stock", CEILING, "up to {} in stock", synonyms="stock"),
@@ -96,6 +100,8 @@ DEFAULT_COSTS = {cost.name: cost.default for cost in _COSTS if cost.default is n
 NO_LIMIT = {limit.name: limit.absent for limit in _LIMITS}
 SETTABLE_LIMITS = tuple(name for name in LIMITS if name != "subcontract_min")  # only a fixed purchase sets that one
 ON_PRODUCTS = tuple(limit.name for limit in _LIMITS if limit.is_on_products)
+ON_BATCHES = tuple(limit.name for limit in _LIMITS if limit.quantity == "batch")
+BEYOND_AGGREGATE = ("price", "setup")  # the costs that only the linear engine knows
 ON_STOCK = tuple(limit.name for limit in _LIMITS if limit.quantity == "planned")
 
 

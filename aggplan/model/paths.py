@@ -9,7 +9,7 @@ import numpy as np
 
 from aggplan.model import rules
 from aggplan.model.factory import Bound, Factory
-from aggplan.model.keys import COMPONENTS, COSTS, MACHINE_OVERTIME
+from aggplan.model.keys import COMPONENTS, COSTS, MACHINE_OVERTIME, MULTIPLE
 from aggplan.model.outcome import Outcome
 from aggplan.support.arrays import Flags, Floats
 from aggplan.support.moments import Moments
@@ -59,8 +59,38 @@ class Paths:
         return np.asarray(rules.regular_capacity(productivity, self.workforce))
 
     @property
+    def arriving(self) -> Floats:
+        """What reaches stock. `production` and `bought` are what is started."""
+        return self.factory.flow.arriving(self.production, self.bought)
+
+    @property
+    def used(self) -> Floats:
+        """What goes into making other products."""
+        return self.factory.flow.used(self.production)
+
+    @property
+    def lacks_components(self) -> Flags:
+        """Where more of a product is used in making others than was on hand or has arrived."""
+        opening = np.broadcast_to(self.factory.inventory.clip(0)[:, None, None], self.stock[:, :1].shape)
+        there = np.concatenate([opening, self.stock[:, :-1]], axis=1) + self.arriving
+        return np.asarray(self.used > there + TOLERANCE * self.factory.scale[:, None, None])
+
+    @cached_property
+    def setups(self) -> Floats:
+        return np.asarray(self.production > self.factory.noise[:, None, None], dtype=np.float64)
+
+    @property
+    def batch(self) -> Floats:
+        """The production of the periods that have any, and NaN in the others."""
+        return np.where(self.setups > 0, self.production, np.nan)
+
+    @property
     def labour_used(self) -> Floats:
-        return np.tensordot(self.factory.labour, self.production, 1)
+        return self._taken(self.factory.labour, self.factory.setup_labour)
+
+    def _taken(self, by_a_unit: Floats, by_a_setup: Floats) -> Floats:
+        taken = np.tensordot(by_a_unit, self.production, 1)
+        return taken + np.tensordot(by_a_setup, self.setups, 1) if by_a_setup.any() else taken
 
     @property
     def overtime(self) -> Floats:
@@ -73,7 +103,7 @@ class Paths:
     @cached_property
     def load(self) -> Floats:
         """The hours worked, by machine, period and path."""
-        return np.tensordot(self.factory.machines.uses, self.production, 1)
+        return self._taken(self.factory.machines.uses, self.factory.machines.setup_uses)
 
     @property
     def machine_overtime(self) -> Floats:
@@ -129,6 +159,10 @@ class Paths:
             whole, is_set = getattr(self, limit.share_of), np.isfinite(allowed)
             allowed = np.where(is_set & (whole > 0), np.where(is_set, allowed, 0.0) * whole, np.inf)
         room = amounts - allowed if limit.is_floor else allowed - amounts
+        if limit.side == MULTIPLE:
+            room = -abs(amounts - allowed * np.round(amounts / np.where(allowed > 0, allowed, np.nan)))
+        if limit.quantity == "batch":  # where nothing is made, or no multiple is set
+            room = np.where(np.isnan(room), np.inf, room)
         return np.asarray(room / self.factory.typical_amount(bound))
 
     @property
@@ -191,7 +225,7 @@ class Paths:
             service_error=float(self.standard_error(self.chances.mean(axis=(0, 1)))),
             orders=orders.sum(axis=(1, 2)),
             late=np.minimum(orders, self.short).sum(axis=(1, 2)),
-            closing=self.inventory[:, -1],
+            closing=self.inventory[:, -1] + self._on_the_way_at_the_end,
             workforce=self.workforce.mean(axis=1),
             bought=float(self.bought.sum() / self.count),
             lost=float(self.lost.sum() / self.count),
@@ -199,6 +233,15 @@ class Paths:
             revenue=self._worth_at_prices(self.sold),
             profit=self._worth_at_prices(self.demand) - moments.mean,  # the cost has the price of what was lost
         )
+
+    @property
+    def _on_the_way_at_the_end(self) -> Floats | float:
+        """What has been paid for and has not yet arrived. It counts as closing stock."""
+        flow = self.factory.flow
+        if flow.is_at_once:
+            return 0.0
+        started = (self.production + self.bought).sum(axis=1) + flow.on_the_way.sum(axis=1, keepdims=True)
+        return np.asarray(started - self.arriving.sum(axis=1))
 
     @cached_property
     def _net_hires(self) -> Floats:

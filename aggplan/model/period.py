@@ -28,6 +28,8 @@ class Limits:
     idle: float
     production: float
     production_min: float
+    batch_min: float
+    batch_multiple: float
     subcontract: float
     subcontract_min: float
     inventory: float

@@ -8,22 +8,43 @@ import numpy as np
 
 from aggplan.model import rules
 from aggplan.model.factory import Factory
-from aggplan.model.keys import NO_LIMIT
+from aggplan.model.keys import FLOOR, NO_LIMIT, limits_on
 from aggplan.support.arrays import Floats
 
 
 def opening_stock_left(factory: Factory) -> Floats:
-    """Return each product's stock by period if demand is its mean, and nothing is made or bought."""
-    return np.asarray(rules.net_stock(factory.inventory[:, None], 0.0, 0.0, np.cumsum(factory.mean, axis=1)))
+    """Return each product's stock by period if demand is its mean, and nothing is made or bought.
+
+    A component is taken to be used up by the demand for what is made of it.
+    """
+    arrived, demand = np.cumsum([factory.flow.on_the_way, factory.flow.with_components(factory.mean)], axis=2)
+    return np.asarray(rules.net_stock(factory.inventory[:, None], arrived, 0.0, demand))
 
 
 def allowing_the_opening_stock(factory: Factory) -> Factory:
-    """Return the factory with its ceilings on stock raised to what is there even if nothing is made."""
+    """Return the factory without what its opening stock may force it to break.
+
+    Its ceilings on stock are raised to what is there even if nothing is made. Its floors wait until more can arrive.
+    """
     left, totals = opening_stock_left(factory), dict(factory.totals)
     if "inventory" in totals:
         totals["inventory"] = np.maximum(totals["inventory"], factory.space @ left.clip(0))
     limits = dict(factory.limits) | {"inventory": np.maximum(factory.limits["inventory"], left)}
+    is_too_soon = np.arange(factory.horizon) < factory.reaction_time[:, None]
+    for name in (floor.name for floor in limits_on("planned", FLOOR)):
+        limits[name] = np.where(is_too_soon, NO_LIMIT[name], limits[name])
+        if name in totals:
+            totals[name] = np.where(is_too_soon.any(axis=0), NO_LIMIT[name], totals[name])
     return replace(factory, limits=limits, totals=totals)
+
+
+def without_each_component(factory: Factory, product: int) -> Iterator[tuple[str, Factory]]:
+    """Yield the name of each of a product's components, and the factory in which it does not need that one."""
+    if (needs := factory.flow.needs) is not None:
+        for component in np.flatnonzero(needs[:, product]).tolist():
+            others = needs.copy()
+            others[component, product] = 0.0
+            yield factory.names[component], replace(factory, flow=replace(factory.flow, needs=others))
 
 
 def without_each_limit(factory: Factory) -> Iterator[tuple[str, Factory]]:

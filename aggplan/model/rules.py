@@ -9,9 +9,12 @@ from typing import Any
 Amount = Any  # an array, a sum of the linear program's variables, or a formula of the workbook
 
 
-def net_stock(opening: Amount, production: Amount, bought: Amount, demand: Amount) -> Amount:
-    """Return what is left after a period's demand. Below zero, that much demand is unmet."""
-    return opening + production + bought - demand
+def net_stock(opening: Amount, arriving: Amount, used: Amount, demand: Amount) -> Amount:
+    """Return what is left after a period's demand, and after what is `used` in making other products.
+
+    Below zero, that much demand is unmet.
+    """
+    return opening + arriving - used - demand
 
 
 def net_hires(workforce: Amount, previous_workforce: Amount) -> Amount:

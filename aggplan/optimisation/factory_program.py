@@ -9,8 +9,9 @@ import numpy as np
 from aggplan.model import rules
 from aggplan.model.factory import Factory
 from aggplan.model.keys import CEILING, FLOOR
+from aggplan.optimisation.batches import Batches, cover_demand_with_setups
 from aggplan.optimisation.formulation import Formulation, Numbers, Rows, Sum
-from aggplan.support.arrays import Flags, Floats
+from aggplan.support.arrays import Flags, Floats, Ints
 
 
 class Bands(NamedTuple):
@@ -33,6 +34,8 @@ class Terms:
     meet_service: bool = False  # all demand is to be met in its own period
     past_limit_price: Numbers = 0.0
     never_ration: Flags | None = None  # products that must sell what they have. That takes whole numbers
+    closing_value: Floats | float = 0.0  # of a unit that is still on its way at the end. `stock` has that of the others
+    lots: Floats | None = None  # with these, set-ups need not be whole: each unit may bear a lot's share of one
 
     @classmethod
     def exact(
@@ -48,7 +51,9 @@ class Terms:
         unmet[:, -1] += closing_value * ~factory.loses
         # Making stock may then just break even, and rounding error must not make it pay for ever.
         most = factory.horizon * _most_stock(factory) if np.any(closing_value) else inf
-        return cls(Bands.at_one_price(holding, most), Bands.at_one_price(unmet), meet_service, 0.0, never_ration)
+        return cls(
+            Bands.at_one_price(holding, most), Bands.at_one_price(unmet), meet_service, 0.0, never_ration, closing_value
+        )
 
 
 class FactoryProgram:
@@ -60,6 +65,10 @@ class FactoryProgram:
         self._first = np.eye(1, factory.horizon)[0]  # 1 in the first period, for the opening state
         self._add_decisions()
         self._add_stock()
+        self.batches = Batches(self.model, factory, self.made, _most_stock(factory), terms.lots)
+        self.setups = self.batches.setups
+        self._arriving = self.made.later(factory.flow.making_time) + self.bought.later(factory.flow.buying_time)
+        self._used = self.made.mixed(factory.flow.needs) if factory.flow.needs is not None else 0.0 * self.made
         self._staffing = self._staffing_rule()
         self._capacity_rule()
         self._flow = self._stock_flow_rule()
@@ -71,14 +80,23 @@ class FactoryProgram:
         self._least_production_rule()
         self._totals_rule()
         self._warehouse_rule()
+        self._components = self._components_rule()
 
-    def sides_for(self, inventory: Floats, workforce: float, demand: Floats) -> dict[Rows, Floats]:
+    def sides_for(self, inventory: Floats, workforce: float, demand: Floats, on_the_way: Floats) -> dict[Rows, Floats]:
         """Return the right-hand sides of the rows that depend on the opening state and the demand."""
         return {
             self._staffing: workforce * self._first,
-            self._flow: self._to_be_supplied(inventory, demand),
-            self._lost: self._most_lost(inventory, demand),
+            self._flow: self._to_be_supplied(inventory, demand, on_the_way),
+            self._lost: self._most_unmet(inventory, demand),
+            self._components: self._most_unmet(inventory, demand),
         }
+
+    def tightened(self) -> "FactoryProgram":
+        """Add the rows that make a search for set-ups short. They hold only at the factory's own demand and stock."""
+        if self.factory.sets_up.any():
+            bought = self.bought.later(self.factory.flow.buying_time)
+            cover_demand_with_setups(self.model, self.factory, self.setups, self.stock, self.unmet + bought)
+        return self
 
     # The variables
 
@@ -93,9 +111,15 @@ class FactoryProgram:
         def labour(name: str) -> Sum:
             return variable(each_period, staff.scale, factory.staff_cost(name), high=factory.staff_limit(name))
 
-        self.made = variable(each_product, self._scale, costs["unit"], high=factory.tightest("production", CEILING))
+        def started(price: Floats, lead_time: Ints, low: Numbers, high: Floats) -> Sum:
+            credit = (np.arange(factory.horizon) + lead_time[:, None] >= factory.horizon) * closing_value
+            high = np.where(credit > 0, np.minimum(high, _most_stock(factory)), high) if credit.any() else high
+            return variable(each_product, self._scale, price - credit, low, high)
+
+        closing_value, flow = np.reshape(self._terms.closing_value, (-1, 1)), factory.flow
+        self.made = started(costs["unit"], flow.making_time, 0.0, factory.tightest("production", CEILING))
         self.workforce = variable(each_period, 1.0, factory.staff_cost("payroll"), fewest, most, staff.whole_workers)
-        self.bought = variable(each_product, self._scale, costs["subcontract"], least_bought, most_bought)
+        self.bought = started(costs["subcontract"], flow.buying_time, least_bought, most_bought)
         self.hires = variable(each_period, price=factory.staff_cost("hiring"), high=most_hires)
         self.layoffs = variable(each_period, price=factory.staff_cost("layoff"), high=most_layoffs)
         self.overtime = labour("overtime")
@@ -136,7 +160,8 @@ class FactoryProgram:
         """labour used = productivity x workforce + overtime - idle, and overtime keeps within its share"""
         factory, unit = self.factory, self.factory.staff.scale
         regular = rules.regular_capacity(factory.staff_cost("productivity"), self.workforce)
-        net_overtime = rules.net_overtime(self.made.total(factory.labour), regular)
+        self.work = self.made.total(factory.labour) + self.setups.total(factory.setup_labour)
+        net_overtime = rules.net_overtime(self.work, regular)
         self.model.equal(net_overtime - self.overtime + self.idle, 0.0, unit)
         share = factory.staff_limit("overtime_share")
         is_capped = share < inf
@@ -147,12 +172,12 @@ class FactoryProgram:
         """stock - unmet = the net stock that the period leaves. Its known terms stand on the right."""
         factory = self.factory
         backlog = ~factory.loses[:, None] * self.unmet
-        supplied = rules.net_stock((self.stock - backlog).before, self.made, self.bought, demand=0.0 * self.made)
-        needed = self._to_be_supplied(factory.inventory, factory.mean)
+        supplied = rules.net_stock((self.stock - backlog).before, self._arriving, self._used, demand=0.0 * self.made)
+        needed = self._to_be_supplied(factory.inventory, factory.mean, factory.flow.on_the_way)
         return self.model.equal(supplied - (self.stock - self.unmet), needed, self._scale)
 
-    def _to_be_supplied(self, inventory: Floats, demand: Floats) -> Floats:
-        return np.asarray(-rules.net_stock(inventory[:, None] * self._first, 0.0, 0.0, demand))
+    def _to_be_supplied(self, inventory: Floats, demand: Floats, on_the_way: Floats) -> Floats:
+        return np.asarray(-rules.net_stock(inventory[:, None] * self._first, on_the_way, 0.0, demand))
 
     def _stock_limits_rule(self) -> None:
         """Each product's planned stock keeps under its ceiling and above its floor."""
@@ -179,26 +204,34 @@ class FactoryProgram:
 
     def _lost_sales_rule(self) -> Rows:
         """No more is lost than was asked for."""
-        return self.model.at_most(self.unmet, self._most_lost(self.factory.inventory, self.factory.mean), self._scale)
+        return self._at_most_the_demand(self.unmet, self.factory.loses)
 
-    def _most_lost(self, inventory: Floats, demand: Floats) -> Floats:
+    def _components_rule(self) -> Rows:
+        """Nothing is made from a part that is not there: a component's backlog grows by its own sales at most."""
+        return self._at_most_the_demand(self.unmet - self.unmet.before, self.factory.flow.is_part & ~self.factory.loses)
+
+    def _at_most_the_demand(self, amounts: Sum, products: Flags) -> Rows:
+        most = self._most_unmet(self.factory.inventory, self.factory.mean)
+        return self.model.at_most(amounts, np.where(products[:, None], most, inf), self._scale)
+
+    def _most_unmet(self, inventory: Floats, demand: Floats) -> Floats:
         owed_at_the_start = np.maximum(-inventory[:, None], 0.0) * self._first
-        return np.where(self.factory.loses[:, None], np.maximum(demand, 0.0) + owed_at_the_start, inf)
+        return np.asarray(np.maximum(demand, 0.0) + owed_at_the_start)
 
     def _machines_rule(self) -> Rows:
         """load <= hours + overtime hours. `lacking_hours` are 0, but for finding out why there is no plan."""
         machines, shape = self.factory.machines, self.factory.machines.hours.shape
         usual_load = (machines.uses @ self.factory.scale)[:, None]
         unit = np.where(usual_load > 0, usual_load, 1.0)
-        self.load = self.made.total(machines.uses)
+        self.load = self.made.total(machines.uses) + self.setups.total(machines.setup_uses)
         overtime = self.model.variable(shape, unit, machines.overtime_cost, high=machines.overtime_hours)
         self.lacking_hours = self.model.variable(shape, unit, high=0.0)
         return self.model.at_most(self.load - overtime - self.lacking_hours, machines.hours, unit)
 
     def _least_production_rule(self) -> None:
-        """made >= its minimum. `not_made` is 0, but for finding out why there is no plan."""
-        least = self.factory.tightest("production", FLOOR)
-        self.not_made = self.model.variable(least.shape, self._scale, high=0.0, parts=int(least.any()))
+        """made >= its minimum. `not_made` is 0, but where components run out, or to find out why there is no plan."""
+        least, price = self.factory.tightest("production", FLOOR), self._terms.past_limit_price
+        self.not_made = self.model.variable(least.shape, self._scale, price, high=0.0, parts=int(least.any()))
         self.model.at_least(self.made + self.not_made, np.where(least > 0, least, -inf), self._scale)
 
     def _totals_rule(self) -> None:
@@ -244,4 +277,6 @@ def _most_stock(factory: Factory) -> Floats:
         floors += factory.tightest(quantity, FLOOR).sum(axis=1) + factory.tightest(quantity, FLOOR, in_all=True).sum()
     capacity = sum(one.costs.productivity * max(staff.workforce, one.fewest, 1) for one in staff.periods)
     forced = capacity / np.where(factory.labour > 0, factory.labour, inf)
-    return np.asarray(2 * (abs(factory.inventory) + abs(factory.mean).sum(axis=1) + floors + forced))[:, None]
+    batches = (factory.limits["batch_min"] + factory.limits["batch_multiple"]).max(axis=1)
+    own = abs(factory.inventory) + abs(factory.mean).sum(axis=1) + factory.flow.on_the_way.sum(axis=1) + batches
+    return 2 * factory.flow.with_components(own + floors + forced)[:, None]

@@ -66,10 +66,18 @@ def unmet_demand_warnings(factory: Factory, free: Factory, labels: Sequence[str]
         ]
         demand += ". As scheduled" if len(factory.names) > 1 else ""
     blame = "To blame: the fixed decisions."
-    if _Trial(lenient_and_free, meet_service=True).misses():
+    if not factory.flow.is_at_once and _is_met_without_lead_times(lenient):
+        blame = "To blame: the lead times."
+    elif _Trial(lenient_and_free, meet_service=True).misses():
         blame = _blame(lenient_and_free, True, labels)
     text = f"no plan can meet {demand}: {_in_words(misses, labels)}. {blame}"
     return [Note.warning(text.strip(), "unmet demand")]
+
+
+def _is_met_without_lead_times(factory: Factory) -> bool:
+    no_time = 0 * factory.flow.making_time
+    at_once = replace(factory, flow=replace(factory.flow, making_time=no_time, buying_time=no_time))
+    return not _Trial(at_once, meet_service=True).misses()
 
 
 def check_workforce(problem: Problem, labels: Sequence[str]) -> None:
@@ -136,12 +144,12 @@ class _Trial:
     def __init__(self, factory: Factory, meet_service: bool) -> None:
         self._factory, self._meet_service = factory, meet_service
         is_small = len(factory.names) == 1 and not factory.machines.names  # enough for a search for whole numbers
-        must_sell = factory.loses & ~factory.may_ration if is_small else None
+        must_sell = factory.loses & ~factory.may_keep_back if is_small else None
         self._rules = rules = FactoryProgram(factory, Terms.exact(factory, meet_service, never_ration=must_sell))
         self._too_idle = rules.model.variable((factory.horizon,), factory.staff.scale, high=0.0)
         rules.model.at_most(rules.idle - self._too_idle, factory.staff_limit("idle"), factory.staff.scale)
         self._program = rules.model.program().with_ceiling(columns_of([rules.idle]), inf)
-        if not is_small:
+        if not (is_small or factory.has_batches):
             self._program = self._program.relaxed()
         self._soft = [*rules.past_stock_limits, rules.short] if meet_service else rules.past_stock_limits
         self._hard = [rules.not_made, rules.total_not_made, self._too_idle]

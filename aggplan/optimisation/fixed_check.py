@@ -10,8 +10,14 @@ from aggplan.errors import InputError, SolverError
 from aggplan.model.factory import Factory
 from aggplan.model.fixed import Fixed
 from aggplan.model.period import WHOLE
-from aggplan.model.relaxing import allowing_the_opening_stock, without_each_limit, without_each_machine
+from aggplan.model.relaxing import (
+    allowing_the_opening_stock,
+    without_each_component,
+    without_each_limit,
+    without_each_machine,
+)
 from aggplan.optimisation import highs
+from aggplan.optimisation.batches import smallest_batch
 from aggplan.optimisation.factory_program import FactoryProgram, Terms
 from aggplan.optimisation.linear_program import columns_of
 from aggplan.support.arrays import Floats
@@ -49,6 +55,9 @@ def feasible_fixed(free: Factory, decisions: Sequence[Fixed], labels: Sequence[s
     if moves is not None:
         return [one._replace(value=one.value + move) for one, move in zip(decisions, moves.tolist(), strict=True)]
     decisions = sorted(decisions, key=lambda one: one.period)
+    for one in decisions:
+        if why := _why_it_is_no_batch(one, free):
+            raise refusal(one, why)
     for total in decisions:
         if not total.product and (parts := _parts_that_contradict(total, decisions, len(free.names))):
             named = joined([f"{part.key} at {in_full(part.value)}" for part in parts])
@@ -60,6 +69,23 @@ def feasible_fixed(free: Factory, decisions: Sequence[Fixed], labels: Sequence[s
     beside = ", with the other fixed decisions" if len(decisions) > 1 else ""
     nearest = f"It can be at {'most' if gap < 0 else 'least'} {in_full(one.value + gap)}{beside}"
     raise refusal(one, f"{_what_it_breaks(free, decisions, first, gap)}. {nearest}")
+
+
+def _why_it_is_no_batch(decision: Fixed, factory: Factory) -> str | None:
+    """Say which batches lie on either side of a product's fixed production, or return None if it is one itself."""
+    if decision.kind != "production" or not (decision.product or len(factory.names) == 1):
+        return None
+    at = factory.names.index(decision.product) if decision.product else 0, decision.period
+    smallest, multiple = float(smallest_batch(factory)[at]), float(factory.limits["batch_multiple"][at])
+    value, rounding = decision.value, _rounding_of(decision, factory)
+    if rounding < value < smallest - rounding:
+        name = "batch_min" if value < factory.limits["batch_min"][at] else "batch_multiple"
+        return f"breaks limits.{name}. It can be 0, or {in_full(smallest)}"
+    if multiple and rounding < (beyond := value % multiple) < multiple - rounding:
+        return (
+            f"breaks limits.batch_multiple. It can be {in_full(value - beyond)} or {in_full(value - beyond + multiple)}"
+        )
+    return None
 
 
 def _parts_that_contradict(total: Fixed, decisions: Sequence[Fixed], products: int) -> list[Fixed]:
@@ -86,6 +112,10 @@ def _usual_size(decision: Fixed, factory: Factory) -> float:
 
 def _what_it_breaks(free: Factory, decisions: Sequence[Fixed], which: int, gap: float) -> str:
     """Say which limits keep the decision at index `which` a `gap` away from its fixed value."""
+    if (decision := decisions[which]).product and decision.kind == "production":
+        without = without_each_component(free, free.names.index(decision.product))
+        if lacking := [name for name, other in without if abs(_gaps(other, decisions)[which]) < 0.999 * abs(gap)]:
+            return f"needs more {joined(lacking)} than can be there by then"
     freer = dict([*without_each_limit(free), *without_each_machine(free)])
     left = {name: abs(_gaps(factory, decisions)[which]) for name, factory in freer.items()}
     if easing := [name for name in left if left[name] < 0.999 * abs(gap)]:
@@ -123,7 +153,9 @@ def _least_moves(free: Factory, decisions: Sequence[Fixed], only_rounding: bool)
         rules.model.equal(decided - up + down, one.value, unit)
         moves.append(up - down)
         weights.append((weight_of_people if one.kind == "workforce" else 1) * (1 - EARLIER * one.period / free.horizon))
-    program = rules.model.program().relaxed().with_ceiling(columns_of(rules.past_stock_limits), 0.0)
+    program = rules.model.program().with_ceiling(columns_of(rules.past_stock_limits), 0.0)
+    if not free.has_batches:  # else fractions would hide a broken batch
+        program = program.relaxed()
     prices = np.zeros(len(program.prices))
     prices[columns_of(moves)] = np.repeat(weights, 2)
     answer = highs.solve(replace(program, prices=prices, rows=STRICTER * program.rows, sides=STRICTER * program.sides))

@@ -51,6 +51,23 @@ class Sum:
         weights[..., 0] = 0.0
         return Sum(np.roll(self.columns, 1, axis=-1), weights)
 
+    def later(self, lags: Ints | int) -> "Sum":
+        """Return it moved so many periods later, or each product by its own lag. Periods with no source have 0."""
+        periods = self.shape[-1]
+        source = np.broadcast_to(np.arange(periods) - np.asarray(lags)[..., None], self.columns.shape)
+        is_there, source = (source >= 0) & (source < periods), source.clip(0, periods - 1)
+        return Sum(
+            np.take_along_axis(self.columns, source, -1), np.take_along_axis(self.weights, source, -1) * is_there
+        )
+
+    def mixed(self, factors: Floats) -> "Sum":
+        """Return a sum over products for each row of factors, like `total`, with no terms for factors of 0."""
+        most = int(np.count_nonzero(factors, axis=1).max())
+        chosen = np.argsort(factors == 0, axis=1, kind="stable")[:, :most].T
+        weights = self.weights[:, chosen] * np.take_along_axis(factors.T, chosen, 0)[..., None]
+        shape = (-1, len(factors), self.shape[-1])
+        return Sum(self.columns[:, chosen].reshape(shape), weights.reshape(shape))
+
     @property
     def first(self) -> "Sum":
         """In the first period alone."""

@@ -22,7 +22,7 @@ from aggplan.support.arrays import Flags, Floats, Ints
 DEAF_SECONDS = 1.0  # scipy holds Ctrl-C until it returns, so longer work goes to a process that can be killed
 PROCESS_START_SECONDS = 0.7
 GRACE_SECONDS = 3.0  # for a search to stop by itself, and so hand over its best plan
-TOLERANCE = 1e-9
+TOLERANCE, EXACT = 1e-9, 1e-10
 GOOD_ENOUGH, MOST_NODES, BRIEF_SECONDS = 0.5, 200, 30.0  # for a brief search. The first is a share of the cost
 OPTIMAL, OUT_OF_TIME, INFEASIBLE = 0, 1, 2  # scipy's statuses
 
@@ -38,6 +38,7 @@ class Program:
     low: Floats
     high: Floats
     whole: Flags
+    near_enough: float = EXACT  # of the cost. A search stops once it has proved a plan that near the optimum
 
     def with_row(self, weights: Floats, at_most: float) -> "Program":
         rows = sparse.vstack([self.rows, sparse.csr_matrix(weights)], format="csr")
@@ -131,7 +132,7 @@ def _search(program: Program) -> Answer | None:
     from scipy.optimize import milp
 
     with allowance() as seconds:
-        result = _run(milp, _arguments_of_a_search(program), {"mip_rel_gap": 1e-10}, seconds)
+        result = _run(milp, _arguments_of_a_search(program), {"mip_rel_gap": program.near_enough}, seconds)
     if result.status == INFEASIBLE:
         return None
     if result.status == OUT_OF_TIME:

@@ -9,7 +9,7 @@ from aggplan.errors import SolverError
 from aggplan.model.factory import Factory
 from aggplan.optimisation.factory_program import FactoryProgram, Terms
 from aggplan.optimisation.formulation import Sum
-from aggplan.optimisation.highs import TOLERANCE, Program
+from aggplan.optimisation.highs import EXACT, TOLERANCE, Program
 from aggplan.optimisation.scaling import Minimum, minimise
 from aggplan.support.arrays import Floats, Ints
 
@@ -35,18 +35,21 @@ class Solved:
         return float(self.program.prices @ self.solution.x)
 
 
-def solve_factory(factory: Factory, meet_service: bool, closing_value: Floats | float = 0.0) -> Solved:
+def solve_factory(
+    factory: Factory, meet_service: bool, closing_value: Floats | float = 0.0, near_enough: float = EXACT
+) -> Solved:
     """Find the cheapest plan for the mean demand, in which a unit left at the end earns `closing_value`.
 
     With `meet_service`, all demand is met in its own period. Where no plan can do that, or keep to the limits on
     stock, it finds the cheapest of those that come nearest.
     """
     terms = Terms.exact(factory, meet_service, closing_value)
-    solved = _nearest_optimum(FactoryProgram(factory, terms), meet_service)
-    must_sell = factory.loses & ~factory.may_ration
+    solved = _nearest_optimum(FactoryProgram(factory, terms), meet_service, near_enough)
+    must_sell = factory.loses & ~factory.may_keep_back
     held_back = np.minimum(solved.value(solved.rules.stock), solved.value(solved.rules.unmet))
     if (held_back > TOLERANCE * factory.scale[:, None])[must_sell].any():
-        return _nearest_optimum(FactoryProgram(factory, replace(terms, never_ration=must_sell)), meet_service)
+        never_rationing = FactoryProgram(factory, replace(terms, never_ration=must_sell))
+        return _nearest_optimum(never_rationing, meet_service, near_enough)
     return solved
 
 
@@ -54,9 +57,9 @@ def columns_of(variables: Sequence[Sum]) -> Ints:
     return np.concatenate([variable.columns.ravel() for variable in variables])
 
 
-def _nearest_optimum(rules: FactoryProgram, meet_service: bool) -> Solved:
+def _nearest_optimum(rules: FactoryProgram, meet_service: bool, near_enough: float) -> Solved:
     """What gives way is 0 if any plan allows it. Otherwise each kind in turn is as small as it can be."""
-    program = rules.model.program()
+    program = replace(rules.tightened().model.program(), near_enough=near_enough)
     giving_way = [columns_of(rules.past_stock_limits)]
     if meet_service:
         giving_way.append(columns_of([rules.short]))
@@ -74,6 +77,6 @@ def _giving_way_least(program: Program, giving_way: list[Ints], slack: float) ->
     for columns in giving_way:
         total = np.zeros(len(program.prices))
         total[columns] = 1.0
-        if nearest := minimise(replace(program, prices=total)):
+        if nearest := minimise(replace(program, prices=total, near_enough=EXACT)):
             program = program.with_row(total, at_most=float(total @ nearest.x) + slack)
     return program

@@ -1,13 +1,14 @@
 """HiGHS kept warm, through highspy: one linear program, solved again and again with other sides."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from math import inf
 from typing import Any
 
 import numpy as np
 
 from aggplan.errors import SolverError, import_extra
-from aggplan.optimisation.formulation import Rows
+from aggplan.optimisation.formulation import Numbers, Rows, Sum
 from aggplan.optimisation.highs import Program
 from aggplan.optimisation.quiet import silenced
 from aggplan.support.arrays import Floats, Ints
@@ -41,6 +42,18 @@ class WarmSolver:
 
     def set_bounds(self, columns: Ints, low: Floats, high: Floats) -> None:
         self._highs.changeColsBounds(len(columns), columns, low, high)
+
+    def bound(self, variable: Sum, low: Numbers, high: Numbers) -> None:
+        """Give a variable other bounds, in its own units."""
+        self.set_bounds(variable.columns.ravel(), (low / variable.weights).ravel(), (high / variable.weights).ravel())
+
+    @contextmanager
+    def bounded(self, variable: Sum, low: Numbers, high: Numbers) -> Iterator[None]:
+        """Give a variable other bounds within this block."""
+        self.bound(variable, low, high)
+        yield
+        columns = variable.columns.ravel()
+        self.set_bounds(columns, self.program.low[columns], self.program.high[columns])
 
     def solve(self) -> Floats | None:
         """None if the program has no solution."""

@@ -7,7 +7,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from aggplan.config import Config
-from aggplan.config.factory_entries import KNOWLEDGE_KEYS, FactoryEntries, read_entries
+from aggplan.config.durations import YEAR
+from aggplan.config.factory_entries import FLOW_KEYS, KNOWLEDGE_KEYS, FactoryEntries, read_entries
 from aggplan.config.model import DEFAULT_LOOK_AHEAD
 from aggplan.config.notes import notes_on_products
 from aggplan.config.quadratic import FITTED
@@ -37,7 +38,7 @@ REPLICATES = 10_000
 MOST_PATHS, FEWEST_PATHS, PATHS_FOR_ONE_PRODUCT = 200, 30, 800
 USED_KEYS = (
     *("format", "initial", "costs", "limits", "service_level", "workforce_constant", "quadratic_costs", "fixed"),
-    *("products", "machines", "upper_level", *KNOWLEDGE_KEYS, *UNIT_KEYS),
+    *("products", "machines", "upper_level", *FLOW_KEYS, *KNOWLEDGE_KEYS, *UNIT_KEYS),
 )
 
 
@@ -59,9 +60,13 @@ class CostsFile:
         of_products = (timed for product in self.entries.products for timed in product.fixed.values())
         return [*self.entries.fixed.values(), *of_products]
 
-    def opening_with(self, stock: Floats, workforce: float) -> "CostsFile":
-        pairs = zip(self.entries.products, stock.tolist(), strict=True)
-        products = [replace(product, inventory=inventory) for product, inventory in pairs]
+    def opening_with(self, stock: Floats, workforce: float, arriving: Floats) -> "CostsFile":
+        products = [
+            replace(product, inventory=inventory, flow=replace(product.flow, arriving=Listed(tuple(on_its_way))))
+            for product, inventory, on_its_way in zip(
+                self.entries.products, stock.tolist(), arriving.tolist(), strict=True
+            )
+        ]
         return replace(self, entries=replace(self.entries, products=products, workforce=workforce))
 
     def covers(self, first: int, periods: int) -> bool:
@@ -118,7 +123,9 @@ def read_costs_file(
     """
     unused = [key for key in top.entries if key not in (*USED_KEYS, "sales")]
     top = Block(top.field, {key: entry for key, entry in top.entries.items() if key not in unused})
-    entries = read_entries(top, _reader_of_values(sales, lengths), max(lengths))
+    has_a_length = sales.calendar.season > 1 or sales.calendar.period == "year"
+    period_days = YEAR / sales.calendar.season if has_a_length else None
+    entries = read_entries(top, _reader_of_values(sales, lengths), max(lengths), period_days)
     if missing := ", ".join(entries.missing(but=optional)):
         raise InputError(f"{top.field.entry.where}: missing {missing}. A plan takes no default costs.")
     level = top.get("service_level", DEFAULT_SERVICE_LEVEL)

@@ -32,6 +32,8 @@ class EarlierPlan:
     had_orders: bool  # for periods that are still to come
     opening_workforce: float
     in_its_costs_file: dict[str, float]  # the keys of `initial` as that had them, whatever it then opened with
+    on_the_way: dict[int, Floats]  # what it had started or was awaiting, by the new plan's periods
+    awaited_in_its_costs_file: dict[int, Floats]  # likewise
     fixed: list[Fixed]
     adjustments: list[Adjustment]
     planners_notes: dict[int, str]
@@ -45,6 +47,16 @@ class EarlierPlan:
         kept = [one for one in self.fixed if one[:3] not in taken and one.period < len(labels)]
         listed = in_clauses([f"{one.key} at {in_full(one.value)} in {labels[one.period]}" for one in kept])
         return kept, [Note(f"Still fixed, as in {self.name}: {listed}.", "fixed")] if kept else []
+
+    def arriving_beside(self, product: int, in_the_costs_file: Floats) -> Floats:
+        """Return what is on its way of a product. Where the costs file says something new of a period, that counts.
+
+        It has NaN for the periods of which it says nothing.
+        """
+        if product not in self.on_the_way:
+            return np.nan_to_num(in_the_costs_file)
+        is_new = ~np.isnan(in_the_costs_file) & (in_the_costs_file != self.awaited_in_its_costs_file[product])
+        return np.where(is_new, in_the_costs_file, self.on_the_way[product])
 
     def frozen(self, periods: int, config: Config) -> list[Fixed]:
         """Return its workforce, production and purchases in the new plan's first periods, as fixed decisions."""

@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from aggplan.config.factory_entries import named_blocks
+from aggplan.config.flow_entries import components_in
 from aggplan.documents.fields import Block, Field, suggestion
 from aggplan.errors import InputError
 from aggplan.sales import Sales
@@ -96,9 +97,10 @@ def borrowed_histories(top: Block, as_read: Sales, own: Sales) -> dict[int, Floa
 
 
 def with_demand_of_their_own(top: Block) -> set[str]:
-    """Return the products that need no sales, since the costs file says where their demand comes from."""
-    keys = ("like", "forecast", "orders")
-    return {name for name, field in named_blocks(top, "products") if any(_key_of(field, key) for key in keys)}
+    """Return the products that need no sales: components, and those whose demand the costs file gives."""
+    keys, products = ("like", "forecast", "orders"), named_blocks(top, "products")
+    parts = {part for _, field in products if (needs := _key_of(field, "needs")) for part in components_in(needs)}
+    return parts | {name for name, field in products if any(_key_of(field, key) for key in keys)}
 
 
 def _key_of(product: Field, key: str) -> Field | None:

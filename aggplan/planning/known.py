@@ -65,7 +65,7 @@ class Known:
         every = [*adjustments, *typed_over]
         demand = KnownDemand(sales.products, labels)
         demands = demand.of(outlook.demands, every, orders.booked, costs_file.labour)
-        opening = sources.opening(options.stock, items, reading, orders.owed)
+        opening = sources.opening(options.stock, items, reading, orders.owed, positions)
         planners_notes = (earlier.planners_notes if earlier else {}) | overruling.planners_notes
         notes = [
             *(*orders.notes, *knowledge.notes, *demand.notes(), *opening.notes, *(earlier.warnings if earlier else ())),

@@ -4,20 +4,22 @@ import difflib
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
 from aggplan.config.factory_entries import FactoryEntries
+from aggplan.config.schedules import Timed
 from aggplan.documents.entries import Entry, entry_at
 from aggplan.documents.fields import Field
 from aggplan.errors import InputError
+from aggplan.planning.by_calendar import Keyed
 from aggplan.planning.earlier import EarlierPlan
 from aggplan.planning.items import Items
 from aggplan.sales import ReadingOptions, Sales
 from aggplan.sales.lists import read_stock
-from aggplan.support.arrays import Floats
+from aggplan.support.arrays import Floats, continued
 from aggplan.support.digits import brief
 from aggplan.support.notes import Note
 from aggplan.support.wording import joined, shortened
@@ -36,6 +38,8 @@ class Opening:
     workforce: float
     workforce_source: str
     in_the_costs_file: dict[str, float]
+    arriving: Floats  # by product and period
+    arriving_in_the_costs_file: Floats  # NaN where that says nothing
     notes: list[Note]
 
 
@@ -53,7 +57,9 @@ class OpeningSources:
     first: int  # the first planned period, counted from the start of the sales
     earlier: EarlierPlan | None
 
-    def opening(self, export: Path | None, items: Items, reading: ReadingOptions, owed: Floats) -> Opening:
+    def opening(
+        self, export: Path | None, items: Items, reading: ReadingOptions, owed: Floats, positions: range
+    ) -> Opening:
         products, notes = self.entries.products, []
         exported, is_listed = np.zeros(len(products)), np.ones(len(products), dtype=bool)
         listed_names: list[str] = []
@@ -81,7 +87,31 @@ class OpeningSources:
         notes += [*self._on_stock(on_hand, owed, sources), *self._on_doubtful_stock(on_hand, owed, sources)]
         keys = [WORKFORCE, *(stock_key(product.name) for product in products)]
         saved = {key: value for key in keys if (value := self._saved(key)) is not None}
-        return Opening(on_hand, owed, sources, workforce, workforce_source, saved, notes)
+        awaited = np.array([_awaited(one.flow.arriving, positions) for one in products])
+        arriving = np.nan_to_num(awaited)
+        if earlier := self.earlier:
+            arriving = np.array([earlier.arriving_beside(product, own) for product, own in enumerate(awaited)])
+            notes += self._on_what_is_on_its_way(earlier, arriving)
+        else:
+            notes += self._on_overdue_arrivals(positions)
+        return Opening(on_hand, owed, sources, workforce, workforce_source, saved, arriving, awaited, notes)
+
+    def _on_overdue_arrivals(self, positions: range) -> Iterator[Note]:
+        keyed = (one.flow.arriving for one in self.entries.products if isinstance(one.flow.arriving, Keyed))
+        if passed := dict.fromkeys(name for one in keyed for name in one.unused(positions)[0]):
+            text = f"ignored initial.arriving for {joined(list(passed))}, which has passed"
+            yield Note.warning(f"{text}. If those goods are late, give the period in which they will come.", "initial")
+
+    def _on_what_is_on_its_way(self, earlier: EarlierPlan, arriving: Floats) -> Iterator[Note]:
+        labels, names = self.sales.labels(self.first, arriving.shape[1]), self.sales.products
+        clauses = [
+            f"{brief(arriving[product, period])} {names[product] if names[1:] else 'units'} in {labels[period]}"
+            for product, period in np.argwhere(arriving > 0).tolist()
+        ]
+        if clauses:
+            yield Note(
+                f"On its way, by {earlier.name} and the costs file: {joined(clauses, most=MOST_LISTED)}.", "initial"
+            )
 
     def _saved(self, key: str) -> float | None:
         with suppress(InputError):  # an override may stand in for a faulty value
@@ -115,8 +145,13 @@ class OpeningSources:
         has_owed_orders = self.sales.orders is not None
         stock = earlier.opening_stock[product] - (earlier.owed[product] if has_owed_orders else 0.0)
         plan = earlier.products[product]
+        nothing = 0 * plan["production"]  # for the columns that an earlier release lacks
+        arriving, used = (
+            plan.get("arriving", plan["production"] + plan.get("bought", nothing)),
+            plan.get("used", nothing),
+        )
         for period, sold in enumerate(self.sales.histories[product, self.first - earlier.elapsed : self.first]):
-            stock += plan["production"][period] + (plan["bought"][period] if "bought" in plan else 0.0) - sold
+            stock += arriving[period] - used[period] - sold
             if "lost_sale" in entry.costs:
                 stock = max(stock, 0.0)
         return float(f"{stock + (owed if has_owed_orders else 0.0):.7g}")
@@ -156,3 +191,11 @@ class OpeningSources:
         if twice := [product for product in given if on_hand[product] < 0 < owed[product]]:
             text = f"the opening stock{whose(twice)} is negative, and the overdue orders are owed on top of that."
             yield Note.warning(f"{text} If they are the same backlog, give the stock on hand.", "initial")
+
+
+def _awaited(arriving: Timed, positions: range) -> Floats:
+    """Return what a costs file says is arriving, with NaN where it says nothing. A 0 counts only under its period."""
+    if isinstance(arriving, Keyed):
+        return continued(replace(arriving, item=replace(arriving.item, absent=np.nan)).over(positions), len(positions))
+    amounts = continued(arriving.over(positions), len(positions))
+    return np.where(amounts > 0, amounts, np.nan)

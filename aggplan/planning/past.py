@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from aggplan.config import Config
 from aggplan.experiments.backtest import Backtest, backtest
 from aggplan.forecasting import Forecast
 from aggplan.model.demand import Normal
@@ -44,12 +45,18 @@ class PastForecasts:
 
     def backtest(self, names: Sequence[str], costs_file: CostsFile, horizon: int) -> Backtest:
         """Run the policies through these periods. What is fixed for the coming ones says nothing of the past."""
-        configs = [
+        return backtest(names, self.configs(costs_file, horizon), self.real_factory(costs_file), self.labels)
+
+    def configs(self, costs_file: CostsFile, horizon: int) -> list[Config]:
+        """Return the config that each of these periods was planned from."""
+        return [
             costs_file.config_for("backtest", demands, horizon, origin).with_fixed([])
             for demands, origin in zip(self.demands, self.origins, strict=True)
         ]
+
+    def real_factory(self, costs_file: CostsFile) -> Factory:
+        """Return the factory with what was then sold as its demand."""
         sold = Demands([ProductForecast(USUAL, Forecast(row, 0 * row, "")) for row in self.actual])
         config = costs_file.config_for("backtest", sold, len(self.origins), self.origins.start).with_fixed([])
         factory = config.factory if config.needs_linear_engine else Factory.of(config.problem)
-        real = replace(factory, demands=tuple(Normal(row, 0 * row) for row in self.actual))  # a config has no returns
-        return backtest(names, configs, real, self.labels)
+        return replace(factory, demands=tuple(Normal(row, 0 * row) for row in self.actual))  # a config has no returns

@@ -37,8 +37,10 @@ class Saving:
 def baselines_for(experiment: Experiment) -> tuple[list[str], list[Note]]:
     """Return the baselines that apply to a factory, and a note if some are left out for want of an extra."""
     factory = experiment.config.factory
-    names = ["level", "chase"] if factory.needs_people or not experiment.config.needs_linear_engine else []
-    if experiment.config.lists_products and not factory.is_certain:
+    names = (
+        ["level", "chase"] if experiment.config.has_an_upper_level or not experiment.config.needs_linear_engine else []
+    )
+    if (experiment.config.lists_products or experiment.config.flow_keys) and not factory.is_certain:
         names.append(SAFETY_STOCK)
     linear = [name for name in names if experiment.is_linear(name)]
     skipped = notes_if_skipped("some baselines", "highspy", "plan", "Planning them") if linear else []

@@ -71,7 +71,8 @@ def on_implausible_values(config: Config, calendar: Calendar) -> Iterator[Note]:
     if factory.is_priced.any() and (unpriced := np.flatnonzero(~factory.is_priced & factory.mean.any(axis=1))).size:
         names = a_few([factory.names[product] for product in unpriced])
         yield Note.warning(f"the profit counts no revenue for {names}, for want of a costs.price.", "costs.price")
-    loads, hours = (machines.uses @ factory.mean).sum(axis=1), (machines.hours + machines.overtime_hours).sum(axis=1)
+    needed = factory.flow.with_components(factory.mean)
+    loads, hours = (machines.uses @ needed).sum(axis=1), (machines.hours + machines.overtime_hours).sum(axis=1)
     if overrun := [machines.names[machine] for machine in np.flatnonzero(loads > FAR_FROM_DEMAND * hours)]:
         yield Note.warning(
             f"demand would take over {FAR_FROM_DEMAND:g} times the hours of {a_few(overrun)}. A machine's hours are "
@@ -156,13 +157,14 @@ def on_decision(schedule: Schedule, sales: Sales) -> Iterator[Note]:
     highest = float((sales.forecast if len(sales.forecast) else sales.history).max())
     if schedule.demand_parts:
         highest = max(highest, float(plan["demand"].max()))
-    if plan["production"][0] + schedule.products["bought"][:, 0].sum() > 2 * highest > 0:
+    started = plan["production"][0] + schedule.products["bought"][:, 0].sum()
+    if started > 2 * highest > 0 and not schedule.config.flow_keys:  # batches and components are meant to be more
         yield Note.warning(f"the decision is over twice the highest demand, {amount(highest)}.")
     if not factory.labour.any():
         return
     staff, in_a_unit = factory.staff, factory.labour[0] if len(factory.names) == 1 else 1.0
     capacity = staff.workforce * staff.costs.productivity / in_a_unit
-    demand = factory.labour @ schedule.products["demand"] / in_a_unit
+    demand = factory.labour @ factory.flow.with_components(schedule.products["demand"]) / in_a_unit
     ends = dict.fromkeys(amount(end, 10 * demand.max()) for end in (demand.min(), demand.max()))
     output = f"work {amount(capacity)} {schedule.units.labour}" if factory.names[1:] else f"make {amount(capacity)}"
     for verb, moved in (("hires", plan["hires"][0]), ("lays off", plan["layoffs"][0])):
@@ -172,7 +174,7 @@ def on_decision(schedule: Schedule, sales: Sales) -> Iterator[Note]:
                 f"They {output} a period, for a demand of {' to '.join(ends)}. "
                 "If that is a surprise, check the forecast, and the unit and period of the costs file."
             )
-    work = factory.labour @ schedule.products["production"]
+    work = schedule.path.labour_used[:, 0]
     is_heavy = plan["overtime"] > HEAVY_OVERTIME * work
     if is_heavy.any() and not factory.limits_overtime:
         period = int(is_heavy.argmax())

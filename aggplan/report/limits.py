@@ -22,6 +22,8 @@ def eased_in_words(value: LimitValue) -> str:
     """Name a limit with its eased value, as a change that the planner could make."""
     if value.bound.machine is not None and value.bound.values.any():
         return f"adding 10% to the hours of {short(value.name.removeprefix('machines.').removesuffix('.hours'))}"
+    if len(set(value.relaxed[np.isfinite(value.relaxed)].tolist())) > 1:
+        return f"easing {whole_key(value.name)} by a tenth"
     return f"setting {whole_key(value.name)} to {_limit_text(value.bound.limit, value.relaxed)}"
 
 

@@ -124,7 +124,7 @@ def _exact_conclusions(experiment: Experiment) -> Iterator[str]:
         yield "For the exact optimum, set policies to [optimal], or to [optimal-service] for no backlog."
     for name, optimum in experiment.optima.items():
         outcome, gap = experiment.outcomes[name], optimum.search_gap
-        kind = "mixed-integer" if config.whole_workers else "linear"
+        kind = "mixed-integer" if config.whole_workers or factory.has_batches else "linear"
         span = " over all planned periods" if config.plan_beyond else ""
         text = f"{name} costs {fixed(outcome.mean, 2)}, the exact optimum of the {kind} program{span}."
         if gap:

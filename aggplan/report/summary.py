@@ -13,14 +13,12 @@ import scipy
 from aggplan.config import Config
 from aggplan.config.model import FORMAT
 from aggplan.engines.aggregate.engine import MOST_AT_ONCE, Tuning
-from aggplan.engines.linear.exact import ExactPlan
-from aggplan.experiments.experiment import Experiment
+from aggplan.experiments.experiment import AnyOptimum, Experiment
 from aggplan.experiments.warnings import all_warnings, missed_periods
 from aggplan.model.outcome import Outcome
 from aggplan.policies.catalogue import TWO_LEVEL
 from aggplan.policies.decision_rule import DecisionRule
 from aggplan.policies.open_loop import OpenLoop
-from aggplan.policies.optimum import Optimum
 from aggplan.policies.own.policy import OwnPolicy
 from aggplan.policies.proportional import Proportional
 from aggplan.report.numbers import rounded
@@ -84,7 +82,8 @@ def edition_summary(experiment: Experiment) -> Data:
 
 def under_both_names(experiment: Experiment, by_policy: dict[str, Value]) -> dict[str, Value]:
     """Add the names that format 1 has for a lone listed product's optimal policies, such as `two-level`."""
-    if not experiment.config.lists_products or experiment.config.factory.is_certain:
+    config = experiment.config
+    if not config.lists_products or config.factory.is_certain or config.flow_keys:
         return by_policy
     others = {experiment.as_upper_level(name): value for name, value in by_policy.items()}
     return by_policy | {name: value for name, value in others.items() if name not in by_policy}
@@ -163,8 +162,9 @@ def service_summary(outcome: Outcome, config: Config) -> Data:
     """Return the factory's service and closing stock. Listed products have their own too, and priced ones a profit."""
     summary: Data = {"service": outcome.service, "fill_rate": outcome.fill_rate()}
     summary["closing_inventory"] = outcome.closing_inventory
-    if config.lists_products:
+    if config.lists_products or config.needs_linear_engine:
         summary["service_error"] = outcome.service_error
+    if config.lists_products:
         summary["products"] = {
             name: {
                 "service": float(outcome.product_service[product].mean()),
@@ -181,7 +181,7 @@ def service_summary(outcome: Outcome, config: Config) -> Data:
 
 def _own_figures(policy: object) -> Data:
     """Return what only some kinds of policy have, such as an optimum's bounds or a rule's parameters."""
-    if isinstance(policy, Optimum | ExactPlan):
+    if isinstance(policy, AnyOptimum):
         figures: Data = {"expected_cost": policy.expected_cost, "grid_error": float(f"{policy.grid_error:.3g}")}
         figures |= {"search_gap": policy.search_gap} if policy.search_gap else {}
         return figures if policy.lower_bound is None else figures | {"lower_bound": policy.lower_bound}

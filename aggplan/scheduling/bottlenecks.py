@@ -6,7 +6,7 @@ import numpy as np
 
 from aggplan.config import Config
 from aggplan.engines.linear.hour_values import costs_at_the_forecast
-from aggplan.experiments.easing import eased, with_bounds
+from aggplan.experiments.easing import TENTH, eased, with_bounds
 from aggplan.model.paths import Paths
 from aggplan.scheduling.capacities import LABOUR, Capacity, capacities_of
 from aggplan.scheduling.shortfalls import misses_its_level
@@ -44,4 +44,11 @@ def bottlenecks_of(config: Config, schedule: Paths, sample: Paths, hour_values: 
 
 
 def _with_more_of(config: Config, capacity: Capacity) -> Config:
-    return with_bounds(config, *(eased(bound, config.factory) for bound in capacity.bounds.values()))
+    """Return the config with a tenth more of a capacity. A machine gets that of its full hours, even when shut."""
+    bounds = [
+        eased(one, config.factory)
+        if one.machine is None
+        else one._replace(values=one.values + TENTH * one.values.max())
+        for one in capacity.bounds.values()
+    ]
+    return with_bounds(config, *bounds)

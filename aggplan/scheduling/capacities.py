@@ -6,7 +6,7 @@ import numpy as np
 
 from aggplan.config import Config
 from aggplan.experiments.easing import limits_of, machine_hours_of
-from aggplan.model.factory import Bound
+from aggplan.model.factory import Bound, Factory
 from aggplan.model.paths import Paths
 from aggplan.model.period import WHOLE
 from aggplan.support.arrays import Flags, Floats
@@ -59,13 +59,24 @@ def closes_a_source(bound: Bound) -> bool:
     return KIND_OF_LIMIT.get(bound.limit.name) in (OUTPUT, SUPPLIER) and not bound.values.any()
 
 
+def with_their_components(factory: Factory, products: Flags) -> Flags:
+    """Add to some products all that they are made of, and all that is made of them."""
+    if factory.flow.needs is None:
+        return products
+    takes = factory.flow.with_components(np.eye(len(products))) > 1e-12
+    return np.asarray(takes[:, products].any(axis=1) | takes[products].any(axis=0))
+
+
 def capacities_of(config: Config) -> list[Capacity]:
     """List the machines, and whatever else the config limits from above."""
     factory, limits = config.factory, limits_of(config)
     found = [
         Capacity(MACHINE, name, {key: bound}, uses > 0)
         for name, uses, (key, bound) in zip(
-            factory.machines.names, factory.machines.uses, machine_hours_of(factory).items(), strict=True
+            factory.machines.names,
+            factory.machines.uses + factory.machines.setup_uses,
+            machine_hours_of(factory).items(),
+            strict=True,
         )
     ]
     on_labour = {name: limits[name] for name in ON_LABOUR if name in limits}

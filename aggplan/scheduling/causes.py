@@ -10,15 +10,26 @@ import numpy as np
 
 from aggplan.config import Config
 from aggplan.config.schedules import Schedules, varying
+from aggplan.config.specs import Product
 from aggplan.experiments.easing import is_at_limit, lifted, limits_of, whole_key, with_bounds
 from aggplan.model.factory import Bound, Factory
 from aggplan.model.keys import IN_PEOPLE, LIMITS
 from aggplan.model.paths import Paths
-from aggplan.scheduling.capacities import LABOUR, MACHINE, WAREHOUSE, Capacity, capacities_of, closes_a_source
+from aggplan.scheduling.capacities import (
+    LABOUR,
+    MACHINE,
+    WAREHOUSE,
+    Capacity,
+    capacities_of,
+    closes_a_source,
+    with_their_components,
+)
 from aggplan.support.arrays import Flags
 
-LIMIT, FIXED, STAFFING, CHANGING_COST = "limit", "fixed", "staffing", "changing cost"  # beside the kinds of capacity
+# The kinds of cause, beside those of a capacity.
+LIMIT, FIXED, STAFFING, SETUPS, CHANGING_COST = "limit", "fixed", "staffing", "set-ups", "changing cost"
 AT_TIMES = 0.05  # of the paths. A limit that fewer reach in every period is not tried
+ON_SETUPS = {"costs.setup", "setup_uses"}
 MOST_ALIKE = 6  # machines, or products with the same limit, that are tried one by one
 ON_PEOPLE = [name for name, limit in LIMITS.items() if limit.quantity in IN_PEOPLE]
 
@@ -45,7 +56,8 @@ def limits_that_bind(config: Config, at_the_forecast: Paths, sample: Paths) -> l
     how_often: dict[Cause, float] = {}
     for capacity in capacities_of(config):
         others = {name: bound for name, bound in others.items() if name not in capacity.bounds}
-        cause = _lifting(capacity.kind, capacity.bounds, capacity.users, config.factory)
+        users = with_their_components(config.factory, capacity.users)
+        cause = _lifting(capacity.kind, capacity.bounds, users, config.factory)
         cause = replace(cause, capacity=capacity, may_add=capacity.kind != WAREHOUSE, may_hold_back=True)
         how_often[cause] = _how_often(*(capacity.load_in(paths).is_full for paths in (at_the_forecast, sample)))
     for name, bound in others.items():
@@ -75,12 +87,15 @@ def _as_one(key: str, causes: list[Cause]) -> Cause:
 
 
 def costs_that_matter(config: Config) -> Iterator[Cause]:
-    """Yield the costs that can make it pay to work early: those of changing the workforce, and any that vary."""
-    everyone, takes_people = np.ones(len(config.products), dtype=bool), config.factory.labour > 0
+    """Yield the costs that can make it pay to work early: of changing the workforce, of set-ups, and any that vary."""
+    everyone = np.ones(len(config.products), dtype=bool)
+    takes_people = with_their_components(config.factory, config.factory.labour > 0)
     if takes_people.any():
         keys = ["costs.hiring", "costs.layoff", *(f"limits.{name}" for name in config.limits if name in ON_PEOPLE)]
         keys += ["limits.whole_workers"] if config.whole_workers else []
         yield Cause(STAFFING, keys, _with_free_staffing, takes_people)
+    if keys := [key for key in config.flow_keys if key in ON_SETUPS]:
+        yield Cause(SETUPS, keys, _without_setups, everyone, may_hold_back=True)
     of_products = (name for product in config.products for name in varying(product.costs))
     for name in dict.fromkeys([*varying(config.costs), *of_products]):
         yield Cause(CHANGING_COST, [f"costs.{name}"], partial(_with_a_steady_cost, name), everyone)
@@ -110,6 +125,13 @@ def _with_free_staffing(config: Config) -> Config:
     limits = {name: values for name, values in config.limits.items() if name not in ON_PEOPLE}
     costs = config.costs | {"hiring": (0.0,), "layoff": (0.0,)}
     return replace(config, costs=costs, limits=limits, whole_workers=False)
+
+
+def _without_setups(config: Config) -> Config:
+    def free(product: Product) -> Product:
+        return replace(product, costs=product.costs | {"setup": (0.0,)}, flow=replace(product.flow, setup_uses={}))
+
+    return replace(config, products=tuple(map(free, config.products)))
 
 
 def _with_a_steady_cost(name: str, config: Config) -> Config:

@@ -51,8 +51,10 @@ class Means:
         paths, loses = self.paths, self.factory.loses
         lost, inventory, opening = paths.lost.mean(axis=2), np.empty_like(demand), self.factory.inventory
         lowest, highest = paths.stock.min(axis=2), paths.stock.max(axis=2)
+        flow = self.factory.flow
+        arriving, used = flow.arriving(production[..., None], bought[..., None])[..., 0], flow.used(production)
         for t in range(demand.shape[1]):
-            left = rules.net_stock(opening, production[:, t], bought[:, t], demand[:, t])
+            left = rules.net_stock(opening, arriving[:, t], used[:, t], demand[:, t])
             within_reach = np.clip(left + lost[:, t], lowest[:, t], highest[:, t])
             may_lose = loses & ((lost[:, t] > 0) | (left < 0))
             lost[:, t] = np.where(may_lose, (within_reach - left).clip(0), 0.0)

@@ -46,7 +46,7 @@ class Reasons:
     @cached_property
     def _parts(self) -> Parts:
         schedule = self.schedule
-        return Parts(schedule, worthwhile_stock(schedule), schedule.path, schedule.factory.least_stock[:, 0])
+        return Parts(schedule, worthwhile_stock(schedule), schedule.path, schedule.factory.least_stock)
 
     def of_product(self, product: int) -> dict[str, float]:
         """Return the named amounts that add up to what is made and bought of a product."""
@@ -59,7 +59,8 @@ class Reasons:
     def _meets_a_limit(self, product: int) -> bool:
         """Say whether a limit holds a product back now: a trial has shown it, or a capacity that it needs is full."""
         is_full = (one.capacity.users[product] and 0 in one.full for one in self.schedule.bottlenecks)
-        return (CANNOT_BE_MADE, product) in self.explanations or any(is_full)
+        is_too_late = self._parts.arrives_in[product] > 0 and self.schedule.factory.loses[product]
+        return (CANNOT_BE_MADE, product) in self.explanations or any(is_full) or bool(is_too_late)
 
     @property
     def of_people(self) -> dict[str, float]:
@@ -69,14 +70,20 @@ class Reasons:
     def moves_people(self) -> bool:
         return abs(sum(self.of_people.values())) >= LEAST_MOVE
 
+    def needed_for(self, product: int) -> list[int]:
+        """List the periods whose demand the decision must meet: those up to the one in which it arrives."""
+        return list(range(int(self._parts.arrives_in[product]) + 1))
+
     def built_for(self, product: int) -> list[int]:
         """List the planned periods that use up what is built ahead of a product. Older stock is used first."""
         factory, built = self.schedule.factory, self._parts.of_products[BUILT_AHEAD][product]
-        beyond_safety = self.schedule.unrounded.stock[product, :, 0] - factory.safety_stock[product].clip(0)
-        base = beyond_safety[0] - built - self._parts.left_over[product]
+        arrival = int(self._parts.arrives_in[product])
+        beyond_safety = (self.schedule.unrounded.stock[product, :, 0] - factory.safety_stock[product].clip(0))[arrival:]
+        older = self._parts.left_over[product] + self._parts.of_products["filling_a_batch"][product]
+        base = beyond_safety[0] - built - older
         left = np.minimum.accumulate(beyond_safety - base).clip(0, built)
         used = -np.diff(left)
-        return (1 + np.flatnonzero((used > USED_UP * built / 4) & (left[:-1] > USED_UP * built))).tolist()
+        return (arrival + 1 + np.flatnonzero((used > USED_UP * built / 4) & (left[:-1] > USED_UP * built))).tolist()
 
     def is_reached_later(self, cause: Cause, product: int | None) -> bool:
         """Say whether a capacity is full at the forecast while the stock is needed, and not just if demand is high."""
@@ -160,10 +167,10 @@ class Reasons:
         schedule, parts = self.schedule, self._parts
         try:
             lifted = schedule.experiment.trying(schedule.policy, all_lifted(causes, schedule.config))
-            path = lifted.path_on(schedule.policy, schedule.unrounded.demand[:, :1, 0])
+            path = lifted.path_on(schedule.policy, schedule.unrounded.demand[:, : parts.arrives_in.max() + 1, 0])
         except (InputError, SolverError):  # a steady cost may clash with a limit, and then explains nothing
             return 0 * self._amounts
-        left = self._in_a_row(replace(parts, path=path, least_stock=path.factory.least_stock[:, 0]))
+        left = self._in_a_row(replace(parts, path=path, least_stock=path.factory.least_stock))
         fall = self._amounts - left
         # Either plan may be rounded either way, so a fall that is sure to show takes twice that.
         beyond_rounding = 2 * np.concatenate([parts.slight, parts.slight, [parts.slight_in_people] * 2])

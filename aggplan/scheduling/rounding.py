@@ -113,14 +113,16 @@ class _Rounding:
 
     @cached_property
     def nearest(self) -> _Plan:
-        """The plan with its running totals rounded, whatever the limits. A fixed decision stays as it is."""
+        """The plan with its running totals rounded, whatever the limits. What is fixed or in batches stays."""
         plan, factory = self.unrounded, self.factory
+        is_in_batches = factory.limits["batch_multiple"].any(axis=1, keepdims=True)
 
         def in_steps(amounts: Floats, quantity: str) -> Floats:
             fixed = factory.tightest(quantity, FLOOR)
             is_fixed = fixed == factory.tightest(quantity, CEILING)
             totals = to_enough(np.cumsum(np.where(is_fixed, 0.0, amounts), axis=1), self.steps, self.exact.factory)
-            return np.where(is_fixed, fixed, to_nearest(np.diff(totals, prepend=0.0), self.steps))
+            rounded = np.where(is_fixed, fixed, to_nearest(np.diff(totals, prepend=0.0), self.steps))
+            return np.where(is_in_batches, np.round(amounts, 9), rounded) if quantity == "production" else rounded
 
         kept = np.floor(plan.kept / self.steps + NOISE) * self.steps
         return _Plan(in_steps(plan.made, "production"), in_steps(plan.bought, "bought"), self._people_in_steps(), kept)
@@ -156,7 +158,7 @@ class _Rounding:
                 is_broken &= ~self._gave_way.under(bound)
             if is_broken.any():
                 return False
-        return not (paths.short[..., 0] > 0)[~self._is_short].any()
+        return not ((paths.short[..., 0] > 0)[~self._is_short].any() or paths.lacks_components.any())
 
     def search(self, whole: bool) -> _Plan | None:
         """Find the sound plan whose running totals are nearest to the rounded ones, in `whole` steps or in any."""
@@ -173,7 +175,7 @@ class _Rounding:
         rules.model.equal(rules.workforce - more + fewer, start.workforce)
 
         program = rules.model.program()
-        prices, high, is_whole = np.zeros_like(program.prices), program.high.copy(), np.zeros_like(program.whole)
+        prices, high, is_whole = np.zeros_like(program.prices), program.high.copy(), program.whole.copy()
         weights = np.append(DECISION_WEIGHT, np.ones(factory.horizon - 1))
         for move in moves:
             up, down = move.columns
@@ -185,7 +187,7 @@ class _Rounding:
         high[rules.unmet.columns[:, ~self._is_short]] = 0.0
         for variable, is_allowed in zip(rules.past_stock_limits, self._gave_way, strict=True):
             high[variable.columns[:, ~is_allowed]] = 0.0
-        if whole:  # nobody starts a run for one unit
+        if whole or factory.has_batches:  # nobody starts a run for one unit
             for decided, exact in ((rules.made, self.unrounded.made), (rules.bought, self.unrounded.bought)):
                 high[decided.columns[:, exact <= NOISE * factory.scale[:, None]]] = 0.0
 

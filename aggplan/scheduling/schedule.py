@@ -93,22 +93,23 @@ class Schedule:
             "demand": path.demand,
             "production": path.production,
             "bought": path.bought,
-            "arriving": path.production + path.bought,
+            "arriving": path.arriving,
             "inventory": path.inventory,
         }
         columns = {name: values[..., 0] for name, values in quantities.items()}
-        columns["safety_stock"] = self._safety_stock(columns["demand"])
+        columns["safety_stock"] = self.safety_stock[:, : self.factory.counted]
         columns["available_to_promise"] = self._available_to_promise()
         columns |= {"on_hand": path.stock[..., 0], "backlog": path.backlog[..., 0], "lost": path.lost[..., 0]}
+        columns["used"] = path.used[..., 0]
         rounding = ROUNDING * self.factory.scale[:, None]
         return {name: np.where(abs(values) < rounding, 0.0, values) for name, values in columns.items()}
 
-    def _safety_stock(self, demand: Floats) -> Floats:
-        """Return the closing stock that the service level asks for, rounded as the supply that leaves it is."""
-        factory, periods, steps = self.factory, slice(demand.shape[1]), steps_of(self.factory)
-        safety_stock = factory.safety_stock[:, periods]
-        as_rounded = to_enough(factory.mean[:, periods] + safety_stock, steps, factory) - demand
-        return np.where(safety_stock > 0, to_nearest(as_rounded, steps).clip(0), 0.0)
+    @cached_property
+    def safety_stock(self) -> Floats:
+        """The closing stock that the service level asks for, rounded as the supply that leaves it is."""
+        factory, steps = self.factory, steps_of(self.factory)
+        as_rounded = to_enough(factory.mean + factory.safety_stock, steps, factory) - to_nearest(factory.mean, steps)
+        return np.where(factory.safety_stock > 0, to_nearest(as_rounded, steps).clip(0), 0.0)
 
     def _available_to_promise(self) -> Floats:
         """Return how much more can be promised for delivery by each period, without failing any booked order."""
@@ -116,8 +117,8 @@ class Schedule:
 
     @cached_property
     def unpromised(self) -> Floats:
-        """All supply up to each period, less the booked orders. Below zero, so much of those is late."""
-        arriving = (self.path.production + self.path.bought)[..., 0]
+        """All supply up to each period that is for sale, less the booked orders. Below zero, so much is late."""
+        arriving = (self.path.arriving - self.path.used)[..., 0]
         return self.factory.inventory[:, None] + np.cumsum(arriving - self.booked, axis=1)
 
     @property

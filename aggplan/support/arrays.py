@@ -18,6 +18,13 @@ def continued(values: "Floats | tuple[float, ...]", length: int) -> Floats:
     return np.asarray(values, dtype=np.float64)[np.minimum(np.arange(length), len(values) - 1)]
 
 
+def padded(values: Floats, periods: int) -> Floats:
+    """Return so many periods of values that are by product and period, with zeros where they have no more."""
+    result = np.zeros((len(values), periods, *values.shape[2:]))
+    result[:, : values.shape[1]] = values[:, :periods]
+    return result
+
+
 def clipped(values: Floats, low: Floats | float, high: Floats | float) -> Floats:
     """As numpy's clip, which takes several times as long on small arrays."""
     held: Floats = np.minimum(np.maximum(values, low), high)

@@ -52,6 +52,10 @@ def larger(first: Formula, second: Formula = ZERO) -> Formula:
     return Formula(lambda t: f"MAX({first.text(t)},{second.text(t)})", np.maximum(first.values, second.values))
 
 
+def one_if_any(amount: Formula, rounding: float) -> Formula:
+    return Formula(lambda t: f"IF({amount.text(t)}>{rounding:.1E},1,0)", np.where(amount.values > rounding, 1.0, 0.0))
+
+
 def smaller(first: Formula, second: Formula = ZERO) -> Formula:
     return Formula(lambda t: f"MIN({first.text(t)},{second.text(t)})", np.minimum(first.values, second.values))
 
@@ -82,6 +86,11 @@ class Row:
     def before(self) -> Formula:
         return Formula(lambda t: self.address(t - 1), np.append(self.start or 0.0, self.values[:-1]))
 
+    def earlier(self, periods: int) -> Formula:
+        """Return the row's value so many periods before, which is 0 before the first."""
+        values = np.append(np.zeros(periods), self.values)[: len(self.values)]
+        return Formula(lambda t: self.address(t - periods) if t >= periods else "0", values)
+
     def address(self, period: int) -> str:
         return f"{column_name(FIRST_PERIOD + period)}{self.number}"
 
@@ -90,6 +99,13 @@ class Row:
 
     def keep_over(self, limit: Formula, amount: Formula | None = None, only_if_set: "Row | None" = None) -> None:
         self._keep(amount or self.now, "<", limit, only_if_set)
+
+    def keep_a_multiple_of(self, size: "Row") -> None:
+        def is_no_multiple(t: int) -> str:
+            count = f"{self.address(t)}/{size.address(t)}"
+            return f"IF({size.address(t)}>0,ABS({count}-ROUND({count},0))>{LEEWAY:.1E},FALSE)"
+
+        self.is_wrong.append(is_no_multiple)
 
     def _keep(self, amount: Formula, sign: str, limit: Formula, only_if_set: "Row | None") -> None:
         """Turn the row's cells red where `amount` is past the limit by more than rounding."""

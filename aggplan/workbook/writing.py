@@ -17,7 +17,8 @@ from aggplan.support.digits import decimals_for
 from aggplan.support.folders import WORKBOOK
 from aggplan.support.notes import Note, notes_if_skipped
 from aggplan.workbook.formulas import FIRST_PERIOD, GIVEN, Row
-from aggplan.workbook.plan_rows import KIND, PlanRows, Section
+from aggplan.workbook.plan_rows import PlanRows, Section
+from aggplan.workbook.product_rows import KIND
 from aggplan.workbook.record import (
     CORNER,
     PLAN_SHEET,

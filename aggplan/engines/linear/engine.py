@@ -8,13 +8,14 @@ from aggplan.config import Config
 from aggplan.engines.aggregate.engine import AggregateEngine
 from aggplan.engines.linear.demand import demand_paths
 from aggplan.engines.linear.exact import exact_plan
+from aggplan.engines.linear.position import PositionOptimum
 from aggplan.engines.linear.replanning import Replanning, safety_stock, two_level
 from aggplan.engines.linear.simulation import FactoryPolicy, Replaying, check_limits_kept, run_policy
 from aggplan.engines.linear.upper_level import UpperLevel
 from aggplan.model.outcome import Outcome
 from aggplan.model.paths import Paths
 from aggplan.optimisation.warm import load_highspy
-from aggplan.policies.catalogue import OPTIMA, SAFETY_STOCK, TWO_LEVEL, TWO_LEVEL_OVER
+from aggplan.policies.catalogue import OPTIMA, OPTIMAL, SAFETY_STOCK, TWO_LEVEL, TWO_LEVEL_OVER
 from aggplan.support.arrays import Floats
 
 
@@ -30,7 +31,7 @@ class LinearEngine:
 
     def upper_level_of(self, name: str) -> str | None:
         """Return the name of the policy that sets this one's workforce, if it has one."""
-        if name == SAFETY_STOCK or self._is_exact(name) or not self.config.factory.needs_people:
+        if name == SAFETY_STOCK or self._is_exact(name) or not self.config.has_an_upper_level:
             return None
         return self.config.upper_level if name == TWO_LEVEL else name.removeprefix(TWO_LEVEL_OVER)
 
@@ -81,6 +82,8 @@ class LinearEngine:
         factory, look_ahead = self.config.factory, self.config.look_ahead
         if self._is_exact(name):
             return exact_plan(factory, meet_service=name != "optimal")
+        if name in OPTIMAL and self.config.flow_keys:
+            return PositionOptimum(factory, meet_service=OPTIMAL[name])
         load_highspy()  # so that its absence is told before any work
         if name == SAFETY_STOCK:
             return safety_stock(factory, look_ahead)

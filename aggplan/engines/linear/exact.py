@@ -10,6 +10,7 @@ from aggplan.errors import SolverError
 from aggplan.model.factory import Factory
 from aggplan.model.keys import NO_LIMIT, ON_STOCK
 from aggplan.optimisation.factory_program import FactoryProgram, Terms
+from aggplan.optimisation.highs import EXACT
 from aggplan.optimisation.linear_program import Solved, solve_factory
 from aggplan.optimisation.solver import solving
 from aggplan.optimisation.warm import WarmSolver
@@ -28,13 +29,15 @@ class ExactPlan:
         rules = self.solved.rules
         stock = self.solved.value(rules.stock)[:, situation.period, None]
         made, workforce, bought = self.solved.decisions_in(situation.period)
-        return Decisions(made, workforce, bought, kept=stock * rules.factory.may_ration[:, None])
+        return Decisions(made, workforce, bought, kept=stock * rules.factory.may_keep_back[:, None])
 
 
-def exact_plan(factory: Factory, meet_service: bool, closing_value: Floats | float = 0.0) -> ExactPlan:
+def exact_plan(
+    factory: Factory, meet_service: bool, closing_value: Floats | float = 0.0, near_enough: float = EXACT
+) -> ExactPlan:
     """Solve for the optimum under certain demand, and check that the simulator costs it as its program does."""
     with solving("the optimum under certain demand"):
-        plan = ExactPlan(solve_factory(factory, meet_service, closing_value))
+        plan = ExactPlan(solve_factory(factory, meet_service, closing_value, near_enough))
         outcome = run_policy(plan, factory, factory.mean[..., None]).outcome
         simulated = outcome.net_cost(closing_value + np.zeros(len(factory.names)))
         credit = outcome.mean - simulated
@@ -60,7 +63,9 @@ def foresight_costs(factory: Factory, demand: Floats, closing_value: Floats) -> 
 
     def cost_on(solver: WarmSolver, path: int) -> float:
         stop_if_unwanted()
-        solver.set_sides(rules.sides_for(known.inventory, known.staff.workforce, demand[..., path]))
+        solver.set_sides(
+            rules.sides_for(known.inventory, known.staff.workforce, demand[..., path], known.flow.on_the_way)
+        )
         x = solver.solve()
         if x is None:
             raise SolverError("found no plan with perfect foresight")

@@ -1,7 +1,7 @@
 """Policies that solve a linear program in every period, on every path, and act on its first step."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import TypeVar
 
@@ -37,8 +37,10 @@ class Replanning:
         start = situation.period
         stop = min(start + self.look_ahead, self.factory.horizon)
         window = self.factory.window(start, stop).opening_with(situation.inventory[:, 0], situation.workforce[0])
-        topped_up_to = self.factory.safety_stock[:, start:stop] if self.tops_up else None
-        step = Step(window, self.stock_costs.terms(start, stop, self.widening), situation, self.upper, topped_up_to)
+        terms = self.stock_costs.terms(start, stop, self.widening)
+        if self.factory.has_batches:
+            terms = replace(terms, lots=self.factory.lots[:, start:stop])
+        step = Step(window, terms, situation, self.upper, self.factory.safety_stock[:, start:stop], self.tops_up)
 
         count = len(situation.workforce)
         is_alike = start == 0 and (step.wanted is None or np.ptp(step.wanted) == 0)

@@ -1,11 +1,12 @@
 """One period's linear program, solved on each path for the decision of that period."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack
+from functools import partial
 from math import inf
 
 import numpy as np
 
+from aggplan.engines.linear.lots import Arrivals, in_whole_batches, with_setups
 from aggplan.engines.linear.simulation import Situation
 from aggplan.engines.linear.stock_costs import PAST_LIMIT
 from aggplan.engines.linear.upper_level import UpperLevel
@@ -14,9 +15,8 @@ from aggplan.model.factory import Factory
 from aggplan.model.paths import TOLERANCE
 from aggplan.model.period import WHOLE
 from aggplan.optimisation.factory_program import FactoryProgram, Terms
-from aggplan.optimisation.formulation import Sum
 from aggplan.optimisation.warm import WarmSolver
-from aggplan.support.arrays import Floats
+from aggplan.support.arrays import Floats, padded
 from aggplan.support.threads import stop_if_unwanted
 
 REWARD = 0.1  # for a unit that tops up a safety stock, as a share of the price of breaking a limit on stock
@@ -26,10 +26,16 @@ class Step:
     """From path to path, only the sides of some rows and the bounds of some variables change."""
 
     def __init__(
-        self, window: Factory, terms: Terms, situation: Situation, upper: UpperLevel | None, safety_stock: Floats | None
+        self,
+        window: Factory,
+        terms: Terms,
+        situation: Situation,
+        upper: UpperLevel | None,
+        safety_stock: Floats,
+        tops_up: bool,
     ) -> None:
-        """Build the program. With a `safety_stock` for the window's periods, each product is topped up to it."""
-        self._window, self._situation, self._safety_stock = window, situation, safety_stock
+        """Build the program. With `tops_up`, each product is raised to its safety stock as far as the limits allow."""
+        self._window, self._situation, self._safety_stock, self._tops_up = window, situation, safety_stock, tops_up
         self._rules = rules = FactoryProgram(window, terms)
         self._workforce, scale = rules.workforce.first, window.scale[:, None]
         self.wanted = upper.workforce(situation) if upper else None
@@ -41,7 +47,9 @@ class Step:
             more = rules.model.variable((1,), price=price) + self._for_service
             fewer = rules.model.variable((1,), price=0.0 if upper.may_have_too_many else price)
             self._as_wanted = rules.model.equal(self._workforce - more + fewer, 0.0)
-        self._supplied = rules.made.first + rules.bought.first
+        self._arrivals = Arrivals(rules, safety_stock)
+        is_bought_in_time = (window.flow.buying_time <= window.lead_time)[:, None]
+        self._supplied = rules.made.first + is_bought_in_time * rules.bought.first
         self._top_up = rules.model.variable(scale.shape, scale, -REWARD * np.asarray(terms.past_limit_price), high=0.0)
         self._beyond = rules.model.variable(scale.shape, scale)
         self._topped_up = rules.model.equal(self._supplied - self._top_up - self._beyond, 0.0, scale)
@@ -52,28 +60,39 @@ class Step:
         stop_if_unwanted()
         rules, situation = self._rules, self._situation
         demand = self._window.mean + situation.drift[:, path, None]
-        sides = rules.sides_for(situation.inventory[:, path], situation.workforce[path], demand)
+        on_the_way = padded(situation.on_the_way[..., path], self._window.horizon)
+        sides = rules.sides_for(situation.inventory[:, path], situation.workforce[path], demand, on_the_way)
         if self.wanted is not None:
             sides[self._as_wanted] = self.wanted[path : path + 1]
-        solver.set_sides(sides | {self._topped_up: 0 * demand[:, :1]})
+        solver.set_sides(sides)
         x = solver.solve()
+        with ExitStack() as until_decided:
+            if x is None and rules.not_made.columns.size:  # high demand may have taken the components of fixed work
+                may_fall_short = np.where(self._window.flow.is_assembled[:, None], inf, 0.0)
+                until_decided.enter_context(solver.bounded(rules.not_made, 0.0, may_fall_short))
+                x = solver.solve()
+            if x is not None and self._window.sets_up.any():
+                x = with_setups(self._arrivals, solver, x, until_decided)
+            x = self._with_people_and_safety_stocks(solver, x)
+            if x is not None and self._window.limits["batch_multiple"][:, 0].any():
+                x = in_whole_batches(self._arrivals, solver, x, partial(self._with_whole_workers, solver))
+        if x is None:
+            raise SolverError(f"in period {situation.period + 1}, no decision keeps to the limits on some path")
+        workforce = self._window.staff.periods[0].rounded(self._workforce.at(x))
+        return rules.made.first.at(x)[:, 0], workforce[0], rules.bought.first.at(x)[:, 0]
+
+    def _with_people_and_safety_stocks(self, solver: WarmSolver, x: Floats | None) -> Floats | None:
         if x is not None and self.wanted is not None and self._may_hire and self._will_lack_hires(x):
-            with self._bounded(solver, self._for_service, 0.0, inf):
+            with solver.bounded(self._for_service, 0.0, inf):
                 x = self._with_whole_workers(solver, solver.solve())
         else:
             x = self._with_whole_workers(solver, x)
-        if x is None:
-            raise SolverError(f"in period {situation.period + 1}, no decision keeps to the limits on some path")
-        if self._safety_stock is not None:
-            needed = demand[:, :1] + self._safety_stock[:, :1] - situation.inventory[:, path, None]
-            x = self._with_safety_stocks(solver, x, needed)
-        workforce = self._window.staff.periods[0].rounded(self._workforce.at(x))
-        return rules.made.first.at(x)[:, 0], workforce[0], rules.bought.first.at(x)[:, 0]
+        return self._with_safety_stocks(solver, x) if x is not None and self._tops_up else x
 
     def _will_lack_hires(self, x: Floats) -> bool:
         """Say whether the plan needs all the hires that the next period allows, so that some should come now."""
         window, rules = self._window, self._rules
-        if window.horizon == 1 or self._safety_stock is None:
+        if window.horizon == 1:
             return False
         if most_hires := window.staff.people(window.staff.periods[1].limits.hires):
             return bool(rules.hires.at(x)[1] >= most_hires - WHOLE)
@@ -94,47 +113,40 @@ class Step:
         column = self._workforce.columns.ravel()
         if not self.program.low[column] - WHOLE <= workforce <= self.program.high[column] + WHOLE:
             return None
-        with self._bounded(solver, self._workforce, workforce, workforce):
+        with solver.bounded(self._workforce, workforce, workforce):
             return solver.solve()
 
-    def _with_safety_stocks(self, solver: WarmSolver, x: Floats, needed: Floats) -> Floats:
-        """Raise each product's supply to what its service level `needed`, as far as the limits allow.
+    def _with_safety_stocks(self, solver: WarmSolver, x: Floats) -> Floats:
+        """Raise each product's supply to what its service level needs, as far as the limits allow.
 
         No product gets less than it has in the plan `x`, and people are added only if that work needs them.
         """
         supplied, workforce = self._supplied.at(x), self._workforce.at(x)
         rounding = TOLERANCE * self._window.scale[:, None]
-        lacking = (needed - supplied).clip(0)
+        lacking = self._arrivals.lacking(x).clip(0)
         if not (lacking > rounding).any():
             return x
         solver.set_sides({self._topped_up: supplied})
         with (
-            self._bounded(solver, self._top_up, 0.0, lacking),
-            self._bounded(solver, self._for_service, 0.0, inf if self._may_hire else 0.0),
+            solver.bounded(self._top_up, 0.0, lacking),
+            solver.bounded(self._for_service, 0.0, inf if self._may_hire else 0.0),
         ):
-            with self._bounded(solver, self._beyond, 0.0, 0.0):
+            with solver.bounded(self._beyond, 0.0, 0.0):
                 topped_up = solver.solve()
-            if topped_up is None or not (self._top_up.at(topped_up) > rounding).any():
-                return x
-            if self._may_hire:
-                workforce = np.maximum(workforce, self._people_for(self._rules.made.first.at(topped_up)))
-            best = self._with_workforce(solver, workforce)
+            best = None
+            if topped_up is not None and (self._top_up.at(topped_up) > rounding).any():
+                if self._may_hire:
+                    workforce = np.maximum(workforce, self._people_for(self._rules.work.first.at(topped_up)))
+                best = self._with_workforce(solver, workforce)
+        solver.set_sides({self._topped_up: 0 * supplied})
         return x if best is None else best
 
-    def _people_for(self, made: Floats) -> Floats:
-        """Return the fewest people who can make this, with all the overtime that is allowed."""
-        period, work = self._window.staff.periods[0], self._window.labour @ made
+    def _people_for(self, work: Floats) -> Floats:
+        """Return the fewest people who can do this work, with all the overtime that is allowed."""
+        period = self._window.staff.periods[0]
         limits = period.limits
         in_regular_time = np.maximum(work - limits.overtime, work / (1 + limits.overtime_share))
         return period.rounded(in_regular_time / (period.costs.productivity or inf), "up")
-
-    @contextmanager
-    def _bounded(self, solver: WarmSolver, variable: Sum, low: Floats | float, high: Floats | float) -> Iterator[None]:
-        """Give a variable other bounds within this block."""
-        columns = variable.columns.ravel()
-        solver.set_bounds(columns, (low / variable.weights).ravel(), (high / variable.weights).ravel())
-        yield
-        solver.set_bounds(columns, self.program.low[columns], self.program.high[columns])
 
 
 def _price_of_a_person(window: Factory, terms: Terms) -> float:

@@ -29,9 +29,9 @@ class StockCosts:
     @classmethod
     def expected(cls, factory: Factory, charge: Floats) -> "StockCosts":
         """Return the expected holding and shortage costs, plus `charge` on each unit below the safety stock."""
-        edges = np.sort([*(z * factory.sd for z in EDGES), factory.safety_stock], axis=0)
+        edges = np.sort([*(z * factory.exposed_sd for z in EDGES), factory.safety_stock], axis=0)
         shortages = np.empty_like(edges)
-        for product, demand in enumerate(factory.demands):
+        for product, demand in enumerate(factory.exposed):
             for t, mean in enumerate(demand.mean):
                 shortages[:, product, t] = demand.expected_shortage(t, mean + edges[:, product, t])
         widths = np.diff(edges, axis=0)

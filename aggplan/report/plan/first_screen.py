@@ -26,6 +26,7 @@ KINDS = {
     "payroll": "Payroll",
     "overtime": "Overtime",
     MACHINE_OVERTIME: "Overtime",
+    "setup": "Set-ups",
     "idle": "Idle time",
     "hiring": "Hiring and layoffs",
     "layoff": "Hiring and layoffs",

@@ -11,6 +11,7 @@ from aggplan.sales.periods.calendars import Calendar
 from aggplan.scheduling.units import Units
 from aggplan.support.digits import brief, two_digits
 from aggplan.support.notes import Note
+from aggplan.support.wording import joined
 
 MOST_PRODUCTS = 6  # on the terminal
 
@@ -28,7 +29,10 @@ def read_back(config: Config, calendar: Calendar, units: Units) -> list[Note]:
         limits = _limits(config, in_force(config.limits | limits_of_the_lone_product(config)[0]), config.whole_workers)
         stock = f"the stock is {brief(product.inventory)}"
         return [
-            Note(f"A {_unit_costs(config, product, period)}. {changes}{_which_vary(config, product)}", "costs"),
+            Note(
+                f"A {_unit_costs(config, product, period)}. {changes}{_flow(product)}{_which_vary(config, product)}",
+                "costs",
+            ),
             Note(
                 f"Your {brief(config.workforce)} people make {capacity} {each}, and {stock}. Limits: {limits}.",
                 "limits",
@@ -54,7 +58,9 @@ def read_back_products(config: Config, calendar: Calendar, most: int | None = No
     for product in config.products[:most]:
         limits = f" Limits: {_limits(config, product.limits)}." if product.limits else ""
         stock = f"The stock is {brief(product.inventory)}."
-        text = f"a {_unit_costs(config, product, period)}. {stock}{limits}{_which_vary(config, product)}"
+        text = (
+            f"a {_unit_costs(config, product, period)}. {stock}{limits}{_flow(product)}{_which_vary(config, product)}"
+        )
         notes.append(Note(text, "costs").about(product.name))
     return notes
 
@@ -71,6 +77,25 @@ def _unit_costs(config: Config, product: Product, period: str) -> str:
     if costs.lost_sale is not None:
         unmet = f"{brief(costs.lost_sale)} {'beside its price ' if 'price' in product.costs else ''}if a sale is lost"
     return f"unit costs {', '.join(prices)}, {brief(costs.holding)} to hold for a {period}, and {unmet}"
+
+
+def _flow(product: Product) -> str:
+    """Put a product's lead times, goods on their way, set-up and components into words."""
+    flow, verbs = product.flow, {"production": "Making", "bought": "Buying"}
+    sentences = [
+        f"{verbs[source]} it takes {periods} {'period' if periods == 1 else 'periods'}."
+        for source, periods in flow.lead_time.items()
+    ]
+    if flow.arriving:
+        sentences.append(f"{brief(sum(flow.arriving))} are on their way.")
+    setup = [f"{brief(hours)} of {name}" for name, hours in flow.setup_uses.items()]
+    if any(money := product.costs.get("setup", ())):
+        sentences.append(f"A set-up costs {brief(float(np.median(money)))}.")
+    if setup:
+        sentences.append(f"A set-up takes {joined(setup)}.")
+    if flow.needs:
+        sentences.append(f"One needs {joined([f'{brief(count)} {part}' for part, count in flow.needs.items()])}.")
+    return "".join(f" {sentence}" for sentence in sentences)
 
 
 def _which_vary(config: Config, product: Product) -> str:

@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from aggplan.experiments.backtest import Backtest
 from aggplan.experiments.easing import whole_key
 from aggplan.forecasting import Forecast
@@ -106,6 +108,11 @@ def _what_is_carried_on(plan: Plan) -> Data:
             "workforce": opening.workforce,
             "workforce_from": opening.workforce_source,
             "in_the_costs_file": opening.in_the_costs_file,
+            "arriving_in_the_costs_file": {
+                name: [None if np.isnan(amount) else amount for amount in own.tolist()]
+                for name, own in zip(names, opening.arriving_in_the_costs_file, strict=True)
+                if not np.isnan(own).all()
+            },
         },
         "adjustments": [
             {"kind": one.kind, "product": names[one.product], "period": labels[one.period], "value": one.value}

@@ -2,6 +2,7 @@
 
 from aggplan.planning.plan import Plan
 from aggplan.planning.savings import BASELINES
+from aggplan.policies.catalogue import SAFETY_STOCK
 from aggplan.report.plan import sentences, tables, why
 from aggplan.report.plan.changes import best_changes
 from aggplan.report.schedule.tables import overview, parts_tables
@@ -30,10 +31,11 @@ def text_of(plan: Plan, policies: Data) -> str:
         bottom = [*on_people, "", overview(plan.schedule, with_products=False).text(), *map(wrapped, lines)]
         return "\n".join([*top, *_on_products(plan, room=SCREEN - _height([*top, *bottom])), *bottom, ""])
     few = [name for name in dict.fromkeys([plan.choice.policy, "optimal", *BASELINES.values()]) if name in policies]
+    on_savings = [sentences.NET_NOTE] if plan.savings.keys() - {SAFETY_STOCK} else []
     parts = [
         *(*top, wrapped(f"Why {why.for_a_product(plan.reasons, 0)}"), *on_people, ""),
         *(table.text() for table in (tables.periods_table(plan, WIDTH), *parts_tables(plan.schedule))),
-        *map(wrapped, [*on_the_policy, sentences.NET_NOTE, sentences.forecast(plan)]),
+        *map(wrapped, [*on_the_policy, *on_savings, sentences.forecast(plan)]),
         "",
         *(table.text() for table in (*tables.limit_tables(plan), tables.policy_table(plan, policies, few, False))),
         wrapped(sentences.verdict(plan, in_full=True)),

@@ -7,22 +7,25 @@ import numpy as np
 from aggplan.report.schedule.words import quantity, used_up
 from aggplan.report.summary import Data
 from aggplan.scheduling import parts
-from aggplan.scheduling.causes import CHANGING_COST, FIXED, STAFFING, Cause
+from aggplan.scheduling.causes import CHANGING_COST, FIXED, SETUPS, STAFFING, Cause
 from aggplan.scheduling.reasons import Place, Reasons
 from aggplan.support.digits import as_it_is
 from aggplan.support.wording import joined, short, when
 
-SURPRISING = (parts.BUILT_AHEAD, parts.CANNOT_BE_MADE, parts.LEFT_UNMADE, "backlog")
+SURPRISING = (parts.BUILT_AHEAD, parts.CANNOT_BE_MADE, parts.LEFT_UNMADE, "backlog", "filling_a_batch")
 NOT_MADE = 0.5  # periods of demand. So surprising is it that nothing is made of a product which sells
 ALWAYS_SAID = ("demand", "needed_now", "less_workforce")
 WORDS = {
     "demand": "for {period}",
+    "for_other_products": "for making other products",
     "backlog": "owed from before",
     "safety_stock": "of safety stock",
     "minimum_stock": "to reach your least stock",
     "extra_safety_stock": "of extra safety stock",
+    "filling_a_batch": "to fill a batch",
     parts.BUILT_AHEAD: "built ahead",
     "less_stock": "in stock",
+    "less_arriving": "that will arrive meanwhile",
     parts.CANNOT_BE_MADE: "that cannot be made",
     parts.LEFT_UNMADE: "that the policy leaves unmade",
     parts.ROUNDED: "for rounding",
@@ -38,9 +41,11 @@ def for_a_product(reasons: Reasons, product: int) -> str:
     """Say what a product's supply is for, as in "1,295: 260 for August and 1,235 built ahead; less 200 in stock."."""
     schedule, amounts = reasons.schedule, reasons.of_product(product)
     on_hand = float(schedule.factory.inventory[product])
+    if amounts["for_other_products"] and not amounts["demand"]:
+        del amounts["demand"]
 
     def said(name: str, value: float) -> str:
-        words = WORDS[name].format(period=schedule.labels[0])
+        words = WORDS[name].format(period=when(reasons.needed_for(product), schedule.experiment.labels))
         if name == "less_stock" and not np.isclose(-value, on_hand):
             words = f"from a stock of {quantity(schedule, product, on_hand)}"
         elif name == parts.BUILT_AHEAD and (periods := reasons.built_for(product)):
@@ -106,6 +111,7 @@ def _other_cause(cause: Cause) -> str:
     words = {
         STAFFING: "to keep the workforce steady",
         CHANGING_COST: f"as {cause.keys[0]} changes",
+        SETUPS: "to save a set-up",
         FIXED: "as a decision is fixed",
     }
     return words.get(cause.kind, f"because of {joined(cause.keys, most=2)}")
@@ -119,7 +125,9 @@ def by_surprise(reasons: Reasons) -> list[int]:
     schedule = reasons.schedule
     factory, amounts = schedule.factory, list(map(reasons.of_product, range(len(schedule.factory.names))))
     unusual = np.array([sum(abs(own[name]) for name in SURPRISING) for own in amounts])
-    is_not_made = (schedule.products["arriving"][:, 0] == 0) & (schedule.products["demand"][:, 0] > 0)
+    is_not_made = (schedule.products["production"][:, 0] + schedule.products["bought"][:, 0] == 0) & (
+        schedule.products["demand"][:, 0] > 0
+    )
     surprise = unusual / factory.scale + NOT_MADE * is_not_made
     is_short = schedule.path.short[:, 0, 0] > 0
     return list(np.lexsort((-factory.scale * factory.stock_value, -surprise.round(2), ~is_short)).tolist())

@@ -19,7 +19,9 @@ TO_PROMISE = "to promise: what you can still promise for delivery by then, beyon
 TITLES = {
     "production": "Production",
     "bought": "Bought in",
+    "arriving": "Arriving in stock",
     "demand": "Demand",
+    "used": "Used in making other products",
     "on_hand": "Closing stock",
     "backlog": "Backlog",
     "lost": "Lost sales",

@@ -65,7 +65,7 @@ def _on_shortage(schedule: Schedule, shortfall: Shortfall) -> str:
     name = f" of {short(schedule.factory.names[product])}" if len(schedule.factory.names) > 1 else ""
     most = quantity(schedule, product, unmet.max())
     amount = f"by up to {most}" if len(shortfall.short_in) > 1 else f"by {most}"
-    text = f"The schedule is short{name} in {when(shortfall.short_in, labels)}, {amount}{_cause(shortfall)}"
+    text = f"The schedule is short{name} in {when(shortfall.short_in, labels)}, {amount}{_cause(schedule, shortfall)}"
     if not demand[worst := int(unmet.argmax())] > unmet[worst]:
         return f"{text}."
     on_time = np.floor(100 * (1 - unmet[worst] / demand[worst]))
@@ -80,12 +80,14 @@ def _on_risk(schedule: Schedule, shortfall: Shortfall) -> str:
     at_worst = "at worst " if len(shortfall.periods) > 1 else ""
     periods = when(shortfall.periods, schedule.experiment.labels)
     return (
-        f"If demand is high, {name} may run out in {periods}{_cause(shortfall)}: the "
+        f"If demand is high, {name} may run out in {periods}{_cause(schedule, shortfall)}: the "
         f"chance of meeting it all is {at_worst}{shortfall.service:.0%}, against {100 * level:g}%."
     )
 
 
-def _cause(shortfall: Shortfall) -> str:
+def _cause(schedule: Schedule, shortfall: Shortfall) -> str:
+    if shortfall.worst < schedule.factory.soonest_arrival[shortfall.product]:
+        return ", as that is inside the lead time"
     if shortfall.is_fixed:
         return ", as a decision is fixed"
     in_the_period = [one for one in shortfall.exhausted if one not in shortfall.full_before]

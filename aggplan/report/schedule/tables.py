@@ -20,17 +20,20 @@ HEADINGS = {
     "demand": "demand",
     "production": "production",
     "bought": "bought",
+    "arriving": "arriving",
+    "used": "used",
     "on_hand": "stock",
     "backlog": "backlog",
     "lost": "lost",
     "safety_stock": "safety stock",
     "available_to_promise": "to promise",
 }
-ONLY_IF_ANY = ("bought", "backlog", "lost", "safety_stock")
+ONLY_IF_ANY = ("bought", "used", "backlog", "lost", "safety_stock")
 
 
 def columns_in_use(schedule: Schedule) -> list[str]:
-    return [name for name in HEADINGS if name not in ONLY_IF_ANY or schedule.products[name].any()]
+    names = [name for name in HEADINGS if name not in ONLY_IF_ANY or schedule.products[name].any()]
+    return [name for name in names if name != "arriving" or not schedule.factory.flow.is_at_once]
 
 
 def schedule_table(schedule: Schedule, notes: Sequence[str], width: float = inf) -> TextTable:
@@ -81,7 +84,7 @@ def overview(schedule: Schedule, with_products: bool, title: str = "") -> TextTa
     """Return production, people and the load on the bottlenecks, with as many periods across as fit the terminal."""
     factory, whole, labels = schedule.factory, schedule.whole, schedule.labels
     count, rows = len(factory.names), []
-    if with_products:
+    if with_products and factory.names[0]:
         shown = range(count) if count <= MOST_PRODUCTS else by_importance(schedule)[: MOST_PRODUCTS - 1]
         rows = _product_rows(schedule, "production", shown, short)
         if left_out := count - len(rows):

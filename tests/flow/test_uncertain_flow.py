@@ -1,0 +1,127 @@
+"""Lead times, batches, set-ups and components under uncertain demand, and in `plan`."""
+
+import copy
+import math
+from statistics import NormalDist
+
+import pytest
+from factories import policies_of
+from flows import broken_rules, random_flows
+from helpers import FREE_LABOUR
+from schedules import MONTHS, planned, schedule_of
+
+import aggplan
+
+
+def optimum_of(demand, costs, replicates, **keys):
+    config = {
+        "horizon": len(demand["mean"]),
+        "demand": {"pattern": "custom"} | demand,
+        "initial": {"inventory": 0, "workforce": 0},
+        "costs": FREE_LABOUR | {"productivity": 1, "unit": 0} | costs,
+        "policies": ["optimal"],
+        "simulation": {"replicates": replicates},
+    }
+    return policies_of(aggplan.run(config | keys))["optimal"]["mean"]
+
+
+def test_scarfs_recursion_with_a_setup():
+    demand = {"mean": [20, 40, 60, 40], "sd": [5, 10, 15, 10]}
+    assert optimum_of(demand, {"setup": 100, "holding": 1, "shortage": 10}, 50_000) == pytest.approx(362.6, rel=0.01)
+
+
+@pytest.mark.parametrize(("lead_time", "shortage"), [(1, 4), (2, 9), (3, 19)])
+def test_the_closed_form_with_a_lead_time(lead_time, shortage):
+    def cost_over(periods):
+        demand, costs = {"mean": [100] * periods, "sd": 20}, {"holding": 1, "shortage": shortage}
+        initial = {"inventory": 0, "workforce": 0, "arriving": [100] * lead_time + [0] * (periods - lead_time)}
+        return optimum_of(demand, costs, 500_000, lead_time={"production": lead_time}, initial=initial)
+
+    z = NormalDist().inv_cdf(shortage / (shortage + 1))
+    each_period = (1 + shortage) * NormalDist().pdf(z) * 20 * math.sqrt(lead_time + 1)
+    before_any_arrives = (1 + shortage) * NormalDist().pdf(0) * 20 * sum(map(math.sqrt, range(lead_time + 1)))
+    assert cost_over(lead_time + 8) - before_any_arrives == pytest.approx(8 * each_period, rel=0.01)
+
+
+def as_a_costs_file(config):
+    """Returns the costs file and the forecast of a config, with what is arriving keyed by month."""
+    costs = copy.deepcopy({key: config[key] for key in ("initial", "costs", "limits", "machines", "products")})
+    forecast = {name: own.pop("demand")["mean"] for name, own in costs["products"].items()}
+    for initial in (own["initial"] for own in costs["products"].values() if "arriving" in own["initial"]):
+        initial["arriving"] = dict(zip(MONTHS, initial["arriving"], strict=False))
+    return costs, forecast
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_schedule_keeps_its_batches_and_its_reasons_add_up_and_it_can_be_fixed(tmp_path, seed):
+    config = random_flows(seed)
+    costs, forecast = as_a_costs_file(config)
+    sd = "15%" if seed % 4 else "0"
+    result = planned(tmp_path, costs, forecast, sd, horizon=4)
+    schedule = schedule_of(result)
+    assert not list(broken_rules(config["products"], schedule, config["machines"]["saw"]["hours"]))
+    for name, own in result.summary["next_period"]["products"].items():
+        supplied = schedule[name]["production"][0] + schedule[name]["bought"][0]
+        assert sum(own["because"].values()) == pytest.approx(supplied, abs=1e-3)
+
+    overrides = {"fixed.workforce": next(iter(schedule.values()))["workforce"]}
+    for name, own in schedule.items():
+        overrides |= {f"products.{name}.fixed.{kind}": own[kind] for kind in ("production", "bought")}
+    again = schedule_of(planned(tmp_path, costs, forecast, sd, horizon=4, overrides=overrides))
+    for name, own in schedule.items():
+        assert again[name]["inventory"] == pytest.approx(own["inventory"], abs=2e-3)
+
+
+def one_product(**keys):
+    staff = {"productivity": 40, "payroll": 400, "hiring": 300, "layoff": 600, "overtime": 15, "idle": 0}
+    costs = staff | {"unit": 5, "holding": 1, "shortage": 20}
+    return {"initial": {"inventory": 330, "workforce": 2.5}, "costs": costs, "lead_time": {"production": 2}} | keys
+
+
+def test_safety_stock_covers_the_lead_time(tmp_path):
+    [own] = schedule_of(planned(tmp_path, one_product(), {"demand": [100] * 6}, "10")).values()
+    assert own["safety_stock"][2:] == pytest.approx([NormalDist().inv_cdf(0.95) * 10 * math.sqrt(3)] * 4, abs=0.6)
+
+
+def test_what_last_month_started_is_arriving_this_month(tmp_path):
+    sales = [100, 96, 108, 91, 103, 99, 110, 94, 101, 97, 105, 92, 100]
+    months = [f"2019-{month:02}" for month in range(1, 13)] + ["2020-01"]
+
+    def plan_after(count, folder, **options):
+        rows = [f"{month},{sold}" for month, sold in zip(months[:count], sales, strict=False)]
+        (tmp_path / "sales.csv").write_text("\n".join(["month,sales", *rows]), "utf-8")
+        costs = one_product(initial={"inventory": 230, "workforce": 2.5, "arriving": {"2020-02": 40}})
+        result = aggplan.plan(tmp_path / "sales.csv", costs, backtest=0, horizon=4, **options)
+        result.write(tmp_path / folder)
+        return next(iter(schedule_of(result).values()))
+
+    first = plan_after(12, "first")
+    second = plan_after(13, "second", from_=tmp_path / "first")
+    assert first["production"][0] > 0
+    assert second["arriving"][:2] == pytest.approx([40, first["production"][0]])
+    assert second["inventory"][0] == pytest.approx(230 - 100 + 40 - second["demand"][0], abs=1e-3)
+    assert "initial.arriving" in aggplan.compare(tmp_path / "first", tmp_path / "second").text
+    slipped = {"initial.arriving": {"2020-02": 0, "2020-04": 40}}
+    late = plan_after(13, "late", from_=tmp_path / "first", overrides=slipped)
+    assert late["arriving"][:3] == pytest.approx([0, first["production"][0], 40 + late["production"][0]])
+
+
+def test_an_arrival_that_is_overdue_gets_a_warning(tmp_path):
+    costs = one_product(initial={"inventory": 330, "workforce": 2.5, "arriving": {"2029-12": 40}})
+    notes = planned(tmp_path, costs, {"demand": [100] * 6}, "0").notes
+    assert any(note.is_warning and "initial.arriving for 2029-12, which has passed" in note for note in notes)
+
+
+def test_a_table_of_products_takes_these_keys(tmp_path):
+    table = ["product,inventory,unit,setup,batch_multiple,lead_time,arriving,needs,saw,setup_uses.saw"]
+    table += ["desk,60,40,300,20,1,{2030-01: 50},4*leg + top,1,15", "leg,900,2,,,,,,0,", "top,200,9,,,,,,0,"]
+    (tmp_path / "items.csv").write_text("\n".join(table), "utf-8")
+    costs = one_product(
+        initial={"workforce": 9}, machines={"saw": {"hours": 300}}, products=str(tmp_path / "items.csv")
+    )
+    del costs["lead_time"]
+    desk = planned(tmp_path, costs, {"desk": [80, 90, 70]}, "0").summary["config"]["products"]["desk"]
+    assert desk["needs"] == {"leg": 4, "top": 1}
+    assert (desk["lead_time"], desk["setup_uses"]) == ({"production": 1}, {"saw": 15})
+    assert (desk["costs"]["setup"], desk["limits"]["batch_multiple"]) == (300, 20)
+    assert desk["initial"]["arriving"][0] == 50
