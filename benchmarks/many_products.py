@@ -9,7 +9,7 @@ MONTHS, MACHINES = 60, ("lathe", "press", "oven")
 SPARE_HOURS = 1.15
 
 
-def write_factory(folder: Path, products: int) -> tuple[Path, Path]:
+def write_factory(folder: Path, products: int, with_setups: bool = False) -> tuple[Path, Path]:
     """Returns the sales file and the costs file. One product in ten is lumpy, and a few are new or have ended."""
     random, months = np.random.default_rng(products), np.arange(MONTHS)
     size = np.exp(random.normal(5.5, 0.8, (products, 1)))
@@ -29,6 +29,8 @@ def write_factory(folder: Path, products: int) -> tuple[Path, Path]:
     worth = unit + 80 * labour
     columns = {"inventory": (0.3 * usual).round(), "unit": unit, "holding": (0.03 * worth).round(1)}
     columns |= {"shortage": (0.5 * worth).round(), "labour": labour, **dict(zip(MACHINES, uses, strict=True))}
+    if with_setups:  # whose economic lot is two months of sales
+        columns["setup"] = (2 * columns["holding"] * usual).round()
     costs = {
         "products": "items.csv",
         "initial": {"workforce": round(float(labour @ usual) / 40)},

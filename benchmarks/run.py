@@ -3,6 +3,7 @@
 Run it with `make bench`, on Linux. Name rows to print only those: `python benchmarks/run.py start_up`.
 """
 
+import os
 import shutil
 import sys
 import tempfile
@@ -12,6 +13,7 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
+from big_m import GAP, least_cost_with_big_m
 from many_products import write_factory
 from order_lines import write_csv, write_xlsx
 from pages import write_table
@@ -24,6 +26,7 @@ from aggplan.engines.linear.stock_costs import WIDENING, StockCosts, service_cha
 from aggplan.model.demand.streams import Purpose
 from aggplan.model.simulation import simulate
 from aggplan.optimisation.factory_program import FactoryProgram
+from aggplan.optimisation.linear_program import solve_factory
 from aggplan.optimisation.warm import WarmSolver
 from aggplan.policies.optimum import optimum
 from aggplan.report.text_table import TextTable
@@ -233,6 +236,32 @@ def products() -> Rows:
     yield under("Its peak memory", megabytes, 2000, "MB")
 
 
+def setups() -> Rows:
+    def command_for(count: int, with_setups: bool) -> Command:
+        sales, costs = write_factory(Path(scratch.name, f"setups_{count}_{with_setups}"), count, with_setups)
+        return cli("plan", str(sales), f"--costs={costs}", f"--out={sales.parent}/plan")
+
+    with_them, without = medians(command_for(5, True), command_for(5, False), rounds=3)
+    yield at_most("plan, 5 products with set-ups", "without them", with_them, without, 4)
+    start = time.perf_counter()
+    command_for(50, True)()
+    yield under("plan, 50 products with set-ups", time.perf_counter() - start, 300, "s")
+
+
+def lot_sizing() -> Rows:
+    """Time Trigeiro's instances, as configs in the folder LOT_SIZING. They do not ship with aggplan."""
+    if not (folder := os.environ.get("LOT_SIZING")):
+        return
+    ours = theirs = 0.0
+    for path in sorted(Path(folder).glob("*.yaml")):
+        factory, start = aggplan.load_config(path).factory, time.perf_counter()
+        cost = solve_factory(factory, meet_service=True, near_enough=GAP).cost
+        halfway = time.perf_counter()
+        np.testing.assert_allclose(cost, least_cost_with_big_m(path), rtol=GAP)
+        ours, theirs = ours + halfway - start, theirs + time.perf_counter() - halfway
+    yield faster("Trigeiro's instances, to within 0.01%", "the big-M model", ours, theirs, 2)
+
+
 def planning_again() -> Rows:
     sales, costs = write_factory(Path(scratch.name, "factory_again"), 5)
     config = aggplan.load_config(aggplan.plan(sales, costs, backtest=0).summary["config"])
@@ -242,7 +271,8 @@ def planning_again() -> Rows:
     program = rules.model.program()
     solver = WarmSolver(program)
     surprises = factory.sd[:, 0] * np.random.default_rng(0).normal(size=(20, len(factory.names)))
-    states = [rules.sides_for(factory.inventory - one, factory.staff.workforce, factory.mean) for one in surprises]
+    known = factory.staff.workforce, factory.mean, factory.flow.on_the_way
+    states = [rules.sides_for(factory.inventory - one, *known) for one in surprises]
 
     def ours() -> list[float]:
         costs = []
@@ -293,6 +323,8 @@ BENCHMARKS = (
     sweep,
     plan,
     products,
+    setups,
+    lot_sizing,
     planning_again,
     read,
 )
