@@ -10,6 +10,7 @@ from aggplan.config.building import needs_of
 from aggplan.config.model import Config
 from aggplan.config.schedules import Schedules, in_force
 from aggplan.documents.fields import collapsed
+from aggplan.model.flow import with_components
 from aggplan.model.keys import LIMITS
 from aggplan.support.arrays import Floats
 
@@ -23,8 +24,7 @@ def with_cover(config: Config, of_the_factory: Cover, of_products: Sequence[Cove
     if longest is None:
         return config
     demand = np.array([one.demand.pattern.means(config.periods + math.ceil(longest) + 1) for one in config.products])
-    if (needs := needs_of(config)) is not None:
-        demand = np.linalg.solve(np.eye(len(demand)) - needs, demand)
+    demand = with_components(needs_of(config), demand)
     space = np.array([one.uses["space"] for one in config.products])
 
     def in_units(cover: Cover, units: Floats, in_space: Floats) -> Schedules:

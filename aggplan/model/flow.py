@@ -48,11 +48,15 @@ class Flow:
         return np.zeros_like(production) if self.needs is None else np.tensordot(self.needs, production, 1)
 
     def with_components(self, demand: Floats) -> Floats:
-        """Return each product's demand together with all that others' demand takes of it, at any depth."""
-        return demand if self.needs is None else np.asarray(np.linalg.solve(np.eye(len(demand)) - self.needs, demand))
+        return with_components(self.needs, demand)
 
     def window(self, periods: slice) -> "Flow":
         return replace(self, on_the_way=self.on_the_way[:, periods])
+
+
+def with_components(needs: Floats | None, demand: Floats) -> Floats:
+    """Return each product's demand together with all that others' demand takes of it, at any depth."""
+    return demand if needs is None else np.asarray(np.linalg.solve(np.eye(len(demand)) - needs, demand))
 
 
 def delayed(values: Floats, lags: Ints) -> Floats:

@@ -51,9 +51,9 @@ def _holding_a_later_lot(factory: Factory, lots: Floats) -> Floats:
     return np.asarray(holding * (np.arange(factory.horizon) > 0))
 
 
-def smallest_batch(factory: Factory) -> Floats:
-    """Return the least that may be made in each period, if any is. It is 0 for a product without batches."""
-    least, multiple = factory.limits["batch_min"], factory.limits["batch_multiple"]
+def smallest_batch(factory: Factory, needed: Floats | float = 0.0) -> Floats:
+    """Return the least that may be made in each period, if any is, and no less than what is `needed`."""
+    least, multiple = np.maximum(factory.limits["batch_min"], needed), factory.limits["batch_multiple"]
     in_multiples = np.ceil(np.maximum(least, multiple) / np.where(multiple > 0, multiple, 1.0) - 1e-9) * multiple
     return np.asarray(np.maximum(least, in_multiples))
 

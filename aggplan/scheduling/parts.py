@@ -7,6 +7,7 @@ import numpy as np
 
 from aggplan.engines.linear.stock_costs import StockCosts, service_charge
 from aggplan.model.paths import Paths
+from aggplan.optimisation.batches import smallest_batch
 from aggplan.scheduling.rounding import people_step, steps_of, to_nearest
 from aggplan.scheduling.schedule import Schedule
 from aggplan.support.arrays import Floats, Ints
@@ -134,11 +135,9 @@ class Parts:
 
     def _to_fill_a_batch(self, beyond_the_need: Floats) -> Floats:
         """Return by how much the smallest batch that meets each product's need exceeds it."""
-        limits, made = self.path.factory.limits, self.path.production[:, 0, 0]
-        least, multiple = limits["batch_min"][:, 0], limits["batch_multiple"][:, 0]
+        made = self.path.production[:, 0, 0]
         to_make = (made - beyond_the_need).clip(0)
-        batch = np.maximum(to_make, least)
-        batch = np.where(multiple > 0, np.ceil(batch / np.where(multiple > 0, multiple, 1.0) - 1e-9) * multiple, batch)
+        batch = smallest_batch(self.path.factory, to_make[:, None])[:, 0]
         return np.where((made > 0) & (to_make > 0), batch - to_make, 0.0)
 
     @cached_property
