@@ -50,7 +50,7 @@ class Mrp:
     def decide(self, situation: Situation) -> Decisions:
         config = self.configs[situation.period]
         factory = config.factory.window(0, config.horizon)
-        safety_stock = NormalDist().inv_cdf(0.95) * factory.sd[:, 0] * np.sqrt(1 + factory.lead_time)
+        safety_stock = NormalDist().inv_cdf(0.95) * factory.sd[:, 0] * np.sqrt(1 + factory.lead_times.usual)
         known = factory.with_certain_demand(factory.mean)
         known = known.opening_with(situation.inventory[:, 0] - safety_stock, situation.workforce.item())
         flow = replace(known.flow, on_the_way=padded(situation.on_the_way[..., 0], known.horizon))

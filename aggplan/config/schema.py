@@ -58,7 +58,7 @@ def resolve(document: Entry) -> Config:
     if entries.products[0].name and _has_value(top, "demand"):
         top.get("demand").fail("does not go with `products`. Give each product its own.")
     parts = {part for entry in entries.products for part in entry.flow.needs}
-    products = [_product(entry, top, horizon, periods, is_part=entry.name in parts) for entry in entries.products]
+    products = [_product(entry, top, horizon, periods, is_component=entry.name in parts) for entry in entries.products]
     has_a_flow = any(product.flow_keys for product in products)
     is_certain = not any(product.demand.over(periods).sd.any() for product in products)
     uniforms_per_demand = randu.UNIFORMS_PER_NORMAL if products[0].demand.distribution == "normal" else 1
@@ -88,13 +88,13 @@ def _has_value(block: Block, key: str) -> bool:
     return key in block and block.entries[key].value is not None
 
 
-def _product(entry: ProductEntry, top: Block, horizon: int, periods: int, is_part: bool) -> Product:
+def _product(entry: ProductEntry, top: Block, horizon: int, periods: int, is_component: bool) -> Product:
     for key in FOR_A_PLAN:
         if key in entry.block:
             entry.block.get(key).fail("is about a sales file, and so is only for `aggplan plan`")
     is_from_an_override = entry.block.field.entry.where.startswith(("--set", "--vary", "override"))
-    has_no_sales = is_part and "demand" not in entry.block
-    if entry.name and "demand" not in entry.block and is_from_an_override and not is_part:
+    has_no_sales = is_component and "demand" not in entry.block
+    if entry.name and "demand" not in entry.block and is_from_an_override and not is_component:
         others = [name for name in top.entries["products"].value or () if isinstance(name, str) and name != entry.name]
         entry.block.field.fail(f"is a new product, without a demand. {suggestion(entry.name, others[:30])}")
     demand = NO_DEMAND if has_no_sales else read_demand(entry.block, horizon, periods)

@@ -52,7 +52,7 @@ def on_lead_times(factory: Factory, labels: Sequence[str]) -> Iterator[Note]:
 def _inside_lead_times(lacking: Floats, factory: Factory, labels: Sequence[str]) -> str:
     """Name the most that each product lacks before more can arrive. The text is empty if none lacks anything."""
     clauses = []
-    for product, soonest in enumerate(np.minimum(factory.soonest_arrival, factory.counted).tolist()):
+    for product, soonest in enumerate(np.minimum(factory.lead_times.soonest, factory.counted).tolist()):
         if soonest and (amount := lacking[product, :soonest].max()) > factory.noise[product]:
             name = f" of {factory.names[product]}" if factory.names[1:] else ""
             clauses.append(f"{brief(amount)} units{name} by {labels[int(lacking[product, :soonest].argmax())]}")

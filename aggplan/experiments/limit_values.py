@@ -72,7 +72,7 @@ def limit_values(experiment: Experiment, name: str, with_machines: bool = False)
 
 def _can_be_eased(bound: Bound, config: Config) -> bool:
     """Say whether a tenth more makes sense. It does not for a batch's multiple, or to make a bought-in component."""
-    is_component = bound.product is not None and config.factory.flow.is_part[bound.product]
+    is_component = bound.product is not None and config.factory.flow.is_component[bound.product]
     return bound.limit.side != MULTIPLE and not (
         is_component and bound.limit.name == "production" and not bound.values.any()
     )

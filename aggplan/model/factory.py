@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from aggplan.model.demand import Distribution, Normal
-from aggplan.model.flow import Flow, sd_over
+from aggplan.model.flow import Flow
 from aggplan.model.keys import (
     BEYOND_AGGREGATE,
     CEILING,
@@ -24,10 +24,10 @@ from aggplan.model.keys import (
     Limit,
     limits_on,
 )
+from aggplan.model.lead_times import LeadTimes, exposed_demand, safety_stock_over
+from aggplan.model.lots import stock_for_lots, usual_lots
 from aggplan.model.problem import ROUNDING_NOISE, Problem
-from aggplan.support.arrays import Flags, Floats, Ints
-
-LEAST_DEMAND = 0.2  # of the usual, on which a lot is sized
+from aggplan.support.arrays import Flags, Floats
 
 
 class Bound(NamedTuple):
@@ -169,7 +169,7 @@ class Factory:
     @cached_property
     def may_keep_back(self) -> Flags:
         """The products of which a plan may hold stock while customers go without: for a better price, or as parts."""
-        return np.asarray(self.may_ration | self.flow.is_part)
+        return np.asarray(self.may_ration | self.flow.is_component)
 
     @property
     def needs_people(self) -> bool:
@@ -224,33 +224,12 @@ class Factory:
         return self.tightest("planned", FLOOR)
 
     @cached_property
-    def lead_time(self) -> Ints:
-        """Each product's usual lead time: that of making it, unless it is only ever bought."""
-        return np.where(self.limits["production"].any(axis=1), self.flow.making_time, self.flow.buying_time)
-
-    @cached_property
-    def soonest_arrival(self) -> Ints:
-        """Each product's lead time from the quicker of the sources that it has."""
-        is_bought = self.limits["subcontract"].any(axis=1)
-        return np.where(is_bought, np.minimum(self.lead_time, self.flow.buying_time), self.lead_time)
-
-    @cached_property
-    def reaction_time(self) -> Ints:
-        """The periods until more of each product can be there, counting the wait for its components."""
-        time = self.lead_time
-        while self.flow.needs is not None:  # each pass settles one more level of components
-            settled, time = time, self.lead_time + ((self.flow.needs > 0) * time[:, None]).max(axis=0)
-            if np.array_equal(time, settled):
-                break
-        return time
+    def lead_times(self) -> LeadTimes:
+        return LeadTimes.of(self.flow, self.limits)
 
     @cached_property
     def exposed(self) -> tuple[Distribution, ...]:
-        """Each period's demand with all surprises that come after the last chance to provide for them."""
-        return tuple(
-            Normal(demand.mean, sd_over(demand, wait)) if wait else replace(demand, persistence=0.0)
-            for demand, wait in zip(self.demands, self.reaction_time.tolist(), strict=True)
-        )
+        return tuple(map(exposed_demand, self.demands, self.lead_times.with_components.tolist()))
 
     @cached_property
     def exposed_sd(self) -> Floats:
@@ -259,36 +238,18 @@ class Factory:
     @cached_property
     def safety_stock(self) -> Floats:
         """What a period's supply needs beyond its mean demand to meet the service level, lead times included."""
-        stocks = []
-        for product, wait in enumerate(self.reaction_time.tolist()):
-            demand, counts = self.exposed[product], np.eye(1, self.horizon)[0]
-            if wait and not isinstance(self.demands[product], Normal):  # a sum of skewed demands is skewed too
-                demand, counts = self.demands[product], 1.0 * (np.arange(self.horizon) <= wait)
-            stocks.append(demand.safety_stock(counts, self.service_level[product]))
-        return np.array(stocks) + self._stock_for_lots
+        waits = self.lead_times.with_components.tolist()
+        return np.array(list(map(safety_stock_over, self.demands, waits, self.service_level))) + stock_for_lots(self)
 
     @cached_property
     def lots(self) -> Floats:
-        """How much of each product it pays to make at a time, by period: the economic lot, or else the least batch."""
-        demand = np.maximum(self.flow.with_components(self.mean), LEAST_DEMAND * self.scale[:, None])
-        hour = self.staff_cost("payroll") / np.maximum(self.staff_cost("productivity"), self.staff.costs.productivity)
-        setup = self.costs["setup"] + self.setup_labour[:, None] * hour
-        economic = np.sqrt(2 * setup * demand / np.maximum(self.costs["holding"], 1e-12))
-        in_all = demand.sum(axis=1, keepdims=True)
-        return np.asarray(
-            np.max([demand, np.minimum(economic, in_all), self.limits["batch_min"], self.limits["batch_multiple"]], 0)
-        )
+        return usual_lots(self)
 
     @property
-    def _stock_for_lots(self) -> Floats | float:
-        """The stock that a component with a lead time needs, since nobody knows just when a lot will call for it."""
-        if self.flow.needs is None or self.is_certain or not self.has_batches:
-            return 0.0
-        beyond_a_period = self.lots - self.flow.with_components(self.mean) + self.limits["batch_multiple"]
-        is_in_lots = self.sets_up | self.limits["batch_multiple"].any(axis=1)
-        return np.asarray(
-            (self.reaction_time > 0)[:, None] * (self.flow.needs @ (beyond_a_period * is_in_lots[:, None]))
-        )
+    def regular_labour_price(self) -> Floats:
+        """What a unit of labour costs in regular time, by period. A holiday does not make it dearer."""
+        productivity = np.maximum(self.staff_cost("productivity"), self.staff.costs.productivity)
+        return np.asarray(self.staff_cost("payroll") / productivity)
 
     @cached_property
     def stock_value(self) -> Floats:

@@ -5,7 +5,6 @@ from functools import cached_property
 
 import numpy as np
 
-from aggplan.model.demand import Distribution
 from aggplan.support.arrays import Flags, Floats, Ints
 
 
@@ -26,10 +25,12 @@ class Flow:
     @cached_property
     def is_at_once(self) -> bool:
         """Whether all that is made or bought is there in the same period, and made from nothing."""
-        return not (self.making_time.any() or self.buying_time.any() or self.on_the_way.any() or self.is_part.any())
+        return not (
+            self.making_time.any() or self.buying_time.any() or self.on_the_way.any() or self.is_component.any()
+        )
 
     @cached_property
-    def is_part(self) -> Flags:
+    def is_component(self) -> Flags:
         return np.zeros(len(self.making_time), dtype=bool) if self.needs is None else np.asarray(self.needs.any(axis=1))
 
     @cached_property
@@ -65,11 +66,3 @@ def delayed(values: Floats, lags: Ints) -> Floats:
     for lag in np.unique(lags[lags < periods]).tolist():
         moved[lags == lag, lag:] = values[lags == lag, : periods - lag]
     return moved
-
-
-def sd_over(demand: Distribution, wait: int) -> Floats:
-    """Return the sd of each period's demand together with that of the `wait` periods before it."""
-    variance = np.zeros(len(demand.mean))
-    for age in range(min(wait + 1, len(variance))):  # a surprise also moves the means of the periods after it
-        variance[age:] += ((1 + age * demand.persistence) * demand.sd[: len(variance) - age]) ** 2
-    return np.sqrt(variance)

@@ -30,7 +30,7 @@ def allowing_the_opening_stock(factory: Factory) -> Factory:
     if "inventory" in totals:
         totals["inventory"] = np.maximum(totals["inventory"], factory.space @ left.clip(0))
     limits = dict(factory.limits) | {"inventory": np.maximum(factory.limits["inventory"], left)}
-    is_too_soon = np.arange(factory.horizon) < factory.reaction_time[:, None]
+    is_too_soon = np.arange(factory.horizon) < factory.lead_times.with_components[:, None]
     for name in (floor.name for floor in limits_on("planned", FLOOR)):
         limits[name] = np.where(is_too_soon, NO_LIMIT[name], limits[name])
         if name in totals:

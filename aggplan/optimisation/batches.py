@@ -4,9 +4,10 @@ from math import inf
 
 import numpy as np
 
-from aggplan.model.factory import LEAST_DEMAND, Factory
+from aggplan.model.factory import Factory
 from aggplan.model.flow import delayed
 from aggplan.model.keys import CEILING
+from aggplan.model.lots import demand_for_lots
 from aggplan.optimisation.formulation import Formulation, Sum
 from aggplan.support.arrays import Floats
 
@@ -44,9 +45,7 @@ class Batches:
 
 def _holding_a_later_lot(factory: Factory, lots: Floats) -> Floats:
     """Return what it costs to hold a lot until it is sold. The program itself counts that for the first period's."""
-    periods_covered = lots / np.maximum(
-        factory.flow.with_components(factory.mean), LEAST_DEMAND * factory.scale[:, None]
-    )
+    periods_covered = lots / demand_for_lots(factory)
     holding = factory.costs["holding"] * lots * (periods_covered - 1).clip(0) / 2
     return np.asarray(holding * (np.arange(factory.horizon) > 0))
 

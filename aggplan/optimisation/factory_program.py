@@ -208,7 +208,9 @@ class FactoryProgram:
 
     def _components_rule(self) -> Rows:
         """Nothing is made from a part that is not there: a component's backlog grows by its own sales at most."""
-        return self._at_most_the_demand(self.unmet - self.unmet.before, self.factory.flow.is_part & ~self.factory.loses)
+        return self._at_most_the_demand(
+            self.unmet - self.unmet.before, self.factory.flow.is_component & ~self.factory.loses
+        )
 
     def _at_most_the_demand(self, amounts: Sum, products: Flags) -> Rows:
         most = self._most_unmet(self.factory.inventory, self.factory.mean)

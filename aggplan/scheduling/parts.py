@@ -20,12 +20,12 @@ SUREST = 0.9999  # chance of meeting demand, beyond which no stock is kept for s
 
 def worthwhile_stock(schedule: Schedule) -> Floats:
     """Return the stock of each product that pays for its holding cost by the shortages it prevents in one period."""
-    periods = min(int(schedule.factory.reaction_time.max()) + 1, schedule.factory.horizon)
+    periods = min(int(schedule.factory.lead_times.with_components.max()) + 1, schedule.factory.horizon)
     factory = schedule.factory.window(0, periods)
     if schedule.experiment.is_linear(schedule.policy):
         bands = StockCosts.expected(factory, service_charge(factory)).terms(0, periods).stock
         by_period = np.where(bands.prices < 0, bands.widths, 0.0).sum(axis=0)
-        return np.asarray(by_period[np.arange(len(by_period)), np.minimum(factory.lead_time, periods - 1)])
+        return np.asarray(by_period[np.arange(len(by_period)), np.minimum(factory.lead_times.usual, periods - 1)])
     [demand], holding = factory.demands, factory.costs["holding"].item()
     unmet = max(factory.costs["unmet"].item() - factory.loses[0] * schedule.factory.stock_value[0], 0.0)
     level = min(max(unmet / (unmet + holding or 1.0), 0.5), SUREST)  # the newsvendor's
@@ -60,7 +60,7 @@ class Parts:
         factory, now = self.schedule.factory, self.schedule.path
         is_made, is_bought = now.production[:, 0, 0] > 0, now.bought[:, 0, 0] > 0
         of_its_sources = np.maximum(factory.flow.making_time * is_made, factory.flow.buying_time * is_bought)
-        lead_time = np.where(is_made | is_bought, of_its_sources, factory.soonest_arrival)
+        lead_time = np.where(is_made | is_bought, of_its_sources, factory.lead_times.soonest)
         return np.asarray(np.minimum(lead_time, factory.horizon - 1))
 
     def _until_it_arrives(self, quantity: str, and_then: bool = True) -> Floats:

@@ -49,7 +49,7 @@ def shortfalls_of(config: Config, schedule: Paths, sample: Paths) -> list[Shortf
             worst = int(gaps[product].argmax())
             is_bad = sample.chances[product, worst] < level[product, worst] - SLIGHT_MISS
             needed = [(capacity, load) for capacity, load in loads if capacity.users[product]]
-            if worst < factory.soonest_arrival[product]:  # no capacity could have helped
+            if worst < factory.lead_times.soonest[product]:  # no capacity could have helped
                 needed = []
             exhausted = _exhausted(needed, max(worst - int(factory.flow.making_time[product]), 0), is_bad)
             full_before = [

@@ -48,7 +48,7 @@ class Step:
             fewer = rules.model.variable((1,), price=0.0 if upper.may_have_too_many else price)
             self._as_wanted = rules.model.equal(self._workforce - more + fewer, 0.0)
         self._arrivals = Arrivals(rules, safety_stock)
-        is_bought_in_time = (window.flow.buying_time <= window.lead_time)[:, None]
+        is_bought_in_time = (window.flow.buying_time <= window.lead_times.usual)[:, None]
         self._supplied = rules.made.first + is_bought_in_time * rules.bought.first
         self._top_up = rules.model.variable(scale.shape, scale, -REWARD * np.asarray(terms.past_limit_price), high=0.0)
         self._beyond = rules.model.variable(scale.shape, scale)

@@ -86,7 +86,7 @@ def _on_risk(schedule: Schedule, shortfall: Shortfall) -> str:
 
 
 def _cause(schedule: Schedule, shortfall: Shortfall) -> str:
-    if shortfall.worst < schedule.factory.soonest_arrival[shortfall.product]:
+    if shortfall.worst < schedule.factory.lead_times.soonest[shortfall.product]:
         return ", as that is inside the lead time"
     if shortfall.is_fixed:
         return ", as a decision is fixed"
