@@ -239,7 +239,8 @@ class Factory:
     def safety_stock(self) -> Floats:
         """What a period's supply needs beyond its mean demand to meet the service level, lead times included."""
         waits = self.lead_times.with_components.tolist()
-        return np.array(list(map(safety_stock_over, self.demands, waits, self.service_level))) + stock_for_lots(self)
+        stocks = list(map(safety_stock_over, self.demands, waits, self.service_level))
+        return np.asarray(np.array(stocks) + stock_for_lots(self))
 
     @cached_property
     def lots(self) -> Floats:

@@ -44,5 +44,5 @@ def safety_stock_over(demand: Distribution, wait: int, service_level: Floats) ->
     """Return the stock that meets the service level in each period, if more takes `wait` periods to come."""
     ages = np.arange(len(demand.mean))
     if wait and not isinstance(demand, Normal):  # a sum of skewed demands is skewed too
-        return demand.safety_stock(1.0 * (ages <= wait), service_level)
-    return exposed_demand(demand, wait).safety_stock(1.0 * (ages == 0), service_level)
+        return demand.safety_stock((ages <= wait).astype(np.float64), service_level)
+    return exposed_demand(demand, wait).safety_stock((ages == 0).astype(np.float64), service_level)

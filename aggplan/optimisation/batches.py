@@ -1,5 +1,6 @@
 """Set-ups and batches in the factory's program, and the rows that make the search for them short."""
 
+from collections.abc import Iterator, Sequence
 from math import inf
 
 import numpy as np
@@ -7,47 +8,40 @@ import numpy as np
 from aggplan.model.factory import Factory
 from aggplan.model.flow import delayed
 from aggplan.model.keys import CEILING
-from aggplan.model.lots import demand_for_lots
 from aggplan.optimisation.formulation import Formulation, Sum
 from aggplan.support.arrays import Floats
 
 LEAST_RUN = 1e-4  # of a typical quantity. Nobody sets up for less, so a set-up always shows as production
-LONGEST_COVER = 3  # periods in a row whose demand is tied to their set-ups. More rows slow the search down
+COVERED = (1, 2, 3)  # periods in a row whose demand is tied to their set-ups. More rows slow the search down
+LARGEST_LOT = 2  # times the usual one, for each whole that shares of set-ups add up to
+SHARE_PREMIUM = 1.4  # times a set-up's cost. Real lots are never timed as well as shares are
 
 
 class Batches:
     """Ties production to set-ups and to whole batches.
 
-    A plan for uncertain demand cannot know when later set-ups will fall. With `lots`, a product can therefore also be
-    made with a share of a set-up, at what a unit of such a lot costs to set up for and to hold.
+    A plan for uncertain demand cannot know when later set-ups will fall. With `has_shares`, a product can therefore
+    also be made with a share of a set-up, and the caller chooses the whole ones.
     """
 
-    def __init__(self, model: Formulation, factory: Factory, made: Sum, most_made: Floats, lots: Floats | None) -> None:
+    def __init__(self, model: Formulation, factory: Factory, made: Sum, most_made: Floats, has_shares: bool) -> None:
         scale, sets_up, multiple = factory.scale[:, None], factory.sets_up[:, None], factory.limits["batch_multiple"]
-        if multiple.any() and lots is None:
+        if multiple.any() and not has_shares:
             batches = model.variable(made.shape, high=np.where(multiple > 0, inf, 0.0), whole=multiple > 0)
             model.equal(made - multiple * batches, np.where(multiple > 0, 0.0, inf), scale)
         price, parts = factory.costs["setup"], int(sets_up.any())
-        if lots is None:
-            self.whole = model.variable(made.shape, price=price, high=sets_up, whole=sets_up, parts=parts)
-            self.shares, lots = model.variable(made.shape, parts=0), 0 * scale
-        else:
-            self.whole = model.variable(made.shape, price=price, high=0.0, parts=parts)
-            shared = price + _holding_a_later_lot(factory, lots)
-            self.shares = model.variable(made.shape, price=shared, high=np.where(sets_up, inf, 0.0), parts=parts)
+        is_searched = sets_up & (not has_shares)
+        self.whole = model.variable(made.shape, price=price, high=is_searched, whole=is_searched, parts=parts)
+        most_shares = np.where(sets_up, inf, 0.0)
+        self.shares = model.variable(
+            made.shape, price=SHARE_PREMIUM * price, high=most_shares, parts=parts * has_shares
+        )
         self.setups = self.whole + self.shares
         if parts:
             where_it_applies, most = np.where(sets_up, 0.0, inf), np.minimum(most_made, most_in_one_run(factory))
             least = np.maximum(smallest_batch(factory), LEAST_RUN * scale)
-            model.at_most(made - most * self.whole - lots * self.shares, where_it_applies, scale)
-            model.at_most(least * self.whole - made, where_it_applies, scale)
-
-
-def _holding_a_later_lot(factory: Factory, lots: Floats) -> Floats:
-    """Return what it costs to hold a lot until it is sold. The program itself counts that for the first period's."""
-    periods_covered = lots / demand_for_lots(factory)
-    holding = factory.costs["holding"] * lots * (periods_covered - 1).clip(0) / 2
-    return np.asarray(holding * (np.arange(factory.horizon) > 0))
+            model.at_most(made - most * self.whole - LARGEST_LOT * factory.lots * self.shares, where_it_applies, scale)
+            model.at_most(least * self.setups - made, where_it_applies, scale)
 
 
 def smallest_batch(factory: Factory, needed: Floats | float = 0.0) -> Floats:
@@ -79,8 +73,22 @@ def cover_demand_with_setups(model: Formulation, factory: Factory, setups: Sum, 
     lacking = np.cumsum(factory.mean - flow.on_the_way, axis=1) - factory.inventory[:, None]
     demand = np.diff(np.maximum.accumulate(lacking.clip(0), axis=1), prepend=0.0)
     applies = (factory.sets_up & ~factory.may_keep_back)[:, None] & (demand > 0)
+    for length, needed, met in spans(factory, demand, setups, otherwise, COVERED):
+        model.at_least(stock.later(length) + met, np.where(applies, needed, -inf), scale)
+
+
+def spans(
+    factory: Factory, demand: Floats, setups: Sum, otherwise: Sum, lengths: Sequence[int], buffer: Floats | float = 0.0
+) -> Iterator[tuple[int, Floats, Sum]]:
+    """For each length, yield it, what the spans of that many periods need, and how much of that is met within them.
+
+    Both are by product and by the span's last period. A set-up meets all that is needed from its arrival on. The need
+    includes a `buffer`, which grows with the root of the length.
+    """
     since, met = np.zeros_like(demand), 0 * otherwise
-    for age in range(min(LONGEST_COVER, factory.horizon)):
+    for age in range(min(max(lengths), factory.horizon)):
         since = since + delayed(demand, np.full(len(demand), age))
-        met += since * setups.later(flow.making_time + age) + otherwise.later(age)
-        model.at_least(stock.later(age + 1) + met, np.where(applies, since, -inf), scale)
+        needed = since + buffer * np.sqrt(age + 1)
+        met += needed * setups.later(factory.flow.making_time + age) + otherwise.later(age)
+        if age + 1 in lengths:
+            yield age + 1, needed, met

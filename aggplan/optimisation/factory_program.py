@@ -35,7 +35,10 @@ class Terms:
     past_limit_price: Numbers = 0.0
     never_ration: Flags | None = None  # products that must sell what they have. That takes whole numbers
     closing_value: Floats | float = 0.0  # of a unit that is still on its way at the end. `stock` has that of the others
-    lots: Floats | None = None  # with these, set-ups need not be whole: each unit may bear a lot's share of one
+    has_shares: bool = False  # set-ups and batches need not be whole
+    safety_stock: Floats | float = 0.0  # as `stock` has it
+    service_charge: Floats | float = 0.0  # on each unit below that
+    overtime_price: Floats | None = None  # if it is not the true one
 
     @classmethod
     def exact(
@@ -65,7 +68,7 @@ class FactoryProgram:
         self._first = np.eye(1, factory.horizon)[0]  # 1 in the first period, for the opening state
         self._add_decisions()
         self._add_stock()
-        self.batches = Batches(self.model, factory, self.made, _most_stock(factory), terms.lots)
+        self.batches = Batches(self.model, factory, self.made, _most_stock(factory), terms.has_shares)
         self.setups = self.batches.setups
         self._arriving = self.made.later(factory.flow.making_time) + self.bought.later(factory.flow.buying_time)
         self._used = self.made.mixed(factory.flow.needs) if factory.flow.needs is not None else 0.0 * self.made
@@ -108,8 +111,9 @@ class FactoryProgram:
         most_bought = factory.tightest("bought", CEILING)
         least_bought = np.minimum(factory.tightest("bought", FLOOR), most_bought)
 
-        def labour(name: str) -> Sum:
-            return variable(each_period, staff.scale, factory.staff_cost(name), high=factory.staff_limit(name))
+        def labour(name: str, price: Floats | None = None) -> Sum:
+            price = factory.staff_cost(name) if price is None else price
+            return variable(each_period, staff.scale, price, high=factory.staff_limit(name))
 
         def started(price: Floats, lead_time: Ints, low: Numbers, high: Floats) -> Sum:
             credit = (np.arange(factory.horizon) + lead_time[:, None] >= factory.horizon) * closing_value
@@ -122,7 +126,7 @@ class FactoryProgram:
         self.bought = started(costs["subcontract"], flow.buying_time, least_bought, most_bought)
         self.hires = variable(each_period, price=factory.staff_cost("hiring"), high=most_hires)
         self.layoffs = variable(each_period, price=factory.staff_cost("layoff"), high=most_layoffs)
-        self.overtime = labour("overtime")
+        self.overtime = labour("overtime", self._terms.overtime_price)
         self.idle = labour("idle")
 
     def _most_changes(self) -> tuple[Floats, Floats]:

@@ -71,7 +71,10 @@ class Sum:
     @property
     def first(self) -> "Sum":
         """In the first period alone."""
-        return Sum(self.columns[..., :1], self.weights[..., :1])
+        return self.in_period(0)
+
+    def in_period(self, period: int) -> "Sum":
+        return Sum(self.columns[..., period : period + 1], self.weights[..., period : period + 1])
 
     def total(self, factors: Floats) -> "Sum":
         """Over products, each times its factor. A row of factors for each machine gives a row of totals for each."""

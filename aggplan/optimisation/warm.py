@@ -52,6 +52,10 @@ class WarmSolver:
         """Give a variable other bounds within this block."""
         self.bound(variable, low, high)
         yield
+        self.release(variable)
+
+    def release(self, variable: Sum) -> None:
+        """Give a variable back the bounds that it has in the program."""
         columns = variable.columns.ravel()
         self.set_bounds(columns, self.program.low[columns], self.program.high[columns])
 

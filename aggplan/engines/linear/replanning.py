@@ -9,7 +9,7 @@ import numpy as np
 
 from aggplan.engines.linear.simulation import Decisions, Situation
 from aggplan.engines.linear.step import Step
-from aggplan.engines.linear.stock_costs import WIDENING, StockCosts, service_charge
+from aggplan.engines.linear.stock_costs import WIDENING, StockCosts, expected_overtime_price, service_charge
 from aggplan.engines.linear.upper_level import UpperLevel
 from aggplan.model.factory import Factory
 from aggplan.optimisation.warm import WarmSolver
@@ -37,9 +37,9 @@ class Replanning:
         start = situation.period
         stop = min(start + self.look_ahead, self.factory.horizon)
         window = self.factory.window(start, stop).opening_with(situation.inventory[:, 0], situation.workforce[0])
-        terms = self.stock_costs.terms(start, stop, self.widening)
-        if self.factory.has_batches:
-            terms = replace(terms, lots=self.factory.lots[:, start:stop])
+        terms = replace(self.stock_costs.terms(start, stop, self.widening), has_shares=self.factory.has_batches)
+        if self.widening and self.upper is None:  # an upper level has allowed for that already
+            terms = replace(terms, overtime_price=expected_overtime_price(window))
         step = Step(window, terms, situation, self.upper, self.factory.safety_stock[:, start:stop], self.tops_up)
 
         count = len(situation.workforce)

@@ -6,10 +6,13 @@ from math import inf
 
 import numpy as np
 
-from aggplan.engines.linear.lots import Arrivals, in_whole_batches, with_setups
+from aggplan.engines.linear.arrivals import Arrivals
+from aggplan.engines.linear.cycle_stock import CycleStock
+from aggplan.engines.linear.setups import Setups
 from aggplan.engines.linear.simulation import Situation
 from aggplan.engines.linear.stock_costs import PAST_LIMIT
 from aggplan.engines.linear.upper_level import UpperLevel
+from aggplan.engines.linear.whole_batches import in_whole_batches
 from aggplan.errors import SolverError
 from aggplan.model.factory import Factory
 from aggplan.model.paths import TOLERANCE
@@ -48,6 +51,8 @@ class Step:
             fewer = rules.model.variable((1,), price=0.0 if upper.may_have_too_many else price)
             self._as_wanted = rules.model.equal(self._workforce - more + fewer, 0.0)
         self._arrivals = Arrivals(rules, safety_stock)
+        self._setups = Setups(self._arrivals) if window.sets_up.any() else None
+        self._cycle_stock = CycleStock(rules, terms) if window.sets_up.any() else None
         is_bought_in_time = (window.flow.buying_time <= window.lead_times.usual)[:, None]
         self._supplied = rules.made.first + is_bought_in_time * rules.bought.first
         self._top_up = rules.model.variable(scale.shape, scale, -REWARD * np.asarray(terms.past_limit_price), high=0.0)
@@ -64,22 +69,34 @@ class Step:
         sides = rules.sides_for(situation.inventory[:, path], situation.workforce[path], demand, on_the_way)
         if self.wanted is not None:
             sides[self._as_wanted] = self.wanted[path : path + 1]
+        if self._cycle_stock:
+            sides |= self._cycle_stock.sides_for(situation.drift[:, path])
         solver.set_sides(sides)
-        x = solver.solve()
+        x = self._first_step(solver, settles_the_next=self._window.horizon > 1)
+        if x is None and self._setups:  # the next period's set-ups are only a guess, and may be in the way
+            x = self._first_step(solver, settles_the_next=False)
+        if x is None:
+            raise SolverError(f"in period {situation.period + 1}, no decision keeps to the limits on some path")
+        workforce = self._window.staff.periods[0].rounded(self._workforce.at(x))
+        return rules.made.first.at(x)[:, 0], workforce[0], rules.bought.first.at(x)[:, 0]
+
+    def _first_step(self, solver: WarmSolver, settles_the_next: bool) -> Floats | None:
+        """Return a plan whose first period has whole set-ups, workers and batches, or None if none is found."""
+        rules, x = self._rules, solver.solve()
         with ExitStack() as until_decided:
             if x is None and rules.not_made.columns.size:  # high demand may have taken the components of fixed work
                 may_fall_short = np.where(self._window.flow.is_assembled[:, None], inf, 0.0)
                 until_decided.enter_context(solver.bounded(rules.not_made, 0.0, may_fall_short))
                 x = solver.solve()
-            if x is not None and self._window.sets_up.any():
-                x = with_setups(self._arrivals, solver, x, until_decided)
+            if x is not None and self._setups:
+                until_decided.callback(solver.release, rules.setups)
+                x = self._setups.in_this_period(solver, x)
+                if x is not None and settles_the_next:
+                    x = self._setups.in_the_next_period(solver, x)
             x = self._with_people_and_safety_stocks(solver, x)
             if x is not None and self._window.limits["batch_multiple"][:, 0].any():
                 x = in_whole_batches(self._arrivals, solver, x, partial(self._with_whole_workers, solver))
-        if x is None:
-            raise SolverError(f"in period {situation.period + 1}, no decision keeps to the limits on some path")
-        workforce = self._window.staff.periods[0].rounded(self._workforce.at(x))
-        return rules.made.first.at(x)[:, 0], workforce[0], rules.bought.first.at(x)[:, 0]
+        return x
 
     def _with_people_and_safety_stocks(self, solver: WarmSolver, x: Floats | None) -> Floats | None:
         if x is not None and self.wanted is not None and self._may_hire and self._will_lack_hires(x):

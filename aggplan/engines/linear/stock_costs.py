@@ -10,6 +10,8 @@ EDGES = (-1.2, 0.0, 0.6, 1.15, 2.1, 3.0)  # of planned stock, in sds of demand. 
 WIDENING = 0.3  # of demand's variance, for each period further ahead. Chosen on half the factories of `make field`
 MARGIN = 1.5  # of the charge over what a unit from the dearest source costs extra
 MOST_CHARGE = 100  # times a unit's ordinary costs, so that a prohibitive cost does not set the charge
+OVERTIME_AVOIDED = 0.5  # the most of later overtime's premium that is taken never to be paid
+IN_FULL_DOUBT = 0.1  # the sd of a period's work, as a share of it, from which that much is
 PAST_LIMIT = 100  # times all charges that a unit of stock could save
 
 
@@ -59,7 +61,8 @@ class StockCosts:
         unmet = np.maximum(factory.costs["unmet"][:, periods] - spared, 0.0)
         prices = factory.costs["holding"][:, periods] * (1 - chances) - unmet * chances - charge * is_charged
 
-        wider = np.sqrt(1 + widening * np.arange(stop - start))
+        after_the_first_arrival = (np.arange(stop - start) - factory.lead_times.with_components[:, None]).clip(0)
+        wider = np.sqrt(1 + widening * after_the_first_arrival)
         above_zero = highs.clip(0) - lows.clip(0)
         below_zero = highs.clip(max=0) - lows.clip(max=0)
         at_stake = abs(prices).max(axis=0).sum(axis=1, keepdims=True) + self._dearest
@@ -67,6 +70,8 @@ class StockCosts:
             stock=_in_use(above_zero * wider, prices),
             unmet=_in_use(below_zero * wider, -prices),
             past_limit_price=PAST_LIMIT * at_stake,
+            safety_stock=factory.safety_stock[:, periods].clip(0) * wider,
+            service_charge=charge,
         )
 
 
@@ -90,3 +95,15 @@ def service_charge(factory: Factory) -> Floats:
     ordinary = factory.stock_value[:, None] + costs["holding"] + costs["unmet"]
     charge = np.maximum(np.minimum(MARGIN * (dearest - worth_later), MOST_CHARGE * ordinary), costs["unmet"])
     return np.asarray(np.where(charge > 0, charge, 1.0))
+
+
+def expected_overtime_price(window: Factory) -> Floats:
+    """Return what overtime is expected to cost, by period. Later overtime is dropped if demand turns out low.
+
+    People who were hired are paid either way, so at its full price a plan on the forecast would keep too many.
+    """
+    price, labour = window.staff_cost("overtime"), window.labour[:, None]
+    work = (labour * window.mean).sum(axis=0).mean()
+    doubt = np.linalg.norm(labour * window.sd, axis=0).mean() / work if work > 0 else 0.0
+    avoided = OVERTIME_AVOIDED * min(doubt / IN_FULL_DOUBT, 1.0) * (np.arange(window.horizon) > 0)
+    return np.asarray(price - avoided * (price - window.regular_labour_price).clip(0))
