@@ -153,14 +153,19 @@ def products_table(pair: Pair) -> TextTable:
     if not names:
         return TextTable("", [], [])
     ours, theirs = pair.shared[0]
-    made = {
-        name: Figure("production", first.plan_of(name)["production"][ours], second.plan_of(name)["production"][theirs])
-        for name in names
-    }
+
+    def decided(kind: str, name: str) -> Figure:
+        before, after = first.plan_of(name), second.plan_of(name)
+        return Figure(kind, before[kind][ours] if kind in before else 0, after[kind][theirs] if kind in after else 0)
+
+    made, bought = ({name: decided(kind, name) for name in names} for kind in ("production", "bought"))
+    buys = any(one.first or one.second for one in bought.values())
     rows = []
     for name in sorted(names, key=lambda name: -abs(made[name].second - made[name].first)):
         share = moved(pair, name, "production")
         service = (percent(saved.policies[saved.policy]["products"][name]["service"]) for saved in (first, second))
-        rows.append([name, *shown(made[name]), "" if share is None else percent(share), *service])
-    header = ["product", f"made in {first.labels[ours]}: A", "B", "change", "moved in all", "service: A", "B"]
+        purchases = shown(bought[name])[:2] if buys else []
+        rows.append([name, *shown(made[name]), "" if share is None else percent(share), *purchases, *service])
+    header = ["product", f"made in {first.labels[ours]}: A", "B", "change", "moved in all"]
+    header += [*(["bought: A", "B"] if buys else []), "service: A", "B"]
     return TextTable("Products", header, rows)

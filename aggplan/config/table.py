@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from difflib import get_close_matches
 from pathlib import Path
 
 import numpy as np
@@ -38,7 +39,8 @@ KEY_FOR = {
     },
     **{name: f"uses.{name}" for name in ("labour", "labor", "space")},
 }
-MAY_BE_MACHINES = ("setup", "batch_min", "batch_multiple", "lead_time", "arriving", "needs")  # as in released tables
+# A table in format 1 may have these headings over a machine's hours, or over remarks.
+ONCE_FREE = ("setup", "batch_min", "batch_multiple", "lead_time", "arriving", "needs")
 
 
 def with_table_read(document: Entry, folder: Path) -> Entry:
@@ -94,7 +96,8 @@ class _Table:
         if self._known_key(self._headings[name_column]):
             raise InputError("no column names the products. Head one 'product', and put each row's name in it.")
         products = self._named_rows(self._body.column(name_column))
-        keys = self._keys([index for index in used if index != name_column])
+        remarks = [index for index in used if index != name_column and self._holds_remarks(index, list(products))]
+        keys = self._keys([index for index in used if index != name_column], remarks)
         numeric = {index: key for index, key in keys.items() if key[0] not in TEXTS}
         decimal, is_guessed = self._decimal(list(numeric))
         for index, key in keys.items():
@@ -102,7 +105,8 @@ class _Table:
                 if entry:
                     products[name] = _with_entry(products[name], key, entry)
         names = list(products)
-        for row, note in (*self._doubtful_numbers(numeric, decimal, is_guessed), *self._blank_uses(keys)):
+        doubts = self._doubtful_numbers(numeric, decimal, is_guessed)
+        for row, note in (*doubts, *self._blank_uses(keys), *map(self._on_remarks, remarks)):
             product = products[names[row]]
             products[names[row]] = replace(product, notes=(*product.notes, note))
         return products
@@ -116,7 +120,7 @@ class _Table:
 
     def _known_key(self, heading: str) -> tuple[str, ...] | None:
         """Return the product's key that a heading stands for, such as ("costs", "unit"), or None."""
-        if heading.casefold() in self._machines and _plain(heading) in MAY_BE_MACHINES:
+        if heading.casefold() in self._machines and _plain(heading) in ONCE_FREE:
             return "uses", heading
         key = KEY_FOR.get(_plain(heading), heading)
         block, _, rest = key.partition(".")
@@ -139,13 +143,26 @@ class _Table:
             rows[cell.text] = Entry({}, f"{self._file}, row {cell.row}")
         return rows
 
-    def _keys(self, columns: list[int]) -> dict[int, tuple[str, ...]]:
+    def _holds_remarks(self, column: int, names: list[str]) -> bool:
+        """Say whether a column such as `setup` or `needs` has only words, none of them like a product's name."""
+        if _plain(self._headings[column]) not in ONCE_FREE:
+            return False
+        text = " + ".join(cell.text for cell in self._body.column(column))
+        terms = {term.strip() for term in text.split("+")}
+        return not re.search(r"\d", text) and not any(get_close_matches(term, names, 1) for term in terms)
+
+    def _on_remarks(self, column: int) -> tuple[int, Note]:
+        heading = self._headings[column]
+        where = f"{self._file}, column {self._body.number_of(column)} ({shortened(heading)})"
+        return 0, Note.warning(f"{where} has no number and no product's name, so it is ignored.", f"about.{heading}")
+
+    def _keys(self, columns: list[int], remarks: list[int]) -> dict[int, tuple[str, ...]]:
         """Return the product's key for each of these columns, or refuse one of numbers whose heading is unknown."""
         keys: dict[int, tuple[str, ...]] = {}
         for index in columns:
             heading, cells = self._headings[index], self._body.column(index)
             refuse_unsaved(cells)
-            key = self._known_key(heading)
+            key = None if index in remarks else self._known_key(heading)
             if key is None and cells.only(cells.filled).where(looks_numeric).mean() > 0.5:
                 raise InputError(
                     f"column {self._body.number_of(index)} ({shortened(heading)}) has numbers, but is none of "

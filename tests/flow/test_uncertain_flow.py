@@ -9,6 +9,7 @@ from factories import policies_of
 from flows import broken_rules, random_flows
 from helpers import FREE_LABOUR
 from schedules import MONTHS, planned, schedule_of
+from workbooks import edited
 
 import aggplan
 
@@ -125,3 +126,79 @@ def test_a_table_of_products_takes_these_keys(tmp_path):
     assert (desk["lead_time"], desk["setup_uses"]) == ({"production": 1}, {"saw": 15})
     assert (desk["costs"]["setup"], desk["limits"]["batch_multiple"]) == (300, 20)
     assert desk["initial"]["arriving"][0] == 50
+
+
+def test_remarks_under_a_heading_that_became_a_key_are_still_ignored(tmp_path):
+    def planned_with(needs):
+        table = ["product,inventory,unit,setup,needs", f"desk,60,40,by hand,{needs}", "leg,900,2,quick,"]
+        (tmp_path / "items.csv").write_text("\n".join(table), "utf-8")
+        costs = one_product(initial={"workforce": 9}, products=str(tmp_path / "items.csv"))
+        del costs["lead_time"]
+        return planned(tmp_path, costs, {"desk": [80, 90, 70], "leg": [5, 5, 5]}, "0")
+
+    result = planned_with("polishing")
+    assert "needs" not in result.summary["config"]["products"]["desk"]
+    assert sum(note.is_warning and "so it is ignored" in note for note in result.notes) == 2
+    assert planned_with("leg").summary["config"]["products"]["desk"]["needs"] == {"leg": 1}
+    with pytest.raises(aggplan.InputError, match="Did you mean 'leg'"):
+        planned_with("legs")
+
+
+def test_an_edited_workbook_fixes_whole_batches_only(tmp_path):
+    costs, forecast = one_product(limits={"batch_multiple": 50}), {"demand": [100] * 6}
+    costs["costs"]["setup"] = 300
+    planned(tmp_path, costs, forecast, "10").write(tmp_path / "free")
+
+    def fixed_at(amount):
+        workbook = edited(tmp_path / "free" / "plan.xlsx", {("Production", MONTHS[1]): amount}, tmp_path / "new.xlsx")
+        return next(iter(schedule_of(planned(tmp_path, costs, forecast, "10", fix=workbook)).values()))
+
+    own = fixed_at(450)
+    assert (own["production"][1], own["arriving"][3]) == (450, 450)
+    with pytest.raises(aggplan.InputError, match="It can be 450 or 500"):
+        fixed_at(460)
+
+
+def test_compare_shows_each_products_purchases(tmp_path):
+    for folder, desks in (("few", 50), ("many", 80)):
+        leg = {"initial": {"inventory": 0}, "costs": {"subcontract": 3}, "limits": {"production": 0}}
+        products = {"desk": {"initial": {"inventory": 0}, "needs": {"leg": 4}}, "leg": leg}
+        costs = {"initial": {"workforce": 2}, "costs": one_product()["costs"], "products": products}
+        planned(tmp_path, costs, {"desk": [desks] * 3}, "0").write(tmp_path / folder)
+    [row] = [
+        line for line in aggplan.compare(tmp_path / "few", tmp_path / "many").text.splitlines() if line[:4] == "leg "
+    ]
+    assert row.split()[-4:-2] == ["200", "320"]
+
+
+@pytest.mark.parametrize("keys", [{"costs.setup": 15_000}, {"lead_time.production": 1, "initial.inventory": 1600}])
+def test_the_heuristic_is_near_the_optimum_for_one_product(keys):
+    staff = {"productivity": 40, "payroll": 3200, "hiring": 2500, "layoff": 6000, "overtime": 120, "idle": 0}
+    config = {
+        "horizon": 12,
+        "demand": {"mean": 1000, "sd": 200},
+        "initial": {"inventory": 600, "workforce": 25},
+        "costs": staff | {"unit": 45, "holding": 5, "shortage": 60},
+        "policies": ["optimal-service", "two-level"],
+    }
+    best, heuristic = (policies_of(aggplan.run(config, keys))[name] for name in config["policies"])
+    assert heuristic["mean"] < 1.015 * best["mean"]
+    assert min(heuristic["service_by_period"][1:]) > 0.945
+
+
+def test_with_hardly_any_doubt_the_heuristic_staggers_its_lots_as_the_exact_plan_does():
+    def cost_of(policy, sd):
+        product = {"demand": {"mean": 400, "sd": sd}, "initial": {"inventory": 120}, "costs": {"setup": 6250}}
+        staff = {"productivity": 40, "payroll": 3200, "hiring": 2500, "layoff": 6000, "overtime": 120, "idle": 0}
+        config = {
+            "horizon": 9,
+            "initial": {"workforce": 30},
+            "costs": staff | {"unit": 45, "holding": 5, "shortage": 60},
+            "limits": {"overtime_share": "20%"},
+            "products": dict.fromkeys("ABC", product),
+            "policies": [policy],
+            "simulation": {"replicates": 4},
+        }
+        return policies_of(aggplan.run(config))[policy]["mean"]
+
+    assert cost_of("two-level", sd=1) == pytest.approx(cost_of("optimal-service", sd=0), rel=0.01)
