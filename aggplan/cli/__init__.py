@@ -137,7 +137,10 @@ def reproduce(out: Path | None) -> None:
 @click.option("--table", "tables", type=click.IntRange(2, 49), multiple=True, help="List every cell of this table.")
 def verify(format: str, detail: bool, tables: tuple[int, ...]) -> None:
     """Account for every printed cell; exit 1 on drift."""
-    verification = api.verify()
+    from aggplan.support.background import owning_the_process
+
+    with owning_the_process():
+        verification = api.verify()
     say(verification.render(format, detail, tables))
     sys.exit(0 if verification.ok else 1)
 

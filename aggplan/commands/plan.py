@@ -13,6 +13,7 @@ from aggplan.config.warnings import factory_warnings, negative_demand_warnings
 from aggplan.documents.fields import Block
 from aggplan.experiments.backtest import Backtest
 from aggplan.experiments.experiment import Experiment
+from aggplan.experiments.limit_values import limit_values
 from aggplan.experiments.warnings import feasibility_warnings, gave_way_warnings, optimality_warnings
 from aggplan.forecasting import SHORTEST_HISTORY
 from aggplan.planning import warnings
@@ -28,7 +29,7 @@ from aggplan.planning.options import PlanOptions, held_out_for, name_of, periods
 from aggplan.planning.outlook import Outlook, our_outlook, their_outlook
 from aggplan.planning.past import PastForecasts
 from aggplan.planning.plan import Plan
-from aggplan.planning.recommendation import effect_of_fixed, recommend
+from aggplan.planning.recommendation import effect_of_fixed, policy_to_value_limits, recommend
 from aggplan.planning.sales_block import Source, read_sales_block
 from aggplan.planning.savings import baselines_for
 from aggplan.planning.settings import costs_as_set
@@ -107,7 +108,9 @@ def plan(file: str | os.PathLike[str], costs: Source, options: PlanOptions, read
         ]
         effect = effect_of_fixed(experiment, choice.policy)
         found = (sales, what_was_read, known, experiment, choice, schedule, baselines, effect, commitments.frozen)
-        return result_of(Plan(*found, wait_for_the_past=tested, notes=notes))
+        valued_by = policy_to_value_limits(experiment, choice.policy)
+        with in_the_background(lambda: limit_values(experiment, valued_by, with_machines=True)) as valued:
+            return result_of(Plan(*found, wait_for_the_past=tested, wait_for_limit_values=valued, notes=notes))
 
 
 def _schedule(experiment: Experiment, policy: str, outlook: Outlook, sales: Sales, costs_file: CostsFile) -> Schedule:

@@ -7,6 +7,7 @@ change, and read the diff.
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass
+from functools import partial
 
 from aggplan.dissertation import accounts
 from aggplan.dissertation.accounts import CauseAccount, CellReport, NumberAccount, cells_sheet
@@ -24,6 +25,7 @@ from aggplan.dissertation.snapshot import CELLS_SNAPSHOT, CORRECTIONS_SNAPSHOT, 
 from aggplan.errors import InputError
 from aggplan.report.numbers import rounded, to_csv, to_json
 from aggplan.report.text_table import TextTable, wrapped
+from aggplan.support.background import in_the_background
 
 MOST_DRIFT_SHOWN = 20
 
@@ -166,8 +168,9 @@ def _effect_pins(switched: list[Effect]) -> Pins:
 
 def verify(replication: Replication | None = None, switched: list[Effect] | None = None) -> Verification:
     replication = replication or Replication()
-    switched = switched or effects(replication, confirmed=False)
-    cells, found, errors = _examine(replication), claims(replication), major_errors(replication)
+    with in_the_background(None if switched else partial(effects, replication, confirmed=False)) as wait_for_effects:
+        cells, found, errors = _examine(replication), claims(replication), major_errors(replication)
+        switched = switched or wait_for_effects() or []
     examiner = replication.examiner
     explanations = filter(None, (examiner.explanation((cell.table, cell.row, cell.column)) for cell in cells))
     used = {one.cause for one in explanations}

@@ -15,7 +15,8 @@ from aggplan.support.arrays import Floats, Ints
 
 LEAST_VERSION = "1.13"
 DEAREST = 1e8  # times the usual price. HiGHS cannot tell the others apart beside a higher one
-COLUMNWISE = MINIMISE = 1  # in HiGHS's own numbering
+COLUMNWISE = MINIMISE = 1  # these four in HiGHS's own numbering
+NO_SCALING, ITS_OWN_SCALING = 0, 2
 
 
 def load_highspy() -> Any:
@@ -62,8 +63,9 @@ class WarmSolver:
     def solve(self) -> Floats | None:
         """None if the program has no solution."""
         self._run()
-        if self._highs.getModelStatus() != self._statuses.kOptimal:  # the basis may be to blame
+        if self._highs.getModelStatus() != self._statuses.kOptimal:  # the basis or the scale may be to blame
             self._highs.clearSolver()
+            self._highs.setOptionValue("simplex_scale_strategy", ITS_OWN_SCALING)
             self._run()
         status = self._highs.getModelStatus()
         if status in (self._statuses.kInfeasible, self._statuses.kUnboundedOrInfeasible):
@@ -90,6 +92,7 @@ def _loaded(program: Program) -> Any:
     highs = load_highspy().Highs()
     highs.setOptionValue("output_flag", False)
     highs.setOptionValue("threads", 1)  # our own threads each have a solver
+    highs.setOptionValue("simplex_scale_strategy", NO_SCALING)  # our rows are scaled, and it would do so at each solve
     sizes = abs(program.prices[program.prices != 0])
     usual_price = float(np.median(sizes)) if len(sizes) else 1.0
     matrix = program.rows.tocsc()

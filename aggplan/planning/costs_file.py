@@ -146,7 +146,10 @@ def _for_the_linear_engine(config: Config) -> Config:
     if not any(any(product.demand.parameter) for product in config.products):
         may_ration = any({"price", "lost_sale"} <= product.costs.keys() for product in config.products)
         policies = ("optimal",) if may_ration else ("optimal-service",)
-    paths = min(max(round(PATHS_FOR_ONE_PRODUCT / math.sqrt(len(config.products))), FEWEST_PATHS), MOST_PATHS)
+    paths = min(round(PATHS_FOR_ONE_PRODUCT / math.sqrt(len(config.products))), MOST_PATHS)
+    if config.flow_keys and config.factory.sets_up.any():  # each decision then takes several solves
+        paths //= 2
+    paths = max(paths, FEWEST_PATHS)
     return replace(config, policies=policies, simulation=replace(config.simulation, replicates=paths))
 
 

@@ -10,14 +10,14 @@ from aggplan.config import Config
 from aggplan.experiments.backtest import Backtest
 from aggplan.experiments.experiment import Experiment
 from aggplan.experiments.fixed_effect import FixedEffect
-from aggplan.experiments.limit_values import LimitValue, limit_values
+from aggplan.experiments.limit_values import LimitValue
 from aggplan.model.fixed import Fixed
 from aggplan.model.outcome import Outcome
 from aggplan.planning import warnings
 from aggplan.planning.known import Known
 from aggplan.planning.outlook import Outlook
 from aggplan.planning.past import PastForecasts
-from aggplan.planning.recommendation import SERVING, Recommendation
+from aggplan.planning.recommendation import Recommendation, policy_to_value_limits
 from aggplan.planning.savings import Saving, saving_over
 from aggplan.sales import Sales
 from aggplan.scheduling.reasons import Reasons
@@ -25,7 +25,6 @@ from aggplan.scheduling.schedule import Schedule
 from aggplan.scheduling.units import Units
 from aggplan.support.arrays import Floats
 from aggplan.support.notes import Note
-from aggplan.support.threads import WORTH_A_THREAD, run_all
 
 DEAREST_UNIT = 2  # times its usual cost. At dearer overtime, people would be hired instead
 
@@ -42,6 +41,7 @@ class Plan:
     effect: FixedEffect | None
     frozen: list[Fixed]  # by --freeze, for this plan alone
     wait_for_the_past: Callable[[], tuple[PastForecasts, Backtest] | None]
+    wait_for_limit_values: Callable[[], list[LimitValue] | None]
     notes: list[Note]  # what stands above the decision. The first describes the sales file
 
     @property
@@ -111,20 +111,15 @@ class Plan:
 
     @property
     def valued_by(self) -> str:
-        """The policy that is planned again to value the limits. It must be one that makes the most of them."""
-        policy = self.choice.policy
-        return policy if self.config.needs_linear_engine or policy in self.experiment.optima else SERVING
+        return policy_to_value_limits(self.experiment, self.choice.policy)
 
-    @cached_property
+    @property
     def limit_values(self) -> list[LimitValue]:
-        return limit_values(self.experiment, self.valued_by, with_machines=True)
+        return self.wait_for_limit_values() or []
 
     def work_ahead(self) -> None:
-        """Work out the savings, the value of limits and the reasons now, while the backtest may still be running."""
-        # Their linear programs run on too few paths to share out, so each gets a thread of its own.
-        threads = 2 if self.config.needs_linear_engine and not self.config.factory.is_certain else 1
-        tasks = [lambda: self.limit_values, lambda: self.savings, lambda: self.reasons.explanations]
-        run_all(tasks, WORTH_A_THREAD, most=threads)
+        """Work out the savings and the reasons now, while other processes may still be on the backtest and limits."""
+        _ = self.savings, self.reasons.explanations
 
     @property
     def search_gap(self) -> float:

@@ -92,3 +92,8 @@ def _lasting_outcomes(experiment: Experiment, names: list[str]) -> dict[str, Out
     outcomes = dict(zip(names, simulate(runs, calibration_paths(problem.demand, RANKING_PATHS)), strict=True))
     lasting = [name for name in names if name == SERVING or not misses(outcomes[name].service, level, LASTING_LEEWAY)]
     return {name: outcomes[name] for name in lasting or names}
+
+
+def policy_to_value_limits(experiment: Experiment, recommended: str) -> str:
+    """Return the policy that is planned again with each limit eased. It must be one that makes the most of them."""
+    return recommended if experiment.config.needs_linear_engine or recommended in experiment.optima else SERVING

@@ -202,3 +202,11 @@ def test_with_hardly_any_doubt_the_heuristic_staggers_its_lots_as_the_exact_plan
         return policies_of(aggplan.run(config))[policy]["mean"]
 
     assert cost_of("two-level", sd=1) == pytest.approx(cost_of("optimal-service", sd=0), rel=0.01)
+
+
+def test_nothing_is_made_from_components_that_are_only_expected_to_come_back():
+    config = random_flows(106) | {"policies": ["two-level"], "simulation": {"replicates": 6}}
+    for demand in (own["demand"] for own in config["products"].values()):
+        demand |= {"sd": [0.3 * mean + 1 for mean in demand["mean"]], "persistence": 0.3}
+    schedule = schedule_of(aggplan.run(config))
+    assert not list(broken_rules(config["products"], schedule, config["machines"]["saw"]["hours"]))

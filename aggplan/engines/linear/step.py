@@ -65,6 +65,7 @@ class Step:
         stop_if_unwanted()
         rules, situation = self._rules, self._situation
         demand = self._window.mean + situation.drift[:, path, None]
+        demand = np.where(self._window.flow.is_component[:, None], demand.clip(0), demand)  # returns may not come
         on_the_way = padded(situation.on_the_way[..., path], self._window.horizon)
         sides = rules.sides_for(situation.inventory[:, path], situation.workforce[path], demand, on_the_way)
         if self.wanted is not None:
