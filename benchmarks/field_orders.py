@@ -12,7 +12,7 @@ from typing import Any
 
 import joblib
 import numpy as np
-from field import COSTS, YEAR, mean, verdict
+from field import COSTS, YEAR, mean
 from pages import write_table
 
 import aggplan
@@ -125,23 +125,18 @@ def rules_table(by_cut: dict[str, list[Trial]]) -> TextTable:
     return TextTable("", header, rows)
 
 
-def goals_table(by_cut: dict[str, list[Trial]]) -> TextTable:
+def promises_table(by_cut: dict[str, list[Trial]]) -> TextTable:
     def figures(trials: list[Trial]) -> dict[tuple[str, str], str]:
-        ratio = mean(one.excess[OURS] for one in trials) / mean(one.excess[ERP] for one in trials)
-        service, above = mean(one.service[OURS] for one in trials), mean(one.above_p95 for one in trials)
-        months, years = mean(one.months_inside for one in trials), mean(one.year_inside for one in trials)
         return {
-            ("Cost above hindsight, over the ERP rule's", "at most 0.6x"): f"{ratio:.2f}x, {verdict(ratio <= 0.6)}",
-            ("Service", "at least 94.5%"): f"{percent(service)}, {verdict(service >= 0.945)}",
-            ("A month's demand inside its range", "85 to 95%"): f"{percent(months)}, {verdict(0.85 <= months <= 0.95)}",
-            ("The year's demand inside its range", "85 to 95%"): f"{percent(years)}, {verdict(0.85 <= years <= 0.95)}",
-            ('Cost above the "one time in 20" figure', "at most 10%"): f"{percent(above)}, {verdict(above <= 0.1)}",
-            ("Real cost over the expected, median", ""): f"{np.median([one.cost_ratio for one in trials]):.2f}x",
+            ("A month's demand inside its range", "90%"): percent(mean(one.months_inside for one in trials)),
+            ("The year's demand inside its range", "90%"): percent(mean(one.year_inside for one in trials)),
+            ('Cost above the "one time in 20" figure', "5%"): percent(mean(one.above_p95 for one in trials)),
+            ("Real cost over the expected, median", "1x"): f"{np.median([one.cost_ratio for one in trials]):.2f}x",
         }
 
     columns = list(map(figures, by_cut.values()))
     rows = [[*key, *(column[key] for column in columns)] for key in columns[0]]
-    return TextTable("", ["", "Goal", *(f"Years {cut}" for cut in by_cut)], rows, text_columns=(0, 1))
+    return TextTable("", ["", "Stated", *(f"Real, years {cut}" for cut in by_cut)], rows)
 
 
 if __name__ == "__main__":
@@ -152,7 +147,7 @@ if __name__ == "__main__":
         cut: joblib.Parallel(n_jobs=-1)(joblib.delayed(trial)(*one) for one in factory_years(data, ends))
         for cut, ends in CUTS.items()
     }
-    for name, table_of in {"order rules": rules_table, "order goals": goals_table}.items():
+    for name, table_of in {"order rules": rules_table, "order promises": promises_table}.items():
         table = table_of(results).markdown()
         print(table)
         write_table("field.md", name, table)
