@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: results test check-results studies snapshot bench field lowest
+.PHONY: results test check-results studies snapshot reference bench field lowest
 
 # The main job: every experiment, table and figure, and the report.
 results: .venv/main
@@ -27,6 +27,10 @@ studies: .venv/main
 # Pins today's computed values for `aggplan verify`. Only after a deliberate change; read the diff.
 snapshot: .venv/main
 	$(BIN)/python -m aggplan.dissertation.verification
+
+# Writes the manual's pages of keys and options from the code.
+reference: .venv/main
+	$(BIN)/python -m aggplan.cli.reference
 
 # Its own environment, with aggplan installed as a user has it, and the peers that only it needs.
 bench:

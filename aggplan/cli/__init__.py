@@ -25,6 +25,7 @@ from aggplan.support.progress import waiting_for_news
 from aggplan.version import __version__
 
 PATH = click.Path(path_type=Path)
+FORMAT = "How to print it.  [default: text]"
 set_option = click.option(
     "--set", "settings", multiple=True, metavar="KEY=VALUE", help="Override a config key, as in demand.sd=50."
 )
@@ -35,7 +36,7 @@ time_limit_option = click.option(
     "--time-limit",
     type=float,
     metavar="SECONDS",
-    help="For all searches for whole workers under certain demand; in a sweep, for each cell's.  [default: 60]",
+    help="For all searches for whole workers, set-ups and batches; in a sweep, for each cell's.  [default: 60]",
 )
 
 
@@ -85,8 +86,12 @@ def run(
 
 @main.command()
 @click.argument("number", type=int, required=False)
-@click.option("--edition", type=click.Choice(["published", "replay", "corrected"]), help="[default: all three]")
-@click.option("--format", type=click.Choice(["text", "csv", "markdown", "latex", "json"]), default="text")
+@click.option(
+    "--edition",
+    type=click.Choice(["published", "replay", "corrected"]),
+    help="As printed, as computed in 1980, or without the errors.  [default: all three]",
+)
+@click.option("--format", type=click.Choice(["text", "csv", "markdown", "latex", "json"]), default="text", help=FORMAT)
 def table(number: int | None, edition: str | None, format: str) -> None:
     """Compute one of Tables 2-49, or list them."""
     if number is None:
@@ -99,8 +104,14 @@ def table(number: int | None, edition: str | None, format: str) -> None:
 
 @main.command()
 @click.argument("number", type=int, required=False)
-@click.option("--edition", type=click.Choice(["replay", "corrected"]), help="[default: both]")
-@click.option("--format", type=click.Choice(["png", "svg"]), help="[default: the ending of --out, or png]")
+@click.option(
+    "--edition",
+    type=click.Choice(["replay", "corrected"]),
+    help="As computed in 1980, or without the errors.  [default: both]",
+)
+@click.option(
+    "--format", type=click.Choice(["png", "svg"]), help="Kind of image.  [default: the ending of --out, or png]"
+)
 @click.option("--out", type=PATH, help="File or folder to write to.  [default: figure_NN.png]")
 def figure(number: int | None, edition: str | None, format: str | None, out: Path | None) -> None:
     """Draw one of Figures 1-18, or list them."""
@@ -132,7 +143,7 @@ def reproduce(out: Path | None) -> None:
 
 
 @main.command()
-@click.option("--format", type=click.Choice(["text", "json"]), default="text")
+@click.option("--format", type=click.Choice(["text", "json"]), default="text", help=FORMAT)
 @click.option("--detail", is_flag=True, help="List every cell that does not match, and the text's results.")
 @click.option("--table", "tables", type=click.IntRange(2, 49), multiple=True, help="List every cell of this table.")
 def verify(format: str, detail: bool, tables: tuple[int, ...]) -> None:
@@ -146,7 +157,7 @@ def verify(format: str, detail: bool, tables: tuple[int, ...]) -> None:
 
 
 @main.command()
-@click.option("--format", type=click.Choice(["text", "csv", "json"]), default="text")
+@click.option("--format", type=click.Choice(["text", "csv", "json"]), default="text", help=FORMAT)
 def corrections(format: str) -> None:
     """Show which correction changes which conclusion."""
     say(api.corrections().render(format))
@@ -220,7 +231,7 @@ def read(sales: Path, format: str, **options: Any) -> None:
 
 @main.command()
 @click.argument("sales", metavar="FILE", type=PATH)
-@click.option("--costs", type=PATH, required=True, metavar="COSTS.yaml", help="Opening state and costs.")
+@click.option("--costs", type=PATH, required=True, metavar="COSTS.yaml", help="Your stock, people, costs and limits.")
 @click.option("--horizon", type=int, help="Periods to plan.  [default: 12, or all of a forecast]")
 @click.option("--service-level", metavar="U", help="Share of periods without a backlog.  [default: 0.95]")
 @out_option("results/FILE_plan")

@@ -8,8 +8,9 @@ from typing import Any
 from aggplan.config.cover import Cover, with_cover
 from aggplan.config.durations import MONTH, is_a_duration, periods_in
 from aggplan.config.flow_entries import ONLY_IN_A_PRODUCT, FlowEntry, check_components, read_flow
+from aggplan.config.key_table import PRODUCT, TOP, keys_in
 from aggplan.config.model import DEFAULT_UPPER_LEVEL, Config
-from aggplan.config.quadratic import COST_KEYS, read_quadratic_choice
+from aggplan.config.quadratic import read_quadratic_choice
 from aggplan.config.schedules import (
     Item,
     Schedules,
@@ -25,8 +26,7 @@ from aggplan.config.specs import MACHINE_KEYS, USUAL_USES, DemandSpec, Product
 from aggplan.documents.entries import Entry
 from aggplan.documents.fields import Block, Field, suggestion
 from aggplan.errors import InputError
-from aggplan.model.fixed import KINDS
-from aggplan.model.keys import COSTS, DEFAULT_COSTS, ON_BATCHES, ON_PRODUCTS, ON_STOCK, SETTABLE_LIMITS
+from aggplan.model.keys import COSTS, DEFAULT_COSTS, ON_BATCHES, ON_STOCK
 from aggplan.model.problem import DERIVED, PRINTED
 from aggplan.policies.catalogue import NAMES
 from aggplan.support.wording import joined, shortened
@@ -40,33 +40,13 @@ NEEDS_PRODUCTS = "needs `products`. List them there, even if there is only one: 
 KNOWLEDGE_KEYS = ("orders", "adjust", "forecast")  # of a plan's costs file, at its top or in a product
 FOR_A_PLAN = ("includes", "like", "units", *KNOWLEDGE_KEYS)
 FLOW_KEYS = ("lead_time", *ONLY_IN_A_PRODUCT)
-PRODUCT_KEYS = (
-    "demand",
-    "service_level",
-    "initial",
-    "costs",
-    "limits",
-    "uses",
-    "fixed",
-    "about",
-    *FLOW_KEYS,
-    *FOR_A_PLAN,
-)
+PRODUCT_KEYS = keys_in(PRODUCT)
 PRODUCT_COSTS = tuple(name for name, cost in COSTS.items() if cost.is_on_products)
 STAFF_COSTS = tuple(name for name in COSTS if name not in PRODUCT_COSTS)
 # The keys of each block, at the top and in a product.
-AT_THE_TOP = {
-    "initial": ("inventory", "arriving", "workforce"),
-    "costs": COST_KEYS,
-    "limits": (*SETTABLE_LIMITS, "whole_workers"),
-    "fixed": KINDS,
-}
-IN_A_PRODUCT = {
-    "initial": ("inventory", "arriving"),
-    "costs": PRODUCT_COSTS,
-    "limits": tuple(name for name in SETTABLE_LIMITS if name in ON_PRODUCTS),
-    "fixed": ("production", "bought"),
-}
+BLOCKS = ("initial", "costs", "limits", "fixed")
+AT_THE_TOP = {block: keys_in(TOP, block) for block in BLOCKS}
+IN_A_PRODUCT = {block: keys_in(PRODUCT, block) for block in BLOCKS}
 Read = Callable[[Item], Timed]
 
 

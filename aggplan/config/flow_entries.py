@@ -6,6 +6,7 @@ from graphlib import CycleError, TopologicalSorter
 from typing import TypeVar
 
 from aggplan.config.durations import whole_periods_in
+from aggplan.config.key_table import TOP, keys_in
 from aggplan.config.schedules import Item, Listed, Timed, amount_of
 from aggplan.config.specs import FlowSpec
 from aggplan.documents.entries import Entry
@@ -13,7 +14,7 @@ from aggplan.documents.fields import Block, Field, suggestion
 from aggplan.support.arrays import continued
 from aggplan.support.wording import shortened
 
-SOURCES = ("production", "bought")
+SOURCES = keys_in(TOP, "lead_time")
 ONLY_IN_A_PRODUCT = ("setup_uses", "needs")
 Number = TypeVar("Number", int, float)
 

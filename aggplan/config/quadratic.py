@@ -1,19 +1,19 @@
 """Where the quadratic costs of (1.7) come from. HMMS and the decision rules are optimised on them."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field, fields, replace
+from dataclasses import asdict, dataclass, field, replace
 
+from aggplan.config.key_table import TOP, keys_in
 from aggplan.documents.fields import LARGEST, Block
 from aggplan.model.costs import Costs, Quadratic, fit_quadratic
 from aggplan.model.demand import Distribution
-from aggplan.model.keys import COSTS
 
-COST_KEYS = (*COSTS, "quadratic")
+COST_KEYS = keys_in(TOP, "costs")
 KEY = "quadratic_costs"
 PAINT_FACTORY, FITTED = "paint-factory", "fitted"
 GIVEN = "given"  # only in results: the config has every coefficient, and they are not the paint factory's
 SOURCES = {PAINT_FACTORY: "the paint factory's", FITTED: "fitted to the linear costs", GIVEN: "given in the config"}
-COEFFICIENTS = tuple(one.name for one in fields(Quadratic))
+COEFFICIENTS = keys_in(TOP, "costs.quadratic")
 
 
 @dataclass(frozen=True)

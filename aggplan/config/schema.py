@@ -3,14 +3,14 @@
 from dataclasses import replace
 
 from aggplan.config.factory_entries import (
-    FLOW_KEYS,
     FOR_A_PLAN,
-    FOR_PRODUCTS,
     NEEDS_PRODUCTS,
     ProductEntry,
     read_entries,
     read_name,
 )
+from aggplan.config.flow_entries import ONLY_IN_A_PRODUCT
+from aggplan.config.key_table import RUN, keys_in
 from aggplan.config.model import DEFAULT_ALPHAS, DEFAULT_LOOK_AHEAD, FORMAT, Config
 from aggplan.config.notes import notes_on_config
 from aggplan.config.schedules import Listed
@@ -29,12 +29,8 @@ MAX_ALPHAS = 201
 MAX_REPLICATES = 20_000_000
 MAX_DRAWS = 10_000_000  # products x periods x replicates, all of which the linear engine holds in memory
 
-KEYS = (
-    *("format", "name", "horizon", "plan_beyond", "demand", "service_level", "relaxed_service_level", "alphas"),
-    *("policies", "initial", "simulation", "costs", "limits", "reliability_weight", "workforce_constant", "vary"),
-    *("fixed", "quadratic_costs", "tune_to_service", *FLOW_KEYS, *FOR_PRODUCTS),
-)
-SIMULATION_KEYS = ("replicates", "generator", "seed", "tuning_seed", "testing_seed")
+KEYS = (*keys_in(RUN), *ONLY_IN_A_PRODUCT)  # those are refused later, with advice
+SIMULATION_KEYS = keys_in(RUN, "simulation")
 NO_RANDU = "cannot be randu with `products`: its draws are not independent enough."
 DEFAULT_POLICIES = ("FBDRM", "SBDRM", "HMMS")
 DEFAULT_SERVICE_LEVEL = 0.95
@@ -127,7 +123,7 @@ def _correlation(top: Block, products: int) -> float:
 
 
 def _total_spread(top: Block, lengths: set[int]) -> TotalSpread | None:
-    block = top.block("total", ("sd", "persistence"))
+    block = top.block("total", keys_in(RUN, "total"))
     if not block.entries:
         return None
     sd = block.get("sd").per_period(lengths, lambda field: field.number(low=0))
@@ -148,8 +144,7 @@ def _refuse_what_the_linear_engine_lacks(top: Block, config: Config, is_certain:
 def read_demand(top: Block, horizon: int, periods: int) -> DemandSpec:
     """Read the `demand` block of a product, or of a config without `products`."""
     parameter_keys = {name: kind.parameter_key for name, kind in DISTRIBUTIONS.items()}
-    keys = ("distribution", "pattern", "mean", "growth", "round_means", "persistence", *parameter_keys.values())
-    block = top.get("demand").block(keys)
+    block = top.get("demand").block(keys_in(RUN, "demand"))
     distribution = block.get("distribution", "normal").choice(DISTRIBUTIONS)
     parameter_key = parameter_keys[distribution]
     block.refuse(set(parameter_keys.values()) - {parameter_key}, "distribution", distribution)

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from aggplan.config.key_table import TOP, keys_in
 from aggplan.config.schedules import Schedules, written
 from aggplan.model.demand import DISTRIBUTIONS, Distribution
 from aggplan.model.demand.patterns import Pattern
@@ -13,7 +14,7 @@ from aggplan.model.keys import ON_BATCHES
 from aggplan.support.arrays import continued
 
 USUAL_USES = {"labour": 1.0, "space": 1.0}
-MACHINE_KEYS = ("hours", "overtime_hours", "overtime_cost")
+MACHINE_KEYS = keys_in(TOP, "machines.NAME")
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from aggplan.config import Config
 from aggplan.config.as_one import stock_in_labour
 from aggplan.engines.aggregate.engine import AggregateEngine
 from aggplan.engines.aggregate.method import Method
-from aggplan.engines.linear.exact import exact_plan, with_foresight
+from aggplan.engines.linear.exact import exact_plan, in_hindsight
 from aggplan.engines.linear.replanning import Replanning, safety_stock, two_level
 from aggplan.engines.linear.simulation import Decisions, Situation, run_policy
 from aggplan.engines.linear.upper_level import UpperLevel
@@ -62,7 +62,7 @@ def backtest(names: Sequence[str], configs: Sequence[Config], real: Factory, lab
         if unproved := policy.least_proved:
             warnings.append(gap_warning(f"the backtest's {name}", unproved.search_gap, unproved.out_of_time))
 
-    known = with_foresight(real, real.mean)
+    known = in_hindsight(real, real.mean)
     if len(known.names) > MOST_FOR_A_SEARCH:
         known = replace(known, staff=replace(known.staff, whole_workers=False))
     near_enough = WITH_BATCHES if known.has_batches else EXACT

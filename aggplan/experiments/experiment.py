@@ -15,7 +15,7 @@ from aggplan.config import Config
 from aggplan.engines.aggregate.engine import AggregateEngine
 from aggplan.engines.aggregate.method import cheapest
 from aggplan.engines.linear.engine import LinearEngine
-from aggplan.engines.linear.exact import ExactPlan, foresight_costs
+from aggplan.engines.linear.exact import ExactPlan, hindsight_costs
 from aggplan.engines.linear.position import PositionOptimum
 from aggplan.errors import MissingExtraError
 from aggplan.experiments.checks import check_exact_optima, feasible_config
@@ -153,8 +153,8 @@ class Experiment:
         return self.config.factory.stock_value if self.config.plan_beyond else np.zeros(len(self.config.products))
 
     @cached_property
-    def foresight(self) -> Floats | None:
-        """Each path's cost with perfect foresight, by which the heuristics for listed products are measured."""
+    def hindsight(self) -> Floats | None:
+        """Each path's least cost had its demand been known, which is the yardstick of the heuristics."""
         config = self.config
         if not config.lists_products or (config.factory.is_certain and len(self.optima) == len(self.names)):
             return None
@@ -162,7 +162,7 @@ class Experiment:
             return None
         count = None if config.needs_linear_engine else self.few_paths
         try:
-            return foresight_costs(config.factory, self.linear.demand(count), self.closing_value)
+            return hindsight_costs(config.factory, self.linear.demand(count), self.closing_value)
         except MissingExtraError:  # the aggregate engine works without it
             return None
 

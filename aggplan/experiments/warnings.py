@@ -69,7 +69,7 @@ def gave_way_warnings(experiment: Experiment, names: Iterable[str]) -> list[Note
         if (share := experiment.outcomes[name].gave_way) >= OFTEN / config.horizon
         if knows_limits(name) or experiment.is_linear(name)
     ]
-    text = f"a limit on planned stock gave way in some decisions of {', '.join(shares)}."
+    text = f"a limit on stock could not be kept in some decisions of {', '.join(shares)}."
     return [Note.warning(text, "gave way")] if shares else []
 
 

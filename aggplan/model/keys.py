@@ -1,7 +1,7 @@
 """The table of a factory's costs and limits. Each is about one quantity, which is an attribute of `Paths`.
 
-Reading a config, the costing and checks of a plan, the value of limits, the read-back and the workbook's labels all
-follow from these rows.
+Reading a config, the costing and checks of a plan, the value of limits, the read-back, the workbook's labels and
+the manual's reference all follow from these rows.
 """
 
 from dataclasses import dataclass, field
@@ -23,6 +23,7 @@ class Key:
     name: str
     quantity: str
     label: str  # of its row in the workbook
+    meaning: str = field(kw_only=True)  # for the manual
     synonyms: str = field(default="", kw_only=True)  # that planners type for it
 
     @property
@@ -57,42 +58,66 @@ class Limit(Key):
 
 
 _COSTS = (
-    Cost("productivity", "regular", "productivity", 5.67, None),
-    Cost("payroll", "workforce", "pay of a person", 59.0, PAYROLL, synonyms="wage wages salary pay labour labor"),
-    Cost("unit", "production", "cost of a unit", 51.2, MAKING, synonyms="material materials"),
-    Cost("hiring", "hires", "cost of a hire", 180.0, CHANGES),
-    Cost("layoff", "layoffs", "cost of a layoff", 360.0, CHANGES, synonyms="firing fire severance"),
-    Cost("overtime", "overtime", "cost of overtime", 90.0, MAKING),
-    Cost("idle", "idle", "cost of idle time", 60.0, MAKING),
-    Cost("holding", "stock", "cost of holding a unit", 20.0, STOCK, synonyms="storage carrying"),
-    Cost("shortage", "backlog", "cost of owing a unit", 100.0, STOCK, synonyms="backlog backorder stockout"),
-    Cost("subcontract", "bought", "cost of a unit bought in", None, BOUGHT),
-    Cost("lost_sale", "lost", "cost of a lost sale", None, LOST),
-    Cost("price", "sold", "price", None, None),
-    Cost("setup", "setups", "cost of a set-up", None, SETUPS, synonyms="changeover set-up set_up"),
-)
+    Cost("productivity", "regular", "productivity", 5.67, None,
+         meaning="Units that one person makes in a period without overtime. With products, the labour that one gives"),
+    Cost("payroll", "workforce", "pay of a person", 59.0, PAYROLL, synonyms="wage wages salary pay labour labor",
+         meaning="For each person and period"),
+    Cost("unit", "production", "cost of a unit", 51.2, MAKING, synonyms="material materials",
+         meaning="For each unit made: materials and energy, but not labour or the components under `needs`"),
+    Cost("hiring", "hires", "cost of a hire", 180.0, CHANGES, meaning="For each person hired"),
+    Cost("layoff", "layoffs", "cost of a layoff", 360.0, CHANGES, synonyms="firing fire severance",
+         meaning="For each person laid off"),
+    Cost("overtime", "overtime", "cost of overtime", 90.0, MAKING,
+         meaning="The whole pay for each unit made, or of labour worked, beyond regular capacity"),
+    Cost("idle", "idle", "cost of idle time", 60.0, MAKING,
+         meaning="For each unit of regular capacity left unused, on top of `payroll`"),
+    Cost("holding", "stock", "cost of holding a unit", 20.0, STOCK, synonyms="storage carrying",
+         meaning="For each unit in stock at the end of a period"),
+    Cost("shortage", "backlog", "cost of owing a unit", 100.0, STOCK, synonyms="backlog backorder stockout",
+         meaning="For each unit of backlog at the end of a period. The order is filled later"),
+    Cost("subcontract", "bought", "cost of a unit bought in", None, BOUGHT,
+         meaning="The whole price of a unit bought in. Without it, nothing can be bought"),
+    Cost("lost_sale", "lost", "cost of a lost sale", None, LOST,
+         meaning="For each unit of unmet demand, if customers do not wait. `shortage` then does not apply"),
+    Cost("price", "sold", "price", None, None,
+         meaning="For each unit sold. It needs `products`, and the results then have revenue and profit"),
+    Cost("setup", "setups", "cost of a set-up", None, SETUPS, synonyms="changeover set-up set_up",
+         meaning="For each period in which the product is made"),
+)  # fmt: skip
 _LIMITS = (
-    Limit("overtime", "overtime", "most overtime", CEILING, "overtime up to {} units"),
+    Limit("overtime", "overtime", "most overtime", CEILING, "overtime up to {} units",
+          meaning="The most overtime in a period, in units made or of labour"),
     Limit("overtime_share", "overtime", "most overtime, of capacity", CEILING,
-          "overtime up to {}% of regular capacity", share_of="regular"),
-    Limit("idle", "idle", "most idle time", CEILING, "up to {} units of capacity idle"),
-    Limit("production", "production", "most production", CEILING, "up to {} units made"),
-    Limit("production_min", "production", "least production", FLOOR, "at least {} units made"),
-    Limit("batch_min", "batch", "least batch", FLOOR, "batches of at least {}", synonyms="moq"),
-    Limit("batch_multiple", "batch", "batch multiple", MULTIPLE, "batches in multiples of {}"),
-    Limit("subcontract", "bought", "most bought in", CEILING, "up to {} bought in"),
-    Limit("subcontract_min", "bought", "least bought in", FLOOR, "at least {} bought in"),
-    Limit("inventory", "planned", "most stock", CEILING, "up to {} in stock", synonyms="stock"),
-    Limit("inventory_min", "planned", "least stock", FLOOR, "at least {} in stock"),
+          "overtime up to {}% of regular capacity", share_of="regular",
+          meaning="The same as a share of regular capacity, such as `25%`"),
+    Limit("idle", "idle", "most idle time", CEILING, "up to {} units of capacity idle",
+          meaning="The most regular capacity that may be left unused"),
+    Limit("production", "production", "most production", CEILING, "up to {} units made",
+          meaning="The most units made in a period, overtime included"),
+    Limit("production_min", "production", "least production", FLOOR, "at least {} units made",
+          meaning="The fewest units made in a period"),
+    Limit("batch_min", "batch", "least batch", FLOOR, "batches of at least {}", synonyms="moq",
+          meaning="A period's production is 0, or at least this"),
+    Limit("batch_multiple", "batch", "batch multiple", MULTIPLE, "batches in multiples of {}",
+          meaning="A period's production is a whole multiple of this"),
+    Limit("subcontract", "bought", "most bought in", CEILING, "up to {} bought in",
+          meaning="The most units bought in a period"),
+    Limit("subcontract_min", "bought", "least bought in", FLOOR, "at least {} bought in",
+          meaning="The fewest units bought in a period"),
+    Limit("inventory", "planned", "most stock", CEILING, "up to {} in stock", synonyms="stock",
+          meaning="The most closing stock if demand is as forecast: units, or cover such as `3 months`"),
+    Limit("inventory_min", "planned", "least stock", FLOOR, "at least {} in stock",
+          meaning="The least such stock: units, or cover such as `15 days`"),
     Limit("closing_inventory", "planned", "least stock at the end", FLOOR, "at least {} in stock at the end",
-          at_the_end=True),
-    Limit("workforce_min", "workforce", "fewest people", FLOOR, "at least {} people"),
-    Limit("workforce_max", "workforce", "most people", CEILING, "at most {} people"),
-    Limit("hires", "hires", "most hires", CEILING, "up to {} hires"),
-    Limit("layoffs", "layoffs", "most layoffs", CEILING, "up to {} layoffs", synonyms="firing fires"),
+          at_the_end=True, meaning="The least such stock in the horizon's last period. One value"),
+    Limit("workforce_min", "workforce", "fewest people", FLOOR, "at least {} people", meaning="The fewest people"),
+    Limit("workforce_max", "workforce", "most people", CEILING, "at most {} people", meaning="The most people"),
+    Limit("hires", "hires", "most hires", CEILING, "up to {} hires", meaning="The most people hired in a period"),
+    Limit("layoffs", "layoffs", "most layoffs", CEILING, "up to {} layoffs", synonyms="firing fires",
+          meaning="The most people laid off in a period"),
 )  # fmt: skip
 
-MACHINE_HOURS = Limit("hours", "load", "hours", CEILING, "up to {} hours")  # under `machines`. Overtime comes on top
+MACHINE_HOURS = Limit("hours", "load", "hours", CEILING, "up to {} hours", meaning="Overtime comes on top of these")
 
 COSTS = {cost.name: cost for cost in _COSTS}
 LIMITS = {limit.name: limit for limit in _LIMITS}

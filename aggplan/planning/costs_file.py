@@ -8,7 +8,9 @@ import numpy as np
 
 from aggplan.config import Config
 from aggplan.config.durations import YEAR
-from aggplan.config.factory_entries import FLOW_KEYS, KNOWLEDGE_KEYS, FactoryEntries, read_entries
+from aggplan.config.factory_entries import FactoryEntries, read_entries
+from aggplan.config.flow_entries import ONLY_IN_A_PRODUCT
+from aggplan.config.key_table import PLAN, keys_in
 from aggplan.config.model import DEFAULT_LOOK_AHEAD
 from aggplan.config.notes import notes_on_products
 from aggplan.config.quadratic import FITTED
@@ -22,7 +24,7 @@ from aggplan.forecasting import Forecast
 from aggplan.model.demand.patterns import Pattern
 from aggplan.planning.by_calendar import CalendarKeys
 from aggplan.planning.forecasts import Demands
-from aggplan.planning.unit_names import UNIT_KEYS, units_in
+from aggplan.planning.unit_names import units_in
 from aggplan.policies.catalogue import FOR_SEVERAL, models_in
 from aggplan.sales import Sales
 from aggplan.scheduling.units import Units
@@ -36,10 +38,7 @@ POLICIES = (
 REPLICATES = 10_000
 # In the linear engine each path takes a program in every period. The more products, the more of their luck cancels out.
 MOST_PATHS, FEWEST_PATHS, PATHS_FOR_ONE_PRODUCT = 200, 30, 800
-USED_KEYS = (
-    *("format", "initial", "costs", "limits", "service_level", "workforce_constant", "quadratic_costs", "fixed"),
-    *("products", "machines", "upper_level", *FLOW_KEYS, *KNOWLEDGE_KEYS, *UNIT_KEYS),
-)
+USED_KEYS = (*keys_in(PLAN), *ONLY_IN_A_PRODUCT)
 
 
 @dataclass(frozen=True)
@@ -121,7 +120,7 @@ def read_costs_file(
 
     The `optional` keys of `initial` have another source.
     """
-    unused = [key for key in top.entries if key not in (*USED_KEYS, "sales")]
+    unused = [key for key in top.entries if key not in USED_KEYS]
     top = Block(top.field, {key: entry for key, entry in top.entries.items() if key not in unused})
     has_a_length = sales.calendar.season > 1 or sales.calendar.period == "year"
     period_days = YEAR / sales.calendar.season if has_a_length else None

@@ -6,19 +6,18 @@ from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
 
-from aggplan.config.factory_entries import KNOWLEDGE_KEYS
+from aggplan.config.key_table import PLAN, keys_in
 from aggplan.config.schema import KEYS, top_block
 from aggplan.documents.entries import from_python, read_file
 from aggplan.documents.fields import Block, Field
 from aggplan.errors import InputError
-from aggplan.planning.unit_names import UNIT_KEYS
 from aggplan.sales import ReadingOptions
 from aggplan.sales.conditions import conditions_of
 from aggplan.sales.options import CHOICES, REPEATABLE
 from aggplan.support.notes import Note
 
 Source = str | os.PathLike[str] | Mapping[str, object]
-PLAN_KEYS = (*KEYS, *KNOWLEDGE_KEYS, *UNIT_KEYS, "sales")
+PLAN_KEYS = tuple(dict.fromkeys([*keys_in(PLAN), *KEYS]))  # so that a config can serve as a costs file
 MOST_VALUES = 10_000
 MAX_SEASON = 366
 _READING_KEYS = [field.name.rstrip("_") for field in fields(ReadingOptions)]

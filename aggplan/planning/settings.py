@@ -13,8 +13,6 @@ from aggplan.planning.by_calendar import DEFAULT
 from aggplan.planning.costs_file import USED_KEYS
 from aggplan.planning.sales_block import PLAN_KEYS, Source, open_costs_file
 
-SETTABLE = (*USED_KEYS, "sales")
-
 
 def costs_as_set(source: Source, overrides: Mapping[str, object]) -> Block:
     """Return the costs file's keys, with its table of products read in and the overrides applied."""
@@ -22,8 +20,8 @@ def costs_as_set(source: Source, overrides: Mapping[str, object]) -> Block:
     document = with_its_table(open_costs_file(source).field.entry, folder)
     for key, value in overrides.items():
         entry, head = from_python(value, f"override {key}"), key.partition(".")[0]
-        if head not in SETTABLE:
-            advice = "Use --horizon." if head == "horizon" else suggestion(head, SETTABLE)
+        if head not in USED_KEYS:
+            advice = "Use --horizon." if head == "horizon" else suggestion(head, USED_KEYS)
             raise InputError(f"{entry.where}: a plan does not use {head!r}. {advice}")
         _check_product(document, key, entry)
         document = with_override(_with_room_for_a_period(document, key), key, entry, layer=1)

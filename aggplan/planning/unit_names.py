@@ -6,7 +6,6 @@ from aggplan.config.factory_entries import FactoryEntries
 from aggplan.documents.fields import Field
 from aggplan.scheduling.units import Units
 
-UNIT_KEYS = ("currency", "units")
 LONGEST = 24
 
 

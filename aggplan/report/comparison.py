@@ -16,7 +16,7 @@ CLOSED_GAP = 0.005  # between the chance optimum and its bound, as a share
 P95_ERROR = 2  # times that of the mean, for costs that are about normal
 POLICY_NOTE = (
     "+/-: 95% confidence interval of the mean. p95: 95th percentile of cost. service: periods that end "
-    "without a backlog. fill: demand met in its own period. closing: mean final inventory. "
+    "without a backlog. fill: demand met in its own period. closing: mean closing stock. "
     "excess: mean cost above that of optimal, and over chance: above that of optimal-chance."
 )
 LIMIT_NOTE = (

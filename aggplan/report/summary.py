@@ -56,7 +56,7 @@ def edition_summary(experiment: Experiment) -> Data:
     config, names = experiment.config, experiment.names
     winner = experiment.cheapest_of(names)
     # These take solves that report progress, which threads cannot.
-    foresight, _grid_errors = experiment.foresight, [optimum.grid_error for optimum in experiment.optima.values()]
+    hindsight, _grid_errors = experiment.hindsight, [optimum.grid_error for optimum in experiment.optima.values()]
     # The tests take longest, so they go first and the summaries fill the gaps.
     tests = [partial(experiment.compare, *pair) for pair in experiment.pairs]
     summaries = [partial(policy_summary, experiment, name, experiment.outcomes[name]) for name in names]
@@ -69,8 +69,8 @@ def edition_summary(experiment: Experiment) -> Data:
         "policies": dict(zip(names, policies, strict=True)),
         "comparisons": comparisons_summary(experiment.comparisons),
     }
-    if foresight is not None:
-        summary["hindsight"] = _estimate(foresight)
+    if hindsight is not None:
+        summary["hindsight"] = _estimate(hindsight)
     if (warnings := all_warnings(experiment)) or config.is_limited or config.lists_products:
         summary["warnings"] = warnings
     if not config.needs_linear_engine and (len(config.alphas) > 1 or experiment.aggregate.own_trials):
@@ -148,11 +148,11 @@ def policy_summary(experiment: Experiment, name: str, outcome: Outcome) -> Data:
         summary["upper_level"] = upper
     if is_linear and upper and isinstance(own := experiment.aggregate.policy(upper), OwnPolicy):
         summary["parameters"] = own.parameters
-    if experiment.foresight is not None:
-        is_whole = len(outcome.cost) == len(experiment.foresight) == outcome.closing.shape[1]
-        on_the_same_paths = outcome if is_whole else experiment.paths(name, len(experiment.foresight)).outcome
+    if experiment.hindsight is not None:
+        is_whole = len(outcome.cost) == len(experiment.hindsight) == outcome.closing.shape[1]
+        on_the_same_paths = outcome if is_whole else experiment.paths(name, len(experiment.hindsight)).outcome
         net_costs = on_the_same_paths.net_costs(experiment.closing_value)
-        summary["excess_over_hindsight"] = _excess(net_costs, experiment.foresight)
+        summary["excess_over_hindsight"] = _excess(net_costs, experiment.hindsight)
     if SERVICE_YARDSTICK in yardsticks:
         summary["excess_over_chance"] = _excess(outcome.cost, yardsticks[SERVICE_YARDSTICK])
     return summary

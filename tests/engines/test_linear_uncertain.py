@@ -80,7 +80,7 @@ def test_the_cost_of_each_path_by_naive_loops():
 
 
 @pytest.mark.parametrize("seed", range(40))
-def test_no_path_of_a_random_factory_beats_foresight(seed):
+def test_no_path_of_a_random_factory_beats_hindsight(seed):
     source = random_products(seed)
     if naive_optimum(source) is None:
         with pytest.raises(InputError):
@@ -89,7 +89,7 @@ def test_no_path_of_a_random_factory_beats_foresight(seed):
     spreads = {f"products.{name}.demand.sd": 15 for name in source["products"]}
     experiment = Experiment(aggplan.load_config(source, spreads | {"simulation.replicates": 4}))
     for outcome in experiment.outcomes.values():
-        assert (outcome.cost >= experiment.foresight - 1e-6 * outcome.cost - 1e-6).all()
+        assert (outcome.cost >= experiment.hindsight - 1e-6 * outcome.cost - 1e-6).all()
 
 
 @pytest.mark.parametrize("correlation", [-0.4, 0, 0.7])

@@ -4,10 +4,10 @@ from dataclasses import fields
 
 import numpy as np
 import pytest
-from helpers import ROOT, random_factory
+from helpers import random_factory
 
 from aggplan.experiments.experiment import Experiment
-from aggplan.model.keys import COSTS, LIMITS, SETTABLE_LIMITS
+from aggplan.model.keys import LIMITS
 from aggplan.model.paths import TOLERANCE
 from aggplan.model.period import Limits
 
@@ -29,8 +29,3 @@ def test_the_quick_simulator_keeps_the_rules_and_pays_what_they_say(seed, policy
 
 def test_the_quick_forms_know_every_limit():
     assert [field.name for field in fields(Limits)] == list(LIMITS)
-
-
-def test_the_manual_has_every_key():
-    manual = "".join((ROOT / "docs" / page).read_text("utf-8") for page in ("config.md", "products.md"))
-    assert [key for key in (*COSTS, *SETTABLE_LIMITS) if f"{key}`" not in manual] == []

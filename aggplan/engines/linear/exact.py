@@ -1,4 +1,4 @@
-"""The exact plan under certain demand, and the plans of perfect foresight that other policies are measured by."""
+"""The exact plan under certain demand, and the plans in hindsight that other policies are measured by."""
 
 from dataclasses import replace
 
@@ -46,7 +46,7 @@ def exact_plan(
     return plan
 
 
-def with_foresight(factory: Factory, demand: Floats) -> Factory:
+def in_hindsight(factory: Factory, demand: Floats) -> Factory:
     """Return the factory as if this demand were known. Limits on planned stock are about a forecast, and go."""
     known = factory.with_certain_demand(demand)
     unlimited = {name: np.full(demand.shape, NO_LIMIT[name]) for name in ON_STOCK}
@@ -54,10 +54,10 @@ def with_foresight(factory: Factory, demand: Floats) -> Factory:
     return replace(known, limits=dict(known.limits) | unlimited, totals=totals)
 
 
-def foresight_costs(factory: Factory, demand: Floats, closing_value: Floats) -> Floats:
+def hindsight_costs(factory: Factory, demand: Floats, closing_value: Floats) -> Floats:
     """Return each path's least cost had its demand been known, net of closing stock and with fractions of workers."""
     largest_demand = abs(demand).max(axis=2)  # for the bounds that the program takes from it
-    known = with_foresight(factory, largest_demand)
+    known = in_hindsight(factory, largest_demand)
     rules = FactoryProgram(known, Terms.exact(known, closing_value=closing_value))
     program = rules.model.program()
 
@@ -68,7 +68,7 @@ def foresight_costs(factory: Factory, demand: Floats, closing_value: Floats) -> 
         )
         x = solver.solve()
         if x is None:
-            raise SolverError("found no plan with perfect foresight")
+            raise SolverError("found no plan in hindsight")
         return float(program.prices @ x)
 
     return np.array(in_groups(WarmSolver(program), cost_on, demand.shape[2]))

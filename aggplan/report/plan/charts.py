@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-FORECAST, PLAN = "Sales and their forecast", "Production, workforce and inventory, with their ranges"
+FORECAST, PLAN = "Sales and their forecast", "Production, workforce and stock, with their ranges"
 QUANTILES = (0.05, 0.25, 0.75, 0.95)
 LIMIT_KEY = "limit, as scheduled"
 HISTORY_SHOWN = 72
