@@ -49,16 +49,3 @@ def reversals(pair: Pair) -> Iterator[Reversal]:
 def reversals_csv(found: list[Reversal]) -> str:
     header = ("study", "setting", "cheaper_with_printed_sign", "than", "excess_derived", "excess_printed")
     return to_csv([header, *found])
-
-
-def reversal_rows(found: list[Reversal]) -> list[list[str]]:
-    """One for each study and pair of policies."""
-    groups: dict[tuple[str, str, str], list[Reversal]] = {}
-    for one in found:
-        groups.setdefault((one.study, one.cheaper, one.dearer), []).append(one)
-    rows = []
-    for (study, cheaper, dearer), group in groups.items():
-        widest = min(group, key=lambda one: one.printed)
-        excess = [f"{widest.derived:+.2%}", f"{widest.printed:+.2%}"]
-        rows.append([study, f"{cheaper} passes {dearer}", str(len(group)), widest.setting, *excess])
-    return rows

@@ -1,4 +1,4 @@
-"""Runs the studies and contests, and writes the data, charts and tables of docs/studies.md and the README's picture.
+"""Runs the studies and contests, and writes the data, charts and tables of docs/studies.md and docs/pictures/.
 
 Run it with `make studies`. Finished cells are kept in build/studies.
 """
@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import proportional_study
 from pages import DOCS, write_table
-from printed_sign import PRINTED_SIGN, Pair, reversal_rows, reversals, reversals_csv, with_workforce_rule
+from printed_sign import PRINTED_SIGN, Pair, reversals, reversals_csv, with_workforce_rule
 
 import aggplan
 from aggplan.report.charts import chart
@@ -249,18 +249,24 @@ def printed_sign() -> None:
         pairs.append(Pair("contests", name.replace("_", " "), contest(name), other))
     found = [reversal for pair in pairs for reversal in reversals(pair)]
     write_files(DOCS / "studies", {"printed_sign.csv": reversals_csv(found)})
-    header = ["Study", "Change", "Cells", "Widest at", "Derived sign", "Printed sign"]
-    write_table("studies.md", "sign", TextTable("", header, reversal_rows(found), text_columns=(0, 1, 3)).markdown())
 
 
-def picture() -> None:
-    page = aggplan.plan(ROOT / "examples" / "synthetic_sales.csv", ROOT / "examples" / "costs.yaml", backtest=0).files[
-        "report.html"
-    ]
-    write_files(DOCS, {"plan.svg": base64.b64decode(re.findall(r'base64,([^"]+)', str(page))[0])})
+def pictures() -> None:
+    """Draw the charts of the README and the tutorials, from the commands that stand beside them."""
+
+    def charts_of(sales: str, costs: str, **options: Any) -> list[bytes]:
+        result = aggplan.plan(ROOT / "examples" / sales, ROOT / "examples" / costs, backtest=0, **options)
+        return [base64.b64decode(one) for one in re.findall(r'base64,([^"]+)', str(result.files["report.html"]))]
+
+    plan, *_ = charts_of("synthetic_sales.csv", "costs.yaml")
+    from_orders, forecast = charts_of("synthetic_order_book.csv", "order_book_costs.yaml", today="2025-12-01")
+    changes = {"policies": [YARDSTICK, "FBDRM-1", "HMMS"], "simulation.replicates": 5000}
+    by_spread = aggplan.sweep(CONTESTS / "normal_trend.yaml", {"demand.sd": [50, 100, 150, 200]}, overrides=changes)
+    charts = {"plan.svg": plan, "order_book_plan.svg": from_orders, "order_book_forecast.svg": forecast}
+    write_files(DOCS / "pictures", charts | {"spread.svg": by_spread.files["sweep.svg"]})
 
 
 if __name__ == "__main__":
-    for part in (service, spread, horizon, rolling, taxonomy, contests, coefficients, printed_sign, picture):
+    for part in (service, spread, horizon, rolling, taxonomy, contests, coefficients, printed_sign, pictures):
         part()
     proportional_study.write_tables([CONTESTS / f"{name}.yaml" for name in PROBLEMS])

@@ -20,7 +20,7 @@ costs: # all are required, except those commented out; 0 is a valid cost
   # lost_sale: 250 # for each unit, if customers do not wait; it replaces shortage
   # subcontract: 150 # for each unit bought in, instead of unit and overtime
 
-limits: # all are optional; docs/config.md has the others
+limits: # all are optional; docs/keys.md has the others
   whole_workers: true
   overtime_share: 20% # of regular capacity
   # hires: 3 # people a period

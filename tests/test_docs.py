@@ -3,6 +3,7 @@
 import doctest
 import re
 import shlex
+from pathlib import Path
 
 import pytest
 import yaml
@@ -10,15 +11,24 @@ from helpers import ROOT
 from workbooks import edited
 
 import aggplan
+from aggplan.cli import reference
+from aggplan.config.key_table import FILE_KEYS, PRODUCT, RUN
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-ROUND = (ROOT / "docs" / "plan.md").read_text("utf-8").split("\n## ")[1]  # its steps build on each other
+TUTORIALS = [page for page in PAGES if page.stem.startswith("tutorial")]  # their steps build on each other
+STEP = re.compile(
+    r"```console\n(?P<session>.*?)```"
+    r"|In `(?P<workbook>\S+)`, set `(?P<row>\w+)` in `(?P<period>\S+)` to `(?P<value>\d+)`"
+    r"|Save this as `(?P<file>\S+)`:\s+```python\n(?P<code>.*?)```",
+    re.S,
+)
 
 
 def blocks(language):
     found = [
         (page, text)
         for page in PAGES
+        if page not in TUTORIALS
         for text in re.findall(rf"```{language}\n(.*?)```", page.read_text("utf-8"), re.S)
     ]
     assert found
@@ -40,19 +50,44 @@ def run_session(cli, session):
         assert doctest.OutputChecker().check_output(shown or "...", result.stdout, doctest.ELLIPSIS), result.stdout
 
 
-@pytest.mark.parametrize("session", [one for one in blocks("console") if one.values[0] not in ROUND])
+@pytest.mark.parametrize("session", blocks("console"))
 def test_commands(cli, in_a_clone, session):
     run_session(cli, session)
 
 
-def test_a_months_round(cli, in_a_clone):
-    steps = re.findall(r"```console\n(.*?)```|In `(\S+)`, set `(\w+)` in `(\S+)` to `(\d+)`", ROUND, re.S)
-    assert [bool(session) for session, *_ in steps] == [True, True, False, True, True]
-    for session, workbook, row, period, value in steps:
-        if session:
-            run_session(cli, session)
+@pytest.mark.parametrize("page", TUTORIALS, ids=lambda page: page.stem)
+def test_a_tutorial_from_an_empty_folder(cli, page):
+    steps = list(STEP.finditer(page.read_text("utf-8")))
+    assert len(steps) > 5
+    for step in steps:
+        if step["session"]:
+            run_session(cli, step["session"])
+        elif step["workbook"]:
+            edited(step["workbook"], {(step["row"], step["period"]): int(step["value"])})
         else:
-            edited(workbook, {(row, period): int(value)})
+            Path(step["file"]).write_text(step["code"], "utf-8")
+
+
+def test_the_planners_tutorial_shows_its_costs_file():
+    _, costs = (ROOT / "examples" / "order_book_costs.yaml").read_text("utf-8").split("\n\n", 1)
+    assert costs in (ROOT / "docs" / "tutorial_planner.md").read_text("utf-8")
+
+
+def test_the_reference_is_not_stale():
+    for name, text in reference.pages().items():
+        assert (ROOT / "docs" / name).read_text("utf-8") == text, "run `make reference`"
+
+
+@pytest.mark.parametrize("key", [key for key in FILE_KEYS if key.default], ids=lambda key: key.name)
+def test_a_default_in_the_reference_is_the_real_one(key):
+    demand, name = {"mean": 500, "sd": 100}, key.name.replace("NAME", "saw")
+    config = {"horizon": 3, "demand": demand}
+    if not key.place & RUN or name.startswith(("machines", "upper_level", "look_ahead", "correlation")):
+        products = {"a": {"demand": demand}, "b": {"demand": demand}}
+        config = {"horizon": 3, "products": products, "machines": {"saw": {"hours": 9}}}
+        name = f"products.a.{name}" if key.place & PRODUCT else name
+    stated = aggplan.load_config(config, {name: yaml.safe_load(key.default)})
+    assert stated.to_dict() == aggplan.load_config(config).to_dict()
 
 
 @pytest.mark.parametrize("session", blocks("pycon"))
@@ -68,5 +103,11 @@ def test_configs(text):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
 def test_links(page):
-    targets = re.findall(r"\]\(([^)#]+)", page.read_text("utf-8"))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    def leads_somewhere(link):
+        path, _, anchor = link.partition("#")
+        target = page.parent / path if path else page
+        headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.M) if anchor and target.is_file() else []
+        anchors = [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
+        return anchor in anchors if anchor else target.exists()
+
+    assert [link for link in re.findall(r"\]\(([^)]+)\)", page.read_text("utf-8")) if not leads_somewhere(link)] == []

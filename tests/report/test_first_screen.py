@@ -10,7 +10,7 @@ from schedules import schedule_of
 import aggplan
 
 JARGON = (
-    "perfect foresight",
+    "perfect hindsight",
     "over the horizon</th>",
     "nine paths in ten",
     "surprises have a correlation",
