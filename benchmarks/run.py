@@ -34,6 +34,7 @@ from aggplan.report.text_table import TextTable
 ROOT = Path(__file__).parent.parent
 TREND, SEASONAL = (str(ROOT / "configs" / f"normal_{pattern}.yaml") for pattern in ("trend", "seasonal"))
 IMPORTS = "import numpy, scipy.sparse, osqp, click, yaml, tabulate"
+PLAN_IMPORTS = "import scipy.optimize, matplotlib.figure, osqp, click, yaml, tabulate"
 FRESH = "simulation.generator=pcg64"
 Rows = Iterator[list[str]]
 scratch = tempfile.TemporaryDirectory()
@@ -216,10 +217,19 @@ def plan_example() -> Command:
 
 def plan() -> Rows:
     command = plan_example()
-    floor = python("import scipy.optimize, matplotlib.figure, osqp, click, yaml, tabulate")
-    ours, imports = medians(command, floor, rounds=11)
+    ours, imports = medians(command, python(PLAN_IMPORTS), rounds=11)
     yield at_most("plan with backtest and workbook", "what it imports", ours, imports, 2)
     yield under("Its peak memory", command.peak_megabytes(), 500, "MB")
+
+
+def what_if() -> Rows:
+    """Time a what-if on the sales.csv and costs.yaml in the folder WINES. They do not ship with aggplan."""
+    if not (folder := os.environ.get("WINES")):
+        return
+    files = (f"{folder}/sales.csv", f"--costs={folder}/costs.yaml", f"--out={scratch.name}/what_if")
+    command = cli("plan", *files, "--backtest=0", "--set=machines.sparkling_line.overtime_hours=48")
+    ours, imports = medians(command, python(PLAN_IMPORTS), rounds=3)
+    yield at_most("A what-if on six wines, no backtest", "what plan imports", ours, imports, 2)
 
 
 def products() -> Rows:
@@ -322,6 +332,7 @@ BENCHMARKS = (
     replicates,
     sweep,
     plan,
+    what_if,
     products,
     setups,
     lot_sizing,
@@ -338,7 +349,7 @@ if __name__ == "__main__":
                     print(*row, sep="  ", file=sys.stderr)
                     rows.append(row)
     header = ["Work", "Measured", "Beside", "Measured", "Ratio", "Goal", ""]
-    table = TextTable("", header, rows, text_columns=(0, 2, 5, 6)).markdown()
-    print(table)
-    if len(sys.argv) == 1:
-        write_table("performance.md", "benchmarks", table)
+    print(TextTable("", header, rows, text_columns=(0, 2, 5, 6)).markdown())
+    if len(sys.argv) == 1:  # the goals are ours, and not the reader's
+        measured = TextTable("", header[:5], [row[:5] for row in rows], text_columns=(0, 2))
+        write_table("performance.md", "benchmarks", measured.markdown())

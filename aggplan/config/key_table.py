@@ -93,7 +93,7 @@ SECTIONS = {
     ),
     "The experiment": (
         FileKey("name", RUN, "The results go to `results/NAME`. By default it is the file's name", page="commands.md#run"),
-        FileKey("policies", RUN, "A family means its Types 1, 2 and 3. With products, lead times or batches, the default is `[two-level, safety-stock]`, or `[optimal]` under certain demand", "[FBDRM, SBDRM, HMMS]", "models.md#decision-rule-models"),
+        FileKey("policies", RUN, "`FBDRM`, `SBDRM` and `DRM` each mean their Types 1, 2 and 3, and `FBDRM-1` one of them. [Other policies](models.md#other-policies) include `HMMS-service`, `optimal`, `optimal-chance`, `level` and `chase`. With products, lead times or batches, the default is `[two-level, safety-stock]`, or `[optimal]` under certain demand", "[FBDRM, SBDRM, HMMS]", "models.md#decision-rule-models"),
         FileKey("alphas", RUN, "The values of alpha to tune over, from 0 to 1", "[0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9]"),
         FileKey("tune_to_service", RUN, "Tune only among the values that meet the service level", "false", "own_policy.md#tuning-to-the-service-level"),
         FileKey("relaxed_service_level", RUN, "Also run the best family's Type 3 at this level against HMMS, as Table 42 does"),
@@ -107,7 +107,7 @@ SECTIONS = {
         FileKey("format", TOP, "The file's format. Later releases read every earlier one", "1"),
     ),
     "The 1980 models": (
-        FileKey("quadratic_costs", TOP, "`paint-factory` or `fitted`: where the next five come from unless you give them", page=_QUADRATIC),
+        FileKey("quadratic_costs", TOP, "`paint-factory` or `fitted`: where the next five come from unless you give them. The defaults below hold only while all linear costs are the paint factory's; otherwise they are fitted", page=_QUADRATIC),
         FileKey("costs.quadratic.workforce_change", TOP, "Times the squared change of the workforce", "64.3"),
         FileKey("costs.quadratic.overtime", TOP, "Times the squared production beyond or below regular capacity", "0.2"),
         FileKey("costs.quadratic.inventory", TOP, "Times the squared distance of stock from its target", "0.0825"),

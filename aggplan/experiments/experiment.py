@@ -200,8 +200,8 @@ class Experiment:
             pairs += [(models[0], other) for other in models[1:]]
             champions.append(self.cheapest_of(models))
         pairs += combinations(champions, 2)
-        if self.best_rule and HMMS in names:
-            pairs.append((self.best_rule, HMMS))
+        if self.best_rule:
+            pairs += [(self.best_rule, name) for name in (HMMS, "HMMS-service") if name in names]
         rolling = [name for name in names if fixed_form(name) != name]
         pairs += [(fixed_form(name), name) for name in rolling if fixed_form(name) in names]
         if newer := [name for name in names if name != HMMS and (name in rolling or not family_of(name))]:

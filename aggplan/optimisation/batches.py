@@ -24,7 +24,7 @@ class Batches:
     also be made with a share of a set-up, and the caller chooses the whole ones.
     """
 
-    def __init__(self, model: Formulation, factory: Factory, made: Sum, most_made: Floats, has_shares: bool) -> None:
+    def __init__(self, model: Formulation, factory: Factory, made: Sum, most: Floats, has_shares: bool) -> None:
         scale, sets_up, multiple = factory.scale[:, None], factory.sets_up[:, None], factory.limits["batch_multiple"]
         if multiple.any() and not has_shares:
             batches = model.variable(made.shape, high=np.where(multiple > 0, inf, 0.0), whole=multiple > 0)
@@ -38,7 +38,7 @@ class Batches:
         )
         self.setups = self.whole + self.shares
         if parts:
-            where_it_applies, most = np.where(sets_up, 0.0, inf), np.minimum(most_made, most_in_one_run(factory))
+            where_it_applies = np.where(sets_up, 0.0, inf)
             least = np.maximum(smallest_batch(factory), LEAST_RUN * scale)
             model.at_most(made - most * self.whole - LARGEST_LOT * factory.lots * self.shares, where_it_applies, scale)
             model.at_most(least * self.setups - made, where_it_applies, scale)
@@ -51,13 +51,13 @@ def smallest_batch(factory: Factory, needed: Floats | float = 0.0) -> Floats:
     return np.asarray(np.maximum(least, in_multiples))
 
 
-def most_in_one_run(factory: Factory) -> Floats:
+def most_in_one_run(factory: Factory, spare_hours: float = 0.0) -> Floats:
     """Return the most that the machines and the limit on production let each product be made in each period."""
     machines, most = factory.machines, factory.tightest("production", CEILING)
     for uses, setup, hours in zip(
         machines.uses, machines.setup_uses, machines.hours + machines.overtime_hours, strict=True
     ):
-        hours_left = hours - setup[:, None]
+        hours_left = hours + spare_hours - setup[:, None]
         by_machine = np.divide(hours_left, uses[:, None], out=np.full(most.shape, inf), where=uses[:, None] > 0)
         most = np.minimum(most, np.where(hours_left < 0, 0.0, by_machine))
     return most

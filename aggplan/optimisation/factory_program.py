@@ -9,7 +9,7 @@ import numpy as np
 from aggplan.model import rules
 from aggplan.model.factory import Factory
 from aggplan.model.keys import CEILING, FLOOR
-from aggplan.optimisation.batches import Batches, cover_demand_with_setups
+from aggplan.optimisation.batches import Batches, cover_demand_with_setups, most_in_one_run
 from aggplan.optimisation.formulation import Formulation, Numbers, Rows, Sum
 from aggplan.support.arrays import Flags, Floats, Ints
 
@@ -38,6 +38,7 @@ class Terms:
     has_shares: bool = False  # set-ups and batches need not be whole
     safety_stock: Floats | float = 0.0  # as `stock` has it
     service_charge: Floats | float = 0.0  # on each unit below that
+    spare_hours: float = 1.0  # that a machine may yet be given, as when an hour is valued, and a run may then use
     overtime_price: Floats | None = None  # if it is not the true one
 
     @classmethod
@@ -68,7 +69,8 @@ class FactoryProgram:
         self._first = np.eye(1, factory.horizon)[0]  # 1 in the first period, for the opening state
         self._add_decisions()
         self._add_stock()
-        self.batches = Batches(self.model, factory, self.made, _most_stock(factory), terms.has_shares)
+        most_made = np.minimum(_most_stock(factory), most_in_one_run(factory, terms.spare_hours))
+        self.batches = Batches(self.model, factory, self.made, most_made, terms.has_shares)
         self.setups = self.batches.setups
         self._arriving = self.made.later(factory.flow.making_time) + self.bought.later(factory.flow.buying_time)
         self._used = self.made.mixed(factory.flow.needs) if factory.flow.needs is not None else 0.0 * self.made

@@ -66,7 +66,8 @@ def unmet_demand_warnings(factory: Factory, free: Factory, labels: Sequence[str]
         ]
         demand += ". As scheduled" if len(factory.names) > 1 else ""
     blame = "To blame: the fixed decisions."
-    if not factory.flow.is_at_once and _is_met_without_lead_times(lenient):
+    is_too_soon = min(miss.period for miss in misses) < factory.lead_times.with_components.max()
+    if is_too_soon and _is_met_without_lead_times(lenient):
         blame = "To blame: the lead times."
     elif _Trial(lenient_and_free, meet_service=True).misses():
         blame = _blame(lenient_and_free, True, labels)
@@ -141,11 +142,12 @@ def _in_words(misses: list[Miss], labels: Sequence[str], after_period: str = ","
 class _Trial:
     """The factory's rules without their costs, to find how nearly they can be kept."""
 
-    def __init__(self, factory: Factory, meet_service: bool) -> None:
+    def __init__(self, factory: Factory, meet_service: bool, spare_hours: float = 0.0) -> None:
         self._factory, self._meet_service = factory, meet_service
         is_small = len(factory.names) == 1 and not factory.machines.names  # enough for a search for whole numbers
         must_sell = factory.loses & ~factory.may_keep_back if is_small else None
-        self._rules = rules = FactoryProgram(factory, Terms.exact(factory, meet_service, never_ration=must_sell))
+        terms = replace(Terms.exact(factory, meet_service, never_ration=must_sell), spare_hours=spare_hours)
+        self._rules = rules = FactoryProgram(factory, terms)
         self._too_idle = rules.model.variable((factory.horizon,), factory.staff.scale, high=0.0)
         rules.model.at_most(rules.idle - self._too_idle, factory.staff_limit("idle"), factory.staff.scale)
         self._program = rules.model.program().with_ceiling(columns_of([rules.idle]), inf)
@@ -214,7 +216,7 @@ class _Trial:
 
 def _blame(factory: Factory, meet_service: bool, labels: Sequence[str], misses: Sequence[Miss] = ()) -> str:
     """Name the machines, if more hours would do, or else the limits without which there would be a plan."""
-    hours = _Trial(factory, meet_service).lacking_hours() if factory.machines.names else None
+    hours = _Trial(factory, meet_service, spare_hours=inf).lacking_hours() if factory.machines.names else None
     if hours is not None:
         return " ".join(_hours_in_words(factory, hours, labels))
     missed = tuple(f"limits.{miss.limit}" for miss in misses)
@@ -223,6 +225,8 @@ def _blame(factory: Factory, meet_service: bool, labels: Sequence[str], misses: 
     if enough:
         return f"To blame: {' or '.join(enough)}."
     names = [*without, "the machines' hours"] if factory.machines.names else list(without)
+    if factory.lead_times.usual.any():
+        names.append("the lead times")
     return f"No one limit is to blame, but some of these together: {joined(names)}." if names else ""
 
 

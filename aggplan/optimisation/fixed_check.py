@@ -80,7 +80,7 @@ def _why_it_is_no_batch(decision: Fixed, factory: Factory) -> str | None:
     value, rounding = decision.value, _rounding_of(decision, factory)
     if rounding < value < smallest - rounding:
         name = "batch_min" if value < factory.limits["batch_min"][at] else "batch_multiple"
-        return f"breaks limits.{name}. It can be 0, or {in_full(smallest)}"
+        return f"breaks limits.{name}. It can be 0, or {in_full(smallest)} and up"
     if multiple and rounding < (beyond := value % multiple) < multiple - rounding:
         return (
             f"breaks limits.batch_multiple. It can be {in_full(value - beyond)} or {in_full(value - beyond + multiple)}"

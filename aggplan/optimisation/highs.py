@@ -5,6 +5,7 @@ import pickle
 import subprocess
 import sys
 import tempfile
+import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from math import inf
@@ -18,10 +19,12 @@ from aggplan.errors import SolverError
 from aggplan.optimisation.quiet import silenced
 from aggplan.optimisation.time_limit import allowance
 from aggplan.support.arrays import Flags, Floats, Ints
+from aggplan.support.progress import report_progress
 
 DEAF_SECONDS = 1.0  # scipy holds Ctrl-C until it returns, so longer work goes to a process that can be killed
 PROCESS_START_SECONDS = 0.7
 GRACE_SECONDS = 3.0  # for a search to stop by itself, and so hand over its best plan
+SECONDS_BETWEEN_REPORTS = 0.25
 TOLERANCE, EXACT = 1e-9, 1e-10
 GOOD_ENOUGH, MOST_NODES, BRIEF_SECONDS = 0.5, 200, 30.0  # for a brief search. The first is a share of the cost
 OPTIMAL, OUT_OF_TIME, INFEASIBLE = 0, 1, 2  # scipy's statuses
@@ -193,14 +196,35 @@ def _release_threads() -> None:
 def _in_a_process(solver: Callable[..., Any], arguments: dict[str, Any], seconds: float) -> Any:
     """HiGHS may go minutes without a look at the clock. It is then killed, as it is on Ctrl-C."""
     with tempfile.TemporaryDirectory(prefix="aggplan-", ignore_cleanup_errors=True) as folder:
-        answer = Path(folder, "answer")  # standard output would not do, since HiGHS may print there
-        done = subprocess.run(
-            [sys.executable, "-P", str(Path(__file__).with_name("highs_process.py")), str(answer)],
-            input=pickle.dumps((solver, arguments)),
-            capture_output=True,
+        question, answer = Path(folder, "question"), Path(folder, "answer")  # HiGHS may print on standard output
+        question.write_bytes(pickle.dumps((solver, arguments)))
+        process = subprocess.Popen(
+            [sys.executable, "-P", str(Path(__file__).with_name("highs_process.py")), str(question), str(answer)],
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
             env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
-            timeout=None if seconds == inf else seconds + PROCESS_START_SECONDS + GRACE_SECONDS,
         )
-        if done.returncode:
-            raise SolverError(f"HiGHS's process ended with status {done.returncode}, perhaps for lack of memory")
+        try:
+            _wait_for(process, seconds)
+        finally:
+            process.kill()
+            process.wait()
+        if process.returncode:
+            raise SolverError(f"HiGHS's process ended with status {process.returncode}, perhaps for lack of memory")
         return pickle.loads(answer.read_bytes())
+
+
+def _wait_for(process: subprocess.Popen[bytes], seconds: float) -> None:
+    """Wait for the solver, and report how much of its time has gone. Raise `TimeoutExpired` if it overruns."""
+    start = time.monotonic()
+    while True:
+        try:
+            process.wait(SECONDS_BETWEEN_REPORTS)
+            return
+        except subprocess.TimeoutExpired:
+            gone = time.monotonic() - start
+            if gone > seconds + PROCESS_START_SECONDS + GRACE_SECONDS:
+                raise
+            label = "Solving" if seconds == inf else f"Searching for up to {seconds:.0f} s"
+            report_progress(label, round(100 * min(gone / seconds, 1)), 100)

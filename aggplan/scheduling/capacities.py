@@ -67,6 +67,13 @@ def with_their_components(factory: Factory, products: Flags) -> Flags:
     return np.asarray(takes[:, products].any(axis=1) | takes[products].any(axis=0))
 
 
+def components_left_short(path: Paths) -> Flags:
+    """Return where a path leaves next to nothing of a component, by product and period."""
+    factory = path.factory
+    is_gone = path.stock[..., 0] <= (1 - FULL) * path.used[..., 0] + factory.noise[:, None]
+    return np.asarray(factory.flow.is_component[:, None] & is_gone)
+
+
 def capacities_of(config: Config) -> list[Capacity]:
     """List the machines, and whatever else the config limits from above."""
     factory, limits = config.factory, limits_of(config)
@@ -108,4 +115,6 @@ def _load_on_people(paths: Paths) -> Load:
         _, most_people[t] = period.people_range(previous[t])
     no_more_overtime = work >= FULL * most_work
     nobody_more = (workforce >= most_people - WHOLE) & (work >= FULL * paths.regular)
-    return Load(work, paths.regular, no_more_overtime | nobody_more, no_more_overtime & nobody_more)
+    # People whose number is fixed are kept busy, whether or not their work is needed.
+    is_fixed = np.array([[one.limits.workforce_min == one.limits.workforce_max] for one in staff.periods[: len(work)]])
+    return Load(work, paths.regular, no_more_overtime | (nobody_more & ~is_fixed), no_more_overtime & nobody_more)

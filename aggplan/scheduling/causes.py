@@ -22,12 +22,14 @@ from aggplan.scheduling.capacities import (
     Capacity,
     capacities_of,
     closes_a_source,
+    components_left_short,
     with_their_components,
 )
 from aggplan.support.arrays import Flags
 
 # The kinds of cause, beside those of a capacity.
 LIMIT, FIXED, STAFFING, SETUPS, CHANGING_COST = "limit", "fixed", "staffing", "set-ups", "changing cost"
+COMPONENT = "component"
 AT_TIMES = 0.05  # of the paths. A limit that fewer reach in every period is not tried
 ON_SETUPS = {"costs.setup", "setup_uses"}
 MOST_ALIKE = 6  # machines, or products with the same limit, that are tried one by one
@@ -43,11 +45,12 @@ class Cause:
     may_add: bool = True  # it may have more made than is needed now
     may_hold_back: bool = False  # it may have less made
     capacity: Capacity | None = None
+    component: str = ""  # the one that is lacking
 
     @property
     def may_keep_idle(self) -> bool:
         """Whether it may be why people without work are kept. A full machine only says why they have none."""
-        return self.capacity is None or self.kind == LABOUR
+        return (self.capacity is None and self.kind != COMPONENT) or self.kind == LABOUR
 
 
 def limits_that_bind(config: Config, at_the_forecast: Paths, sample: Paths) -> list[Cause]:
@@ -74,10 +77,30 @@ def limits_that_bind(config: Config, at_the_forecast: Paths, sample: Paths) -> l
     for key, own in alike.items():
         are_too_many = len(own) > MOST_ALIKE and own[0].kind != MACHINE
         causes += [_as_one(key, own)] if are_too_many else own[:MOST_ALIKE]
+    causes += _components_used_up(at_the_forecast)[:MOST_ALIKE]
     if decisions := config.fixed_decisions:
         keys = list(dict.fromkeys(one.key for one in decisions))
         causes.append(Cause(FIXED, keys, lambda config: config.with_fixed([]), everyone, may_hold_back=True))
     return causes
+
+
+def _components_used_up(paths: Paths) -> list[Cause]:
+    """Return a cause for each component that runs out in the first period."""
+    factory, causes = paths.factory, []
+    if (needs := factory.flow.needs) is None:
+        return []
+    plenty = needs @ (factory.lots[:, 0] + factory.safety_stock[:, 0].clip(0) + abs(factory.inventory))
+    for component in np.flatnonzero(components_left_short(paths)[:, 0]).tolist():
+        name, lift = factory.names[component], partial(_with_more_stock, component, float(plenty[component]))
+        key, users = f"products.{name}.initial.inventory", needs[component] > 0
+        causes.append(Cause(COMPONENT, [key], lift, users, may_add=False, may_hold_back=True, component=name))
+    return causes
+
+
+def _with_more_stock(product: int, more: float, config: Config) -> Config:
+    products = list(config.products)
+    products[product] = replace(products[product], inventory=products[product].inventory + more)
+    return replace(config, products=tuple(products))
 
 
 def _as_one(key: str, causes: list[Cause]) -> Cause:

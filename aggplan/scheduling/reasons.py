@@ -82,6 +82,10 @@ class Reasons:
         older = self._parts.left_over[product] + self._parts.of_products["filling_a_batch"][product]
         base = beyond_safety[0] - built - older
         left = np.minimum.accumulate(beyond_safety - base).clip(0, built)
+        if factory.sets_up[product]:  # a lot is for the periods that sell it, since later lots make stock rise and fall
+            path = self.schedule.unrounded
+            taken = (path.demand + path.used)[product, arrival + 1 :, 0]
+            left = (older + built - np.cumsum([0, *taken])).clip(0, built)
         used = -np.diff(left)
         return (arrival + 1 + np.flatnonzero((used > USED_UP * built / 4) & (left[:-1] > USED_UP * built))).tolist()
 
@@ -118,7 +122,9 @@ class Reasons:
         return found | self._explained_together(list(falls), is_open)
 
     def _is_full_now(self, cause: Cause) -> bool:
-        return cause.capacity is not None and bool(cause.capacity.load_in(self.schedule.unrounded).is_full[0, 0])
+        if cause.capacity is None:
+            return bool(cause.component)
+        return bool(cause.capacity.load_in(self.schedule.unrounded).is_full[0, 0])
 
     def _explained_together(self, causes: list[Cause], is_open: Flags) -> dict[Place, Explanation]:
         """Explain the amounts that no single cause does, as where two machines would each have the same built ahead."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from aggplan.config import Config
 from aggplan.model.paths import Paths
-from aggplan.scheduling.capacities import LABOUR, WAREHOUSE, Capacity, Load, capacities_of
+from aggplan.scheduling.capacities import LABOUR, WAREHOUSE, Capacity, Load, capacities_of, components_left_short
 from aggplan.support.arrays import Flags
 
 SLIGHT_MISS = 0.005  # of service
@@ -23,6 +23,7 @@ class Shortfall:
     exhausted: list[Capacity]  # what it needs, and runs out on most of the paths that serve it badly
     full_before: list[Capacity]  # room for stock that is full on those paths in some earlier period
     is_fixed: bool  # a fixed decision holds its supply down in that period
+    lacks: list[str]  # its components of which the schedule has no more, when that period's supply is started
 
 
 def misses_its_level(sample: Paths) -> Flags:
@@ -51,7 +52,8 @@ def shortfalls_of(config: Config, schedule: Paths, sample: Paths) -> list[Shortf
             needed = [(capacity, load) for capacity, load in loads if capacity.users[product]]
             if worst < factory.lead_times.soonest[product]:  # no capacity could have helped
                 needed = []
-            exhausted = _exhausted(needed, max(worst - int(factory.flow.making_time[product]), 0), is_bad)
+            started = max(worst - int(factory.flow.making_time[product]), 0)
+            exhausted, lacks = _exhausted(needed, started, is_bad), _lacking_components(schedule, product, started)
             full_before = [
                 capacity
                 for capacity, load in needed
@@ -60,8 +62,17 @@ def shortfalls_of(config: Config, schedule: Paths, sample: Paths) -> list[Shortf
             periods, short_in = (np.flatnonzero(flags[product]).tolist() for flags in (is_missed, is_short))
             is_fixed = bool(fixed & {(None, worst), (factory.names[product], worst)})
             chance = float(service[product, worst])
-            found.append(Shortfall(product, periods, worst, chance, short_in, exhausted, full_before, is_fixed))
+            found.append(Shortfall(product, periods, worst, chance, short_in, exhausted, full_before, is_fixed, lacks))
     return found
+
+
+def _lacking_components(schedule: Paths, product: int, period: int) -> list[str]:
+    """List a product's components that are used up in a period before any more of them can come."""
+    factory = schedule.factory
+    if factory.flow.needs is None:
+        return []
+    is_lacking = (factory.flow.needs[:, product] > 0) & components_left_short(schedule)[:, period]
+    return [factory.names[one] for one in np.flatnonzero(is_lacking & (period < factory.lead_times.with_components))]
 
 
 def _exhausted(needed: list[tuple[Capacity, Load]], period: int, is_bad: Flags) -> list[Capacity]:

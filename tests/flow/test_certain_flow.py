@@ -112,3 +112,28 @@ def test_a_floor_gives_way_inside_the_lead_time_and_holds_after_it():
     first, *later = schedule_of(result)["desk"]["inventory"]
     assert first == 80
     assert min(later) >= 90
+
+
+def with_a_full_saw(hours):
+    """Returns a config in which the saw cannot make all of period 3's demand, even by building ahead."""
+    desk = {
+        "demand": {"pattern": "custom", "mean": [0, 50, 500], "sd": 0},
+        "costs": {"unit": 0, "holding": 1, "shortage": 30, "setup": 20},
+        "uses": {"saw": 1},
+        "setup_uses": {"saw": 10},
+        "lead_time": {"production": 1},
+    }
+    costs, machines = FREE_LABOUR | {"productivity": 1}, {"saw": {"hours": hours}}
+    return {"horizon": 3, "costs": costs, "machines": machines, "products": {"desk": desk}}
+
+
+def test_an_hour_of_a_machine_that_one_run_fills_is_worth_what_it_saves():
+    result, with_an_hour = (aggplan.run(with_a_full_saw(hours)) for hours in ([200] * 3, [201, 200, 200]))
+    saving = policies_of(result)["optimal"]["mean"] - policies_of(with_an_hour)["optimal"]["mean"]
+    assert float(result.files["machines.csv"].splitlines()[1].split(",")[-1]) == pytest.approx(saving) == 29
+
+
+def test_a_shortage_after_the_lead_time_is_blamed_on_the_machine():
+    notes = aggplan.run(with_a_full_saw(200), {"policies": ["optimal-service"]}).notes
+    [warning] = [note for note in notes if "no plan can meet" in note]
+    assert "saw lacks 170 hours by period 2" in warning

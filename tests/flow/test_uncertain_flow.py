@@ -210,3 +210,25 @@ def test_nothing_is_made_from_components_that_are_only_expected_to_come_back():
         demand |= {"sd": [0.3 * mean + 1 for mean in demand["mean"]], "persistence": 0.3}
     schedule = schedule_of(aggplan.run(config))
     assert not list(broken_rules(config["products"], schedule, config["machines"]["saw"]["hours"]))
+
+
+def test_what_a_late_component_holds_back_is_blamed_on_it(tmp_path):
+    leg = {"initial": {"inventory": 200}, "costs": {"subcontract": 3}, "limits": {"production": 0}}
+    desk = {"initial": {"inventory": 0}, "needs": {"leg": 4}, "uses": {"saw": 1}}
+    costs = {"initial": {"workforce": 3}, "costs": one_product()["costs"], "machines": {"saw": {"hours": 105}}}
+    costs["products"] = {"desk": desk, "leg": leg | {"lead_time": {"bought": 1}}}
+    result = planned(tmp_path, costs, {"desk": [100] * 4}, "5")
+    own = result.summary["next_period"]["products"]["desk"]
+    assert own["production"] == 50
+    assert own["why"]["falls_without"]["less_cannot_be_made"] == ["products.leg.initial.inventory"]
+    assert "by up to 50, for lack of leg" in " ".join(result.text.split())
+
+
+def test_a_lot_is_built_for_the_periods_that_sell_it(tmp_path):
+    costs = one_product(initial={"inventory": 0, "workforce": 9}, lead_time={})
+    costs["costs"] |= {"setup": 800, "payroll": 0}
+    result = planned(tmp_path, costs, {"demand": [100] * 12}, "0")
+    [own] = schedule_of(result).values()
+    next_lot = next(t for t in range(1, 12) if own["production"][t])
+    assert next_lot > 2
+    assert result.summary["next_period"]["why"]["built_for"] == MONTHS[1:next_lot]

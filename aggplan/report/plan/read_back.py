@@ -88,13 +88,17 @@ def _flow(product: Product) -> str:
     ]
     if flow.arriving:
         sentences.append(f"{brief(sum(flow.arriving))} are on their way.")
-    setup = [f"{brief(hours)} of {name}" for name, hours in flow.setup_uses.items()]
+    setup = [
+        f"{brief(used)} {'of labour' if name == 'labour' else f'hours of {name}'}"
+        for name, used in flow.setup_uses.items()
+    ]
     if any(money := product.costs.get("setup", ())):
         sentences.append(f"A set-up costs {brief(float(np.median(money)))}.")
     if setup:
         sentences.append(f"A set-up takes {joined(setup)}.")
     if flow.needs:
-        sentences.append(f"One needs {joined([f'{brief(count)} {part}' for part, count in flow.needs.items()])}.")
+        components = joined([f"{brief(count)} x {name}" for name, count in flow.needs.items()])
+        sentences.append(f"A unit also takes {components}.")
     return "".join(f" {sentence}" for sentence in sentences)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from aggplan.report.schedule.words import quantity, used_up
 from aggplan.report.summary import Data
 from aggplan.scheduling import parts
-from aggplan.scheduling.causes import CHANGING_COST, FIXED, SETUPS, STAFFING, Cause
+from aggplan.scheduling.causes import CHANGING_COST, COMPONENT, FIXED, SETUPS, STAFFING, Cause
 from aggplan.scheduling.reasons import Place, Reasons
 from aggplan.support.digits import as_it_is
 from aggplan.support.wording import joined, short, when
@@ -113,6 +113,7 @@ def _other_cause(cause: Cause) -> str:
         CHANGING_COST: f"as {cause.keys[0]} changes",
         SETUPS: "to save a set-up",
         FIXED: "as a decision is fixed",
+        COMPONENT: f"for lack of {short(cause.component)}",
     }
     return words.get(cause.kind, f"because of {joined(cause.keys, most=2)}")
 

@@ -90,6 +90,8 @@ def _cause(schedule: Schedule, shortfall: Shortfall) -> str:
         return ", as that is inside the lead time"
     if shortfall.is_fixed:
         return ", as a decision is fixed"
+    if shortfall.lacks:
+        return f", for lack of {a_few(shortfall.lacks)}"
     in_the_period = [one for one in shortfall.exhausted if one not in shortfall.full_before]
     clauses = [used_up(in_the_period)] if in_the_period else []
     clauses += [f"{capacity_name(one)} is too full to build ahead" for one in shortfall.full_before[:1]]
