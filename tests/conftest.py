@@ -1,4 +1,5 @@
 import csv
+import os
 
 import pytest
 from click.testing import CliRunner
@@ -10,6 +11,11 @@ from aggplan.dissertation.verification import verify
 
 settings.register_profile("quick", derandomize=True, max_examples=30, deadline=None, database=None)
 settings.load_profile("quick")
+
+
+def pytest_configure():
+    # The workers inherit this. Otherwise their idle BLAS threads spin, and the tests take twice as long.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
 @pytest.fixture(scope="session")

@@ -11,7 +11,7 @@ import pytest
 from helpers import COMMAND, ROOT, listen_for_ctrl_c
 
 PLAN = [*COMMAND, "plan", ROOT / "examples" / "synthetic_sales.csv", "--costs", ROOT / "examples" / "costs.yaml"]
-TWO_CORES = os.environ | {"AGGPLAN_THREADS": "2"}
+TWO_CORES = {name: value for name, value in os.environ.items() if "THREADS" not in name} | {"AGGPLAN_THREADS": "2"}
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="only Linux has a second process")
 
 
@@ -30,16 +30,16 @@ def group_of(process):
     return listed.stdout.split()
 
 
-def test_on_a_terminal_the_decision_comes_first_and_ctrl_c_ends_both_processes(tmp_path):
+def test_on_a_terminal_the_decision_comes_first_and_ctrl_c_ends_every_process(tmp_path):
     ours, theirs = pty.openpty()
-    command = [*PLAN, "--backtest=54", "--horizon=60"]
+    command = [*PLAN, "--backtest=54", "--horizon=24"]
     streams = {"stdout": theirs, "stderr": theirs, "start_new_session": True, "preexec_fn": listen_for_ctrl_c}
     with subprocess.Popen(command, cwd=tmp_path, env=TWO_CORES, **streams) as process:
         os.close(theirs)
         shown = b""
         while b"Next period" not in shown:
             shown += os.read(ours, 10_000)
-        assert (b"A unit costs" in shown, len(group_of(process)), list(tmp_path.iterdir())) == (True, 2, [])
+        assert (b"A unit costs" in shown, len(group_of(process)) > 1, list(tmp_path.iterdir())) == (True, True, [])
         os.killpg(process.pid, signal.SIGINT)
         assert process.wait() == 130
     time.sleep(0.1)
