@@ -7,7 +7,7 @@ from statistics import NormalDist
 import pytest
 from factories import policies_of
 from flows import broken_rules, random_flows
-from helpers import FREE_LABOUR
+from helpers import FREE_LABOUR, ROOT
 from schedules import MONTHS, planned, schedule_of
 from workbooks import edited
 
@@ -232,3 +232,12 @@ def test_a_lot_is_built_for_the_periods_that_sell_it(tmp_path):
     next_lot = next(t for t in range(1, 12) if own["production"][t])
     assert next_lot > 2
     assert result.summary["next_period"]["why"]["built_for"] == MONTHS[1:next_lot]
+
+
+def test_stock_is_built_for_a_shutdown_and_nobody_is_hired_for_that_month_alone():
+    keys = {"lead_time.production": 1, "initial.arriving": {"2026-01": 1000}, "limits.batch_multiple": 50}
+    examples = ROOT / "examples"
+    result = aggplan.plan(examples / "synthetic_sales.csv", examples / "costs.yaml", backtest=0, overrides=keys)
+    [own] = schedule_of(result).values()
+    july, august = own["workforce"][6:8]
+    assert august <= july

@@ -9,7 +9,13 @@ import numpy as np
 
 from aggplan.engines.linear.simulation import Decisions, Situation
 from aggplan.engines.linear.step import Step
-from aggplan.engines.linear.stock_costs import WIDENING, StockCosts, expected_overtime_price, service_charge
+from aggplan.engines.linear.stock_costs import (
+    WIDENING,
+    StockCosts,
+    expected_overtime_price,
+    hiring_charge,
+    service_charge,
+)
 from aggplan.engines.linear.upper_level import UpperLevel
 from aggplan.model.factory import Factory
 from aggplan.optimisation.warm import WarmSolver
@@ -59,8 +65,10 @@ def two_level(
     """Return the two-level policy. One that has run on a factory much `like` this one gives it a quick start."""
     if like and like.factory.costs is factory.costs:
         stock_costs = like.stock_costs
-    else:
+    elif upper:
         stock_costs = StockCosts.expected(factory, service_charge(factory))
+    else:  # or the program would put off a small shortfall that it must later hire for
+        stock_costs = StockCosts.expected(factory, np.maximum(service_charge(factory), hiring_charge(factory)))
     return Replanning(
         factory, look_ahead, stock_costs, WIDENING, upper, tops_up=True, bases=dict(like.bases) if like else {}
     )

@@ -97,6 +97,18 @@ def service_charge(factory: Factory) -> Floats:
     return np.asarray(np.where(charge > 0, charge, 1.0))
 
 
+def hiring_charge(factory: Factory) -> Floats:
+    """Return what a unit costs extra, by product, if a person is hired for one period to make it.
+
+    That is how a safety stock is topped up once overtime runs out, so it is 0 where overtime has no limit.
+    """
+    if not (factory.needs_people and factory.limits_overtime):
+        return np.zeros((len(factory.names), 1))
+    staff_cost = factory.staff_cost
+    coming_and_going = np.mean(staff_cost("hiring") + staff_cost("layoff"))
+    return np.asarray(factory.labour[:, None] * coming_and_going / staff_cost("productivity").mean())
+
+
 def expected_overtime_price(window: Factory) -> Floats:
     """Return what overtime is expected to cost, by period. Later overtime is dropped if demand turns out low.
 

@@ -98,7 +98,8 @@ def _why(plan: Plan, policy: Data) -> str:
             return "since demand is certain"
         distance = (policy.get("excess_over_hindsight") or {}).get("share")
         cost = "" if distance is None else f", at a cost {percent(distance)} above the best plan in hindsight"
-        return f"with about {policy['service']:.0%} service{cost}"
+        service = min(policy["service"], 0.99)  # rounding must not promise that nothing is ever short
+        return f"with about {service:.0%} service{cost}"
     level, achieves = config.products[0].service_level[0], f"(it achieves {percent(policy['service'])})"
     if not choice.qualified:
         return f"which comes as near to {100 * level:g}% service in every period as the limits allow {achieves}"
