@@ -36,6 +36,13 @@ def cli(tmp_path, monkeypatch):
 
 
 @pytest.fixture
+def few_paths(monkeypatch):
+    """Makes plans quick, for tests that do not judge their costs or service."""
+    monkeypatch.setattr("aggplan.planning.costs_file.MOST_PATHS", 12)
+    monkeypatch.setattr("aggplan.planning.costs_file.REPLICATES", 1000)
+
+
+@pytest.fixture
 def saved(tmp_path):
     def saved(*rows):
         with (tmp_path / "sales.csv").open("w", encoding="utf-8", newline="") as file:

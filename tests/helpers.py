@@ -1,6 +1,7 @@
 import contextlib
 import csv
 import io
+import os
 import random
 import signal
 import sys
@@ -22,6 +23,11 @@ FREE_LABOUR = dict.fromkeys(("payroll", "hiring", "layoff", "overtime", "idle"),
 
 def config(horizon=6, demand=NORMAL, replicates=50, **keys):
     return load_config({"horizon": horizon, "demand": demand, "simulation": {"replicates": replicates}, **keys})
+
+
+def some_of(seeds):
+    """Returns a quarter of the seeds of a slow test, or all of them under `make test THOROUGH=1`."""
+    return seeds if os.environ.get("THOROUGH") else seeds[::4]
 
 
 def rows_of(text):

@@ -4,7 +4,7 @@ import copy
 import random
 
 import pytest
-from helpers import hide
+from helpers import hide, some_of
 
 import aggplan
 
@@ -51,7 +51,7 @@ def jumps(first, second):
     return [name for name in means[0] if abs(means[1][name] / means[0][name] - 1) > SMALL]
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", some_of(range(4)))
 def test_a_sweep_keeps_one_model(seed, monkeypatch, tmp_path):
     hide(monkeypatch, "matplotlib")  # the charts would take most of the time
     config = random_config(seed)

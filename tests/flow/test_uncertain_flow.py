@@ -7,7 +7,7 @@ from statistics import NormalDist
 import pytest
 from factories import policies_of
 from flows import broken_rules, random_flows
-from helpers import FREE_LABOUR, ROOT
+from helpers import FREE_LABOUR, ROOT, some_of
 from schedules import MONTHS, planned, schedule_of
 from workbooks import edited
 
@@ -53,7 +53,7 @@ def as_a_costs_file(config):
     return costs, forecast
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", some_of(range(12)))
 def test_a_schedule_keeps_its_batches_and_its_reasons_add_up_and_it_can_be_fixed(tmp_path, seed):
     config = random_flows(seed)
     costs, forecast = as_a_costs_file(config)

@@ -10,7 +10,7 @@ from functools import cache
 
 import numpy as np
 import pytest
-from helpers import COMMAND, ROOT, config, listen_for_ctrl_c, random_factory
+from helpers import COMMAND, ROOT, config, listen_for_ctrl_c, random_factory, some_of
 
 import aggplan
 from aggplan.engines.linear.exact import exact_plan
@@ -59,7 +59,7 @@ def by_trying_every_plan(demand, costs, most_made, closing_value):
     return float(best(0, 0, 2))
 
 
-@pytest.mark.parametrize("seed", range(45))
+@pytest.mark.parametrize("seed", some_of(range(45)))
 def test_the_optimum_and_hindsight_are_exact_for_costs_of_very_different_sizes(seed):
     rng = random.Random(seed)
     costs = {name: rng.randint(1, 90) for name in NAMES}

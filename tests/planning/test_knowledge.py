@@ -16,12 +16,7 @@ FLAT = yaml.safe_load((ROOT / "examples" / "costs.yaml").read_text("utf-8"))
 SMALL = ROOT / "tests" / "earlier_results" / "format_1"
 SEVERAL = yaml.safe_load((SMALL / "several.yaml").read_text("utf-8"))
 QUICK = {"horizon": 3, "backtest": 0}
-
-
-@pytest.fixture(autouse=True)
-def few_paths(monkeypatch):
-    monkeypatch.setattr("aggplan.planning.costs_file.MOST_PATHS", 10)
-    monkeypatch.setattr("aggplan.planning.costs_file.REPLICATES", 1000)
+pytestmark = pytest.mark.usefixtures("few_paths")
 
 
 def one(overrides=None, sales=SALES, costs=FLAT, **options):

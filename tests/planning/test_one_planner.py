@@ -20,11 +20,7 @@ SLIPS = [
     {"costs.shortage": 999_999_999},
     {"costs.productivity": 4000},
 ]
-
-
-@pytest.fixture(autouse=True)
-def few_paths(monkeypatch):
-    monkeypatch.setattr("aggplan.planning.costs_file.MOST_PATHS", 20)
+pytestmark = pytest.mark.usefixtures("few_paths")
 
 
 def listed(flat):

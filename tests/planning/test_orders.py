@@ -18,12 +18,7 @@ COSTS = yaml.safe_load((ROOT / "examples" / "costs.yaml").read_text("utf-8")) | 
 COSTS["initial"] = {"inventory": 0, "workforce": 25}
 SMALL = ROOT / "tests" / "earlier_results" / "format_1"
 QUICK = {"horizon": 3, "backtest": 0}
-
-
-@pytest.fixture(autouse=True)
-def few_paths(monkeypatch):
-    monkeypatch.setattr("aggplan.planning.costs_file.MOST_PATHS", 10)
-    monkeypatch.setattr("aggplan.planning.costs_file.REPLICATES", 1000)
+pytestmark = pytest.mark.usefixtures("few_paths")
 
 
 @pytest.fixture

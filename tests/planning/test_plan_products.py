@@ -12,11 +12,7 @@ from aggplan import InputError
 MONTHS = 36
 COSTS = {"productivity": 40, "payroll": 3200, "hiring": 2500, "layoff": 6000, "overtime": 120, "idle": 0}
 COSTS |= {"unit": 45, "holding": 4, "shortage": 60}
-
-
-@pytest.fixture(autouse=True)
-def few_paths(monkeypatch):
-    monkeypatch.setattr("aggplan.planning.costs_file.MOST_PATHS", 12)
+pytestmark = pytest.mark.usefixtures("few_paths")
 
 
 def steady(mean, seed=0):

@@ -1,8 +1,11 @@
 """Known sales of several products come back from any layout, or are refused. They are never other sales."""
 
+import math
+
 import pytest
 from advice import following_advice
 from exports import LAYOUTS, added, an_export
+from helpers import some_of
 
 import aggplan
 from aggplan.sales import ReadingOptions, read_sales
@@ -17,7 +20,8 @@ def as_one(path, **options):
 @pytest.mark.parametrize("layout", range(len(LAYOUTS)), ids=[layout.__name__ for layout in LAYOUTS])
 def test_products_come_back_or_are_refused(tmp_path, layout):
     path, clean, refused = tmp_path / "export", tmp_path / "clean.csv", 0
-    for seed in range(layout, SEEDS * len(LAYOUTS), len(LAYOUTS)):
+    seeds = some_of(range(layout, SEEDS * len(LAYOUTS), len(LAYOUTS)))
+    for seed in seeds:
         known, content = an_export(seed)
         path.write_bytes(content)
         reading = following_advice(aggplan.read, path)
@@ -30,4 +34,4 @@ def test_products_come_back_or_are_refused(tmp_path, layout):
         clean.write_text(reading.render("csv"), "utf-8")
         assert aggplan.read(clean).render("csv") == reading.render("csv"), seed
         assert as_one(clean).history.tolist() == added(known.sales.values()), seed
-    assert refused <= SEEDS // 10  # or refusing everything would pass
+    assert refused <= math.ceil(len(seeds) / 10)  # or refusing everything would pass

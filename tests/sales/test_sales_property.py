@@ -6,6 +6,7 @@ import re
 from typing import NamedTuple
 
 import pytest
+from helpers import some_of
 
 from aggplan import InputError
 from aggplan.sales import ReadingOptions, read_sales
@@ -193,7 +194,7 @@ def outcome(path, options):
         return outcome(path, options | {advice[1]: advice[2]}) if advice and advice[1] not in options else None
 
 
-@pytest.mark.parametrize("batch", range(6))
+@pytest.mark.parametrize("batch", some_of(range(6)))
 def test_a_series_comes_back_or_is_refused(tmp_path, batch):
     path, refused = tmp_path / "sales.csv", 0
     for seed in range(200 * batch, 200 * (batch + 1)):

@@ -16,6 +16,7 @@ from exports import (
     pairs,
     with_statuses,
 )
+from helpers import some_of
 
 import aggplan
 from aggplan.sales.values import words
@@ -63,7 +64,7 @@ def test_a_name_from_our_lists_changes_no_total(tmp_path, layout):
     path = tmp_path / "export"
     # As a heading or a sheet, a name such as Price may truly be something else. There a question is as good.
     may_ask = layout in (a_column_each, pairs, a_sheet_each)
-    for seed in range(SEEDS):
+    for seed in some_of(range(SEEDS)):
         known, content = renamed_export(layout, seed)
         path.write_bytes(content)
         reading = with_statuses_settled(path, layout)
@@ -83,7 +84,7 @@ def nonsense_export(layout, seed):
 @by_layout
 def test_nonsense_headings_give_the_same_sales_or_a_question(tmp_path, layout):
     path = tmp_path / "export"
-    for seed in range(SEEDS):
+    for seed in some_of(range(SEEDS)):
         known, content = nonsense_export(layout, seed)
         path.write_bytes(content)
         total = sum(map(sum, known.sales.values()))

@@ -6,6 +6,7 @@ import re
 
 import numpy as np
 import pytest
+from helpers import some_of
 from schedules import MONTHS, planned, random_factory, schedule_of
 
 import aggplan
@@ -99,7 +100,7 @@ def test_a_product_whose_lost_sales_are_cheap_is_served_all_the_same(tmp_path):
     assert min(service_of(result, "a")) > 0.949
 
 
-@pytest.mark.parametrize("seed", range(20, 28))
+@pytest.mark.parametrize("seed", some_of(range(20, 28)))
 def test_a_product_misses_its_level_only_where_a_limit_is_reached(seed):
     """On every path and in every period, by the test's own arithmetic."""
     costs, forecast, _ = random_factory(seed)

@@ -3,6 +3,7 @@
 import re
 
 import pytest
+from helpers import some_of
 from schedules import MONTHS, planned, random_factory
 
 from aggplan import InputError
@@ -43,7 +44,7 @@ def amounts_in(text):
     return [[float(number.replace(",", "")) for number in own] for own in numbers]
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", some_of(range(8)))
 def test_on_a_random_factory(tmp_path, seed):
     costs, forecast, sd = random_factory(seed)
     try:

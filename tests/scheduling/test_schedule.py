@@ -5,6 +5,7 @@ import io
 from itertools import accumulate
 
 import pytest
+from helpers import some_of
 from plans import COSTS, SALES
 from schedules import MONTHS, broken_limits, planned, random_factory, schedule_of
 from workbooks import cell, shown
@@ -21,7 +22,7 @@ def factory(products, limits=None, **others):
     return costs | {"products": {name: {"initial": {"inventory": 0}} | own for name, own in products.items()}} | others
 
 
-@pytest.fixture(scope="module", params=[0, 1, 3, 7, 10, 13, 14, 30])
+@pytest.fixture(scope="module", params=some_of([0, 1, 3, 7, 10, 13, 14, 30]))
 def at_random(request, tmp_path_factory):
     folder, (costs, forecast, sd) = tmp_path_factory.mktemp("plan"), random_factory(request.param)
     try:
