@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from aggplan.config.factory_entries import IN_A_PRODUCT, MAX_PRODUCTS, PRODUCT_COSTS, PRODUCT_KEYS
+from aggplan.config.key_table import FILE_KEYS, PRODUCT
 from aggplan.config.specs import USUAL_USES
 from aggplan.documents.entries import Entry, read_value, with_override
 from aggplan.errors import InputError
@@ -39,6 +40,7 @@ KEY_FOR = {
     },
     **{name: f"uses.{name}" for name in ("labour", "labor", "space")},
 }
+WHOLE_KEYS = {key.name for key in FILE_KEYS if key.place & PRODUCT}
 # A table in format 1 may have these headings over a machine's hours, or over remarks.
 ONCE_FREE = ("setup", "batch_min", "batch_multiple", "lead_time", "arriving", "needs")
 
@@ -122,7 +124,8 @@ class _Table:
         """Return the product's key that a heading stands for, such as ("costs", "unit"), or None."""
         if heading.casefold() in self._machines and _plain(heading) in ONCE_FREE:
             return "uses", heading
-        key = KEY_FOR.get(_plain(heading), heading)
+        plain = _plain(heading)
+        key = plain if "." in plain and plain in WHOLE_KEYS else KEY_FOR.get(plain, heading)
         block, _, rest = key.partition(".")
         if block.casefold() in PRODUCT_KEYS and (rest or key in KEY_FOR):
             return tuple(filter(None, (block.casefold(), rest)))

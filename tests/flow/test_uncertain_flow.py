@@ -144,6 +144,13 @@ def test_remarks_under_a_heading_that_became_a_key_are_still_ignored(tmp_path):
         planned_with("legs")
 
 
+def test_a_whole_key_as_a_heading_may_be_in_any_case(tmp_path):
+    (tmp_path / "items.csv").write_text("Product,Mean,SD,LIMITS.PRODUCTION,Lead Time.Bought\nleg,5,0,7,1", "utf-8")
+    config = aggplan.load_config({"horizon": 3, "products": str(tmp_path / "items.csv"), "costs": {"subcontract": 3}})
+    leg = config.to_dict()["products"]["leg"]
+    assert (leg["limits"]["production"], leg["lead_time"]["bought"]) == (7, 1)
+
+
 def test_an_edited_workbook_fixes_whole_batches_only(tmp_path):
     costs, forecast = one_product(limits={"batch_multiple": 50}), {"demand": [100] * 6}
     costs["costs"]["setup"] = 300

@@ -9,6 +9,7 @@ import aggplan
 from aggplan.forecasting import forecast, screen, smoothing
 
 CASES, COSTS = ROOT / "tests" / "cases", ROOT / "tests" / "format_1_costs.yaml"
+pytestmark = pytest.mark.usefixtures("few_paths")
 
 
 def seasonal(periods, noise, seed=0, cycle=12):
