@@ -10,7 +10,7 @@ import numpy as np
 
 from aggplan.config.as_one import costs_of_a_unit, limits_of_the_lone_product
 from aggplan.config.schedules import Schedules, average_costs, by_period, in_force, limits_by_period, varying
-from aggplan.config.specs import MACHINE_KEYS
+from aggplan.config.specs import MACHINE_KEYS, Product
 from aggplan.model.demand import Normal
 from aggplan.model.factory import Factory, Machines
 from aggplan.model.fixed import holding
@@ -37,14 +37,15 @@ def factory_of(config: Config) -> Factory:
     price, subcontract = each_cost("price"), each_cost("subcontract", absent=math.inf)
     is_on_offer = subcontract < math.inf
     limits, totals = _limits_on_products(config)
-    labour = _each_use(config, "labour")
+    is_only_bought = np.array([only_bought(config, product) for product in products])
+    labour = _each_use(config, "labour") * ~is_only_bought
     return Factory(
         names=tuple(product.name for product in products),
         demands=demands,
         service_level=np.array([continued(product.service_level, periods) for product in products]),
         inventory=inventory,
         costs={
-            "unit": each_cost("unit"),
+            "unit": np.where(is_only_bought[:, None] & is_on_offer, subcontract, each_cost("unit")),  # sets its worth
             "holding": each_cost("holding"),
             "unmet": np.where(loses[:, None], each_cost("lost_sale") + price, each_cost("shortage")),
             "subcontract": np.where(is_on_offer, subcontract, 0.0),
@@ -64,6 +65,15 @@ def factory_of(config: Config) -> Factory:
         totals=totals,
         correlation=config.correlation,
     )
+
+
+def only_bought(config: Config, product: Product) -> bool:
+    """Say whether a product is bought and never made, so that it takes no labour and is worth its price.
+
+    A factory that an upper level can plan counts such a product's labour, and buys that in.
+    """
+    is_never_made = not any(product.limits.get("production", (math.inf,)))
+    return bool(config.flow_keys) and is_never_made and "subcontract" in product.costs
 
 
 def problem_of(config: Config) -> Problem:

@@ -33,7 +33,21 @@ def stock_for_lots(factory: Factory) -> Floats | float:
     if factory.flow.needs is None or factory.is_certain or not factory.has_batches:
         return 0.0
     multiple = factory.limits["batch_multiple"]
-    beyond_a_period = factory.lots - factory.flow.with_components(factory.mean) + multiple
+    demand = factory.flow.with_components(factory.mean)
+    least = np.max([demand, factory.limits["batch_min"], multiple], axis=0)
+    beyond_a_period = np.maximum(np.minimum(factory.lots, _room_for_a_lot(factory)), least) - demand + multiple
     is_in_lots = factory.sets_up | multiple.any(axis=1)
     must_wait = factory.lead_times.with_components > 0
     return np.asarray(must_wait[:, None] * (factory.flow.needs @ (beyond_a_period * is_in_lots[:, None])))
+
+
+def _room_for_a_lot(factory: Factory) -> Floats:
+    """Return how much of each product a period could make if it made nothing else, with a steady workforce."""
+    machines = factory.machines
+    capacities = list(zip(machines.uses, machines.hours + machines.overtime_hours, strict=True))
+    if factory.staff_cost("payroll").any() and (factory.staff_cost("hiring") + factory.staff_cost("layoff")).any():
+        capacities.append((factory.labour, factory.labour @ demand_for_lots(factory)))
+    room = factory.limits["production"].copy()
+    for uses, capacity in capacities:
+        room[uses > 0] = np.minimum(room[uses > 0], capacity / uses[uses > 0, None])
+    return room

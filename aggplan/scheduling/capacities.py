@@ -63,8 +63,16 @@ def with_their_components(factory: Factory, products: Flags) -> Flags:
     """Add to some products all that they are made of, and all that is made of them."""
     if factory.flow.needs is None:
         return products
-    takes = factory.flow.with_components(np.eye(len(products))) > 1e-12
-    return np.asarray(takes[:, products].any(axis=1) | takes[products].any(axis=0))
+    return np.asarray(_takes(factory)[:, products].any(axis=1) | with_what_is_made_of_them(factory, products))
+
+
+def with_what_is_made_of_them(factory: Factory, products: Flags) -> Flags:
+    return products if factory.flow.needs is None else np.asarray(_takes(factory)[products].any(axis=0))
+
+
+def _takes(factory: Factory) -> Flags:
+    """Return which products, in rows, go into each product at any depth. Each goes into itself."""
+    return factory.flow.with_components(np.eye(len(factory.names))) > 1e-12
 
 
 def components_left_short(path: Paths) -> Flags:

@@ -67,6 +67,8 @@ def limits_that_bind(config: Config, at_the_forecast: Paths, sample: Paths) -> l
         users = everyone if bound.product is None else np.arange(len(everyone)) == bound.product
         cause = _lifting(LIMIT, {name: bound}, users, config.factory)
         if closes_a_source(bound):
+            if config.factory.flow.is_component[users].all():
+                continue  # that a component is only bought, or only made, explains nothing
             cause = replace(cause, may_add=False, may_hold_back=True)
         how_often[cause] = _how_often(is_at_limit(at_the_forecast, bound), is_at_limit(sample, bound))
 

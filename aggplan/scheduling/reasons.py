@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from aggplan.errors import InputError, SolverError
+from aggplan.scheduling.capacities import with_what_is_made_of_them
 from aggplan.scheduling.causes import Cause, all_lifted, costs_that_matter, limits_that_bind
 from aggplan.scheduling.parts import (
     BUILDING_AHEAD,
@@ -61,6 +62,12 @@ class Reasons:
         is_full = (one.capacity.users[product] and 0 in one.full for one in self.schedule.bottlenecks)
         is_too_late = self._parts.arrives_in[product] > 0 and self.schedule.factory.loses[product]
         return (CANNOT_BE_MADE, product) in self.explanations or any(is_full) or bool(is_too_late)
+
+    def draws_on_safety_stock(self, product: int) -> bool:
+        """Say whether a component is short only of the safety stock that is there to let later batches round up."""
+        factory, amounts = self.schedule.factory, self._parts.of_products
+        is_covered = -amounts[CANNOT_BE_MADE][product] <= amounts["safety_stock"][product]
+        return bool(factory.has_batches and factory.flow.is_component[product] and is_covered)
 
     @property
     def of_people(self) -> dict[str, float]:
@@ -162,6 +169,8 @@ class Reasons:
 
     def _may_explain(self, cause: Cause) -> Flags:
         adds, holds_back = cause.users & cause.may_add, cause.users & cause.may_hold_back
+        if cause.capacity:  # it may hold back what is made of its users, but not what they are made of
+            holds_back = holds_back & with_what_is_made_of_them(self.schedule.factory, cause.capacity.users)
         of_people = [cause.may_add, cause.may_keep_idle]
         return np.asarray(np.concatenate([adds, holds_back, of_people]) & (self._amounts > 0))
 

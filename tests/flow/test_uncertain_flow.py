@@ -248,3 +248,40 @@ def test_stock_is_built_for_a_shutdown_and_nobody_is_hired_for_that_month_alone(
     [own] = schedule_of(result).values()
     july, august = own["workforce"][6:8]
     assert august <= july
+
+
+def seats_from_bought_frames(folder, setup, **frame):
+    seat = {"initial": {"inventory": 130}, "costs": {"setup": setup}, "needs": {"frame": 1}}
+    frame |= {"initial": {"inventory": 200}, "costs": {"subcontract": 25}, "limits": {"production": 0}}
+    costs = {"initial": {"workforce": 2.5}, "costs": one_product()["costs"], "limits": {"overtime_share": "20%"}}
+    costs["products"] = {"seat": seat, "frame": frame | {"lead_time": {"bought": 1}}}
+    return planned(folder, costs, {"seat": [100] * 4}, "10")
+
+
+@pytest.mark.usefixtures("few_paths")
+@pytest.mark.parametrize("labour", [0, 1])
+def test_a_component_that_is_only_bought_is_worth_its_price_and_takes_no_labour(tmp_path, labour):
+    result = seats_from_bought_frames(tmp_path, setup=0, uses={"labour": labour})
+    assert aggplan.load_config(result.summary["config"]).factory.stock_value.tolist() == [5 + 400 / 40 + 25, 25]
+    assert any("the forecast takes about 100." in note for note in result.notes)
+    assert "frame bought" in result.text
+    assert "all stock" not in result.text
+
+
+@pytest.mark.usefixtures("few_paths")
+def test_no_components_are_kept_for_a_lot_that_the_people_could_not_make(tmp_path):
+    assert max(schedule_of(seats_from_bought_frames(tmp_path, setup=900))["frame"]["safety_stock"]) < 50
+
+
+def test_the_optimums_expected_cost_is_within_its_stated_errors_of_the_closed_form():
+    z = NormalDist().inv_cdf(0.9)
+    for lead_time in (0, 1):
+        arriving = {"arriving": [100] + [0] * 11} if lead_time else {}
+        config = {"horizon": 12, "demand": {"mean": 100, "sd": 20}, "policies": ["optimal"]}
+        config["costs"] = FREE_LABOUR | {"productivity": 1, "unit": 0, "holding": 1, "shortage": 9}
+        config |= {"initial": {"inventory": 0, "workforce": 0} | arriving, "lead_time": {"production": lead_time}}
+        optimum = policies_of(aggplan.run(config))["optimal"]
+        each_period = 10 * NormalDist().pdf(z) * 20 * math.sqrt(lead_time + 1)
+        exact = (12 - lead_time) * each_period + lead_time * 10 * NormalDist().pdf(0) * 20
+        error = optimum["grid_error"] + optimum.get("sampling_error", 0)
+        assert abs(optimum["expected_cost"] - exact) <= error < 0.01 * exact

@@ -143,7 +143,7 @@ def test_a_hire_that_comes_early_names_the_limit_on_hires(tmp_path):
 
 def test_a_layoff_is_what_you_have_less_what_is_needed(tmp_path):
     text = why(tmp_path, factory({"a": {}}), {"a": [700] * 3})[None]
-    assert text == "Lay off 3: the 10 that you have; less 7 people for what 2030-01 needs."
+    assert text == "Lay off 3: of the 10 that you have, keep 7 people for what 2030-01 needs."
 
 
 def test_the_terminal_explains_the_surprising_product_and_not_the_largest(tmp_path):

@@ -4,6 +4,7 @@ import numpy as np
 
 from aggplan.config import Config
 from aggplan.config.as_one import costs_of_a_unit, limits_of_the_lone_product
+from aggplan.config.building import only_bought
 from aggplan.config.schedules import Schedules, in_force, limits_by_period, usual_costs, varying
 from aggplan.config.specs import Product
 from aggplan.model.keys import IN_LABOUR, LIMITS
@@ -71,6 +72,8 @@ def _unit_costs(config: Config, product: Product, period: str) -> str:
         f"{brief(costs.unit + costs.labour)} in regular time",
         f"{brief(costs.unit + costs.overtime)} on overtime",
     ]
+    if only_bought(config, product):
+        prices = []
     if costs.subcontract is not None:
         prices.append(f"{brief(costs.subcontract)} bought in")
     unmet = f"{brief(costs.shortage)} to owe"

@@ -1,6 +1,6 @@
 """The reasons for the decision, as sentences and as data."""
 
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 
@@ -48,6 +48,8 @@ def for_a_product(reasons: Reasons, product: int) -> str:
         words = WORDS[name].format(period=when(reasons.needed_for(product), schedule.experiment.labels))
         if name == "less_stock" and not np.isclose(-value, on_hand):
             words = f"from a stock of {quantity(schedule, product, on_hand)}"
+        elif name == parts.LEFT_UNMADE and reasons.draws_on_safety_stock(product):
+            words = "that will come out of that safety stock"
         elif name == parts.BUILT_AHEAD and (periods := reasons.built_for(product)):
             words += f" for {when(periods, schedule.experiment.labels)}"
         return f"{quantity(schedule, product, abs(value))} {words}{_because(reasons, (name, product))}"
@@ -73,17 +75,16 @@ def for_the_people(reasons: Reasons) -> list[str]:
     total = as_it_is(abs(change), like=1)
     if change > 0:
         return [f"Hire {total}: {_added_up(amounts, said)}."]
-    last = amounts.pop("less_workforce")
-    turned = {"less_workforce": -last} | {name: -count for name, count in amounts.items()}
-    return [f"Lay off {total}: {_added_up(turned, said, are_taken_off=('needed_now',))}."]
+    those_you_have = said("less_workforce", amounts.pop("less_workforce"))
+    return [f"Lay off {total}: of {those_you_have}, keep {_added_up(amounts, said)}."]
 
 
-def _added_up(amounts: dict[str, float], said: Callable[[str, float], str], are_taken_off: Collection[str] = ()) -> str:
+def _added_up(amounts: dict[str, float], said: Callable[[str, float], str]) -> str:
     """List the amounts that are added, and then those that are taken off. Any that is 0 goes unsaid."""
     added, taken_off = list[str](), list[str]()
     for name, value in amounts.items():
         if round(value, 6) or name in ALWAYS_SAID:
-            (taken_off if value < 0 or name in are_taken_off else added).append(said(name, value))
+            (taken_off if value < 0 else added).append(said(name, value))
     return "; less ".join(map(_listed, filter(None, (added, taken_off))))
 
 

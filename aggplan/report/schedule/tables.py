@@ -84,15 +84,17 @@ def overview(schedule: Schedule, with_products: bool, title: str = "") -> TextTa
     """Return production, people and the load on the bottlenecks, with as many periods across as fit the terminal."""
     factory, whole, labels = schedule.factory, schedule.whole, schedule.labels
     count, rows = len(factory.names), []
-    if with_products and factory.names[0]:
+    has_components = factory.flow.needs is not None  # their sum with what is made of them would mean nothing
+    if has_components or (with_products and factory.names[0]):
         shown = range(count) if count <= MOST_PRODUCTS else by_importance(schedule)[: MOST_PRODUCTS - 1]
-        rows = _product_rows(schedule, "production", shown, short)
-        if left_out := count - len(rows):
+        rows = _started_rows(schedule, shown) if has_components else _product_rows(schedule, "production", shown, short)
+        if left_out := count - len(shown):
             rows.append([f"{left_out:,} more", *[""] * len(labels)])
     names = {name: name for name in schedule.demand_parts if whole[name].any()}
     names |= {"demand": "planned demand"} if names else {}
-    names["production"] = "all production"
-    if not with_products:
+    if not has_components:
+        names["production"] = "all production"
+    if not (with_products or has_components):
         names |= {name: f"all {HEADINGS[name]}" for name in ("bought", "on_hand", "backlog", "lost")}
         names |= {"available_to_promise": "to promise"} if schedule.booked.any() else {}
     rows += [
@@ -168,6 +170,17 @@ def _product_rows(
 ) -> list[list[str]]:
     names, values = schedule.factory.names, (schedule.products | schedule.parts)[column]
     return [[named(names[one]), *(quantity(schedule, one, value) for value in values[one])] for one in products]
+
+
+def _started_rows(schedule: Schedule, products: Sequence[int]) -> list[list[str]]:
+    """Return rows of what is made of these products, and then of what is bought."""
+    is_made, is_bought = (schedule.products[column].sum(axis=1) > 0 for column in ("production", "bought"))
+    made = [one for one in products if is_made[one] or not is_bought[one]]
+    bought = [one for one in products if is_bought[one]]
+    return [
+        *_product_rows(schedule, "production", made, lambda name: f"{short(name)} made"),
+        *_product_rows(schedule, "bought", bought, lambda name: f"{short(name)} bought"),
+    ]
 
 
 def _shares(bottleneck: Bottleneck) -> list[str]:
