@@ -102,6 +102,8 @@ def _named(pair: Pair, key: str) -> Iterator[Difference]:
 def _in_a_value(pair: Pair, key: Key, first: Any, second: Any) -> Iterator[Difference]:
     """Yield how a key's values differ. Lists by period are compared in the shared periods alone."""
     name, own = ".".join(key), key[2:] if key[0] == "products" else key
+    if own == ("initial", "arriving"):
+        first, second = first or 0, second or 0
     has_list = isinstance(first, list) or isinstance(second, list)
     is_by_period = own[0] in BY_PERIOD or own[-1] in BY_PERIOD
     if own == ("demand", "mean"):

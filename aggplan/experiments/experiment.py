@@ -7,7 +7,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import combinations
+from itertools import combinations, product
 
 import numpy as np
 
@@ -208,8 +208,8 @@ class Experiment:
             rivals = [name for name in names if name in (self.best_rule, HMMS, *newer)]
             leader = self.cheapest_of(rivals)
             pairs += [(name, leader) for name in rivals if name != leader and (leader, name) not in pairs]
-        for name in self.config.own if HMMS in names else ():
-            pairs = [*(pair for pair in pairs if pair != (HMMS, name)), (name, HMMS)]
+        for own, rule in product(self.config.own, (name for name in (HMMS, "HMMS-service") if name in names)):
+            pairs = [*(pair for pair in pairs if pair != (rule, own)), (own, rule)]
         return list(dict.fromkeys(pairs))
 
     @property

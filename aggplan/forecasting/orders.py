@@ -72,7 +72,7 @@ def with_order_book(forecast: Forecast, booked: Floats, past: PastBookings, cycl
         surprise=narrowing[0] * forecast.surprise,
         widening=narrowing / narrowing[0],
         booked=booked,
-        description=f"the booked orders, plus what usually still comes as a share of {forecast.description}",
+        description=f"the booked orders, plus the orders that usually still come, scaled by {forecast.description}",
     )
 
 

@@ -83,7 +83,7 @@ class OpeningSources:
         workforce, workforce_source = self.entries.workforce, self._source_of(WORKFORCE, None, EARLIER)
         if self.earlier and workforce_source == EARLIER:
             workforce = self._planned_workforce(self.earlier)
-            notes.append(Note(f"The workforce is {brief(workforce)}, as {self.earlier.name} has it by now.", "initial"))
+            notes.append(Note(f"The workforce is {brief(workforce)}, as planned in {self.earlier.name}.", "initial"))
         notes += [*self._on_stock(on_hand, owed, sources), *self._on_doubtful_stock(on_hand, owed, sources)]
         keys = [WORKFORCE, *(stock_key(product.name) for product in products)]
         saved = {key: value for key in keys if (value := self._saved(key)) is not None}

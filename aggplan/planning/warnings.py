@@ -179,6 +179,6 @@ def on_decision(schedule: Schedule, sales: Sales) -> Iterator[Note]:
     if is_heavy.any() and not factory.limits_overtime:
         period = int(is_heavy.argmax())
         yield Note.warning(
-            f"{plan['overtime'][period] / work[period]:.0%} of the plan's period {period + 1} is made on overtime. If "
-            "your factory cannot do that, set limits.overtime_share."
+            f"{plan['overtime'][period] / work[period]:.0%} of the output in {schedule.labels[period]} is made on "
+            "overtime. If your factory cannot do that, set limits.overtime_share."
         )

@@ -187,8 +187,11 @@ def conclusions(edition: Data, money: Money) -> list[str]:
     for name, policy in policies.items():
         if "expected_cost" in policy and "lower_bound" not in policy:
             cost, error = policy["expected_cost"], policy["grid_error"]
+            figure = to_within(cost, error)
+            if sampling := policy.get("sampling_error"):
+                figure = f"{to_within(cost, max(error, sampling))} +/- {to_within(sampling, sampling)}"
             lines.append(
-                f"{name}: expected cost {to_within(cost, error)} over all planned periods by dynamic programming, "
+                f"{name}: expected cost {figure} over all planned periods by dynamic programming, "
                 f"grid error about {to_within(error, error)}."
             )
     return lines + [_certificate(name, policy) for name, policy in policies.items() if "lower_bound" in policy]
@@ -253,6 +256,6 @@ def _certificate(name: str, policy: Data) -> str:
     return (
         f"{name}: over all planned periods, no policy that meets the service levels can cost under "
         f"{to_within(bound, error)} (the dual bound; grid error about {to_within(error, error)}). This one costs "
-        f"{to_within(cost, error)} on its own large sample. The table's figures have the testing sample's error, as "
-        f"does the {percent(min(policy['service_by_period']))} that it served in its worst period.{doubt}"
+        f"{to_within(cost, error)} on its own large sample. The testing sample differs from that by chance: there its "
+        f"worst period has {percent(min(policy['service_by_period']))} service.{doubt}"
     )

@@ -143,7 +143,8 @@ def shapes_of(experiment: Experiment) -> dict[str, tuple[str, Callable[[], Table
     has_rule = any(map(experiment.models, experiment.aggregate.families))
     for side in (True, False) if has_rule and HMMS in config.policies else ():
         name, title = ("case_hmms", "HMMS") if side else ("case_rule", "the best decision rule")
-        shapes[name] = f"Costs on the replicate that most favours {title}", partial(breakdown, experiment, side)
+        title = f"Costs on the replicate that most favours {title}, with the unit cost under overtime and idle time"
+        shapes[name] = title, partial(breakdown, experiment, side)
     if has_rule and config.relaxed_service_level:
         title = "Type 3 optimal plan at the relaxed service level"
         shapes["relaxed_plan"] = (

@@ -42,8 +42,7 @@ def limits_table(policy: str, values: Sequence[LimitValue], is_net: bool) -> Tex
     notes = [f"binds: decisions at the limit. saves: over the horizon{net}, with {policy} planned again."]
     if has_errors:
         has_gap = any(value.has_gap for value in values)
-        cause = "The search left a gap, which moves" if has_gap else "The grid and the sample move"
-        notes.append(f"{cause} a saving by up to its +/-.")
+        notes.append(f"{'The search left a gap, so a' if has_gap else 'A'} saving may be off by up to its +/-.")
     if any(not value.bound.values[np.isfinite(value.bound.values)].any() for value in values):
         notes.append("A limit of 0 gets one person, or a tenth of mean demand or of capacity.")
     if any(value.saving < -value.error for value in values):

@@ -13,6 +13,7 @@ import scipy
 from aggplan.config import Config
 from aggplan.config.model import FORMAT
 from aggplan.engines.aggregate.engine import MOST_AT_ONCE, Tuning
+from aggplan.engines.linear.position import PositionOptimum
 from aggplan.experiments.experiment import AnyOptimum, Experiment
 from aggplan.experiments.warnings import all_warnings, missed_periods
 from aggplan.model.outcome import Outcome
@@ -183,6 +184,7 @@ def _own_figures(policy: object) -> Data:
     """Return what only some kinds of policy have, such as an optimum's bounds or a rule's parameters."""
     if isinstance(policy, AnyOptimum):
         figures: Data = {"expected_cost": policy.expected_cost, "grid_error": float(f"{policy.grid_error:.3g}")}
+        figures |= {"sampling_error": policy.sampling_error} if isinstance(policy, PositionOptimum) else {}
         figures |= {"search_gap": policy.search_gap} if policy.search_gap else {}
         return figures if policy.lower_bound is None else figures | {"lower_bound": policy.lower_bound}
     if isinstance(policy, OwnPolicy):

@@ -20,12 +20,14 @@ from aggplan.engines.linear.demand import demand_paths
 from aggplan.engines.linear.simulation import Decisions, Situation, run_policy
 from aggplan.model.factory import Factory
 from aggplan.model.keys import CEILING, FLOOR
+from aggplan.model.outcome import Outcome
 from aggplan.support.arrays import Floats, Ints, padded
 from aggplan.support.progress import tracked
 
 POSITIONS, MOST_POSITIONS, WORKFORCES = 400, 1500, 40  # points on the grid
 MOST_MINIMA = 8
 SEED, PATHS = 1, 4000  # of the sample on which the grid is judged
+DRAWS = 300_000  # of demand, in the sample that gives the expected cost
 REACH = 5  # sds of demand that the grid covers
 BELOW_THE_LEVEL = 1000  # times a unit's dearest cost, for each unit by which the service level is missed
 
@@ -60,16 +62,29 @@ class PositionOptimum:
     @cached_property
     def expected_cost(self) -> float:
         """The cost of the policy as it is run, on a large sample."""
-        return self._cost_on(demand_paths(self._factory, SEED, PATHS))
+        return self._on_a_large_sample.mean
+
+    @property
+    def sampling_error(self) -> float:
+        """Two standard errors of `expected_cost`."""
+        return float(2 * self._on_a_large_sample.sd / math.sqrt(self._many_paths))
+
+    @property
+    def _many_paths(self) -> int:
+        return max(DRAWS // self._factory.horizon, PATHS)
+
+    @cached_property
+    def _on_a_large_sample(self) -> Outcome:
+        return self._outcome_on(self._many_paths)
 
     @cached_property
     def grid_error(self) -> float:
         """How much more the policy of a grid with twice the step costs, on the same demand."""
         coarser = PositionOptimum(self._factory, self._meet_service, 2 * self._coarseness)
-        return abs(coarser.expected_cost - self.expected_cost)
+        return abs(coarser._outcome_on(PATHS).mean - self._outcome_on(PATHS).mean)
 
-    def _cost_on(self, demand: Floats) -> float:
-        return run_policy(self, self._factory, demand).outcome.mean
+    def _outcome_on(self, paths: int) -> Outcome:
+        return run_policy(self, self._factory, demand_paths(self._factory, SEED, paths)).outcome
 
     def decide(self, situation: Situation) -> Decisions:
         t, grid, period = situation.period, self._grid, self._factory.staff.periods[situation.period]

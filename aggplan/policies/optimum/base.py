@@ -15,6 +15,7 @@ from aggplan.model.trace import State
 from aggplan.optimisation.linear_program import solve_factory
 from aggplan.support.arrays import Floats
 
+SAME_COST = 1e-9
 CHECK_PATHS = 4000
 QUICK_HORIZON = 24  # for a mixed-integer program
 
@@ -47,12 +48,19 @@ class GridOptimum(Optimum):
         problem, error = self.problem, abs(self.change_at_twice_the_step())
         is_smooth = problem.demand.sd > 2 * self.step  # demand's spread evens out a step of the grid
         if is_smooth.all() and not problem.demand.persistence and not problem.prohibitive:
-            return error
+            is_by_chance = error < SAME_COST * self.expected_cost  # both grids have the same best stocks
+            return self._half_a_step_off() if is_by_chance else error
         [run] = simulate([(self, problem)], calibration_paths(problem.demand, CHECK_PATHS))
         off_simulation, sampling_error = abs(run.mean - self.expected_cost), 3 * run.sd / CHECK_PATHS**0.5
         if is_smooth.any():
             return error + off_simulation if off_simulation > sampling_error else error
         return max(error + off_simulation + sampling_error, self._off_certain_demand())
+
+    def _half_a_step_off(self) -> float:
+        """Return about the most that it costs to miss the best stock by half a step in every period."""
+        at_stake = np.array([period.costs.holding + period.costs.unmet for period in self.problem.periods])
+        curvature = at_stake / (np.sqrt(2 * np.pi) * self.problem.demand.sd)  # of a period's expected cost
+        return float(curvature.sum() * (self.step / 2) ** 2 / 2)
 
     def _off_certain_demand(self) -> float:
         """Demand is then all but certain, and so is its exact optimum nearly ours."""

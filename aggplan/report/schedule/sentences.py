@@ -47,7 +47,8 @@ def _service(schedule: Schedule) -> str:
     verb = f"will miss {'their' if are_several else 'its'} level"
     if factory.is_certain:
         verb = f"{'have' if are_several else 'has'} demand unmet"
-    sentences = [f"Service: {count} {verb}."]
+    under = "" if schedule.is_a_plan or factory.is_certain else f"with {schedule.policy}, "
+    sentences = [f"Service: {under}{count} {verb}."]
     if are_short := [one for one in shortfalls if one.short_in]:
         sentences.append(_on_shortage(schedule, are_short[0]) + _others("Also short", schedule, are_short[1:]))
     at_risk = [one for one in shortfalls if not one.short_in]
