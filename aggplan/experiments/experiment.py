@@ -131,6 +131,10 @@ class Experiment:
                     check_exact_optima(self.config.problem, {name: engine.policy(name) for name in names}, found)
         return {name: found[name] for name in self.names}
 
+    def outcome_of(self, name: str) -> Outcome:
+        """Return one policy's outcome. In the linear engine, which is slow, it does not wait for the others'."""
+        return self.paths(name).outcome if self.is_linear(name) else self.outcomes[name]
+
     @cached_property
     def optima(self) -> dict[str, AnyOptimum]:
         """The policies of the line-up that are optimal, by name."""

@@ -66,7 +66,7 @@ def gave_way_warnings(experiment: Experiment, names: Iterable[str]) -> list[Note
     shares = [
         f"{name} ({share:.1%})"
         for name in names
-        if (share := experiment.outcomes[name].gave_way) >= OFTEN / config.horizon
+        if (share := experiment.outcome_of(name).gave_way) >= OFTEN / config.horizon
         if knows_limits(name) or experiment.is_linear(name)
     ]
     text = f"a limit on stock could not be kept in some decisions of {', '.join(shares)}."

@@ -90,7 +90,7 @@ class Plan:
 
     @property
     def outcome(self) -> Outcome:
-        return self.experiment.outcomes[self.choice.policy]
+        return self.experiment.outcome_of(self.choice.policy)
 
     @cached_property
     def next_period(self) -> dict[str, float]:
