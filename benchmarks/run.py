@@ -68,7 +68,8 @@ def at_most(work: str, beside: str, ours: float, theirs: float, goal: float | No
 
 def faster(work: str, beside: str, ours: float, theirs: float, goal: float | None) -> list[str]:
     outcome = [f"at least {goal:g}x", verdict(theirs >= goal * ours)] if goal else ["none", ""]
-    return [work, seconds(ours), beside, seconds(theirs), f"{theirs / ours:.2f}x faster", *outcome]
+    ratio = f"{theirs / ours:.2f}x faster" if ours <= theirs else f"{ours / theirs:.2f}x slower"
+    return [work, seconds(ours), beside, seconds(theirs), ratio, *outcome]
 
 
 def under(work: str, value: float, goal: float, unit: str) -> list[str]:
