@@ -37,14 +37,22 @@ def reasons_in(result):
     return decision["products"] | {None: decision["people"]}
 
 
-def amounts_in(text):
-    """Returns a sentence's total, the amounts that it adds, and those that it takes off."""
-    total, _, parts = re.sub(r"\d{4}-\d\d|a stock of [\d,.]+", "", text).partition(": ")
-    numbers = (re.findall(r"\d[\d,]*(?:\.\d+)?", part) for part in (total, *parts.partition("; less ")[::2]))
-    return [[float(number.replace(",", "")) for number in own] for own in numbers]
+def numbers_in(text):
+    amounts_only = re.sub(r"\d{4}-\d\d|a stock of [\d,.]+", "", text)
+    return [float(number.replace(",", "")) for number in re.findall(r"\d[\d,]*(?:\.\d+)?", amounts_only)]
 
 
-@pytest.mark.parametrize("seed", some_of(range(8)))
+def total_and_sum_of_parts(text):
+    """Returns the total that a sentence states, and what its amounts come to."""
+    total, _, parts = text.partition(": ")
+    had, is_a_layoff, rest = parts.rpartition("that you have, keep ")
+    added, _, taken_off = rest.partition("; less ")
+    balance = sum(numbers_in(added)) - sum(numbers_in(taken_off))
+    [said] = numbers_in(total)
+    return said, sum(numbers_in(had)) - balance if is_a_layoff else balance
+
+
+@pytest.mark.parametrize("seed", some_of([1, 0, *range(2, 8)]))  # seed 1 lays people off
 def test_on_a_random_factory(tmp_path, seed):
     costs, forecast, sd = random_factory(seed)
     try:
@@ -57,9 +65,9 @@ def test_on_a_random_factory(tmp_path, seed):
         total = own["production"] + own["bought"] if name else decision["hires"] - decision["layoffs"]
         assert sum(own["because"].values()) == pytest.approx(total, abs=1e-4)
         if own["why"]["text"]:
-            [said], added, taken_off = amounts_in(own["why"]["text"])
+            said, sum_of_parts = total_and_sum_of_parts(own["why"]["text"])
             assert said == pytest.approx(abs(total), abs=0.006)
-            assert sum(added) - sum(taken_off) == pytest.approx(said, abs=0.021)
+            assert sum_of_parts == pytest.approx(said, abs=0.021)
         for amount, keys in own["why"]["falls_without"].items():
             if str(keys) not in replanned:
                 replanned[str(keys)] = reasons_in(planned(tmp_path, costs, forecast, sd, overrides=lifting(keys)))
