@@ -9,6 +9,7 @@ import numpy as np
 
 from aggplan.comparing.carrying import earlier_plan
 from aggplan.config.factory_entries import lists_products
+from aggplan.config.notes import notes_on_labour
 from aggplan.config.warnings import factory_warnings, negative_demand_warnings
 from aggplan.documents.fields import Block
 from aggplan.experiments.backtest import Backtest
@@ -89,6 +90,7 @@ def plan(file: str | os.PathLike[str], costs: Source, options: PlanOptions, read
             *(description, *on_options, *on_sales),
             *warnings.on_reading(sales, reading.as_, options.season),
             *costs_file.notes,
+            *notes_on_labour(free, costs_file.entries),
             *read_back(free, sales.calendar, costs_file.units),
             *known.notes,
             *commitments.notes,

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
+from aggplan.config.building import only_bought
 from aggplan.config.factory_entries import FactoryEntries
 from aggplan.config.model import Config
 from aggplan.config.quadratic import FITTED, PAINT_FACTORY, is_paint_factory
@@ -23,6 +24,7 @@ def notes_on_config(config: Config, entries: FactoryEntries) -> Iterator[Note]:
         yield Note.warning(text, "defaults")
     yield from notes_on_methods(config)
     yield from notes_on_products(entries)
+    yield from notes_on_labour(config, entries)
     yield from negative_demand_warnings(config)
     yield from factory_warnings(config, entries)
     if "vary" in entries.top:
@@ -81,7 +83,7 @@ def _on_quadratic_costs(config: Config) -> list[Note]:
 
 
 def notes_on_products(entries: FactoryEntries) -> Iterator[Note]:
-    """Say how the cells of the table of products were read, and what the products leave out or have in vain."""
+    """Say how the cells of the table of products were read, and which of its texts are not used."""
     products = entries.products
     alike: dict[tuple[str, str], dict[str, Note]] = defaultdict(dict)
     for product in products:
@@ -91,12 +93,18 @@ def notes_on_products(entries: FactoryEntries) -> Iterator[Note]:
     for notes in alike.values():
         first, *others = notes
         yield notes[first].likewise_for(others)
-    without = [one.name for one in products if not _says_its_labour(one.block)]
-    if without and any(one.uses["labour"] > 1 for one in products):
-        yield Note(f"No labour is given for {joined(without)}, so a unit takes 1.", "labour")
     texts = [one.block.entries["about"].value for one in products if "about" in one.block]
     if columns := dict.fromkeys(key for about in texts if isinstance(about, dict) for key in about):
         yield Note(f"These texts about the products are not used: {joined(list(columns))}.", "about")
+
+
+def notes_on_labour(config: Config, entries: FactoryEntries) -> Iterator[Note]:
+    """Name the products that are made with the default labour, where others take more."""
+    bought = {product.name for product in config.products if only_bought(config, product)}
+    made = [one for one in entries.products if one.name not in bought]
+    without = [one.name for one in made if not _says_its_labour(one.block)]
+    if without and any(one.uses["labour"] > 1 for one in made):
+        yield Note(f"No labour is given for {joined(without)}, so a unit takes 1.", "labour")
 
 
 def _says_its_labour(product: Block) -> bool:

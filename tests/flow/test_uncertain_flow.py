@@ -269,6 +269,19 @@ def test_a_component_that_is_only_bought_is_worth_its_price_and_takes_no_labour(
 
 
 @pytest.mark.usefixtures("few_paths")
+def test_the_note_on_missing_labour_leaves_out_what_is_only_bought(tmp_path):
+    stock = {"initial": {"inventory": 200}}
+    costs = {"initial": {"workforce": 8}, "costs": one_product()["costs"]}
+    costs["products"] = {
+        "seat": stock | {"uses": {"labour": 2}, "needs": {"frame": 1, "cushion": 1}},
+        "cushion": stock,
+        "frame": stock | {"costs": {"subcontract": 25}, "limits": {"production": 0}},
+    }
+    result = planned(tmp_path, costs, {"seat": [100] * 4}, "10")
+    assert "No labour is given for cushion, so a unit takes 1." in result.notes
+
+
+@pytest.mark.usefixtures("few_paths")
 def test_no_components_are_kept_for_a_lot_that_the_people_could_not_make(tmp_path):
     assert max(schedule_of(seats_from_bought_frames(tmp_path, setup=900))["frame"]["safety_stock"]) < 50
 
