@@ -20,7 +20,7 @@ from aggplan.results import Result
 from aggplan.support.digits import percent
 from aggplan.support.folders import SUMMARY
 from aggplan.support.notes import Note
-from aggplan.support.wording import joined
+from aggplan.support.wording import from_to, joined
 
 MOST_ROWS = 6  # of a table on the terminal
 MOST_RESULTS = 12
@@ -80,7 +80,7 @@ def _compared(pair: Pair) -> Result:
 
 
 def _described(letter: str, saved: Saved) -> str:
-    span = " to ".join(dict.fromkeys((saved.labels[0], saved.labels[-1])))
+    span = from_to(saved.labels[0], saved.labels[-1])
     return f"{letter}: {saved.folder}, a {'plan' if saved.is_plan else 'run'} for {span}."
 
 
@@ -115,7 +115,7 @@ def _on_sales(pair: Pair, sold: list[Sold]) -> list[str]:
     if not sold:
         is_later = (pair.elapsed or 0) > 0
         return ["B does not have the sales of the periods since A, so they cannot be compared."] if is_later else []
-    periods = " to ".join(dict.fromkeys((sold[0].period, sold[-1].period)))
+    periods = from_to(sold[0].period, sold[-1].period)
     forecast, actual = sum(one.forecast for one in sold), sum(one.actual for one in sold)
     stated, real, _ = tables.shown(tables.Figure("sales", forecast, actual))
     outside = sum(not one.is_within for one in sold)

@@ -140,7 +140,7 @@ def read_entries(top: Block, read: Read, periods: int, period_days: float | None
     workforce = initial.get("workforce", 80).number(low=0)
     if not lists_products(top.field.entry):
         for block, key in (*((top, key) for key in (*FOR_PRODUCTS, *ONLY_IN_A_PRODUCT)), (costs, "price")):
-            if key in block and block.entries[key].value is not None:
+            if block.has_value(key):
                 block.get(key).fail(NEEDS_PRODUCTS)
         own_limits = {name: top_limits.pop(name) for name in IN_A_PRODUCT["limits"] if name in top_limits}
         own_fixed = {kind: top_fixed.pop(kind) for kind in IN_A_PRODUCT["fixed"] if kind in top_fixed}
@@ -196,7 +196,7 @@ def _over(values: dict[str, Timed], positions: Sequence[int]) -> Schedules:
 
 def named_blocks(top: Block, key: str) -> list[tuple[str, Field]]:
     """Return the name and the keys of each product, or of each machine."""
-    if key not in top or top.entries[key].value is None:
+    if not top.has_value(key):
         return []
     field, most = top.get(key), MAX_PRODUCTS if key == "products" else MAX_MACHINES
     if not isinstance(field.entry.value, dict):

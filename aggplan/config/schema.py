@@ -51,14 +51,14 @@ def resolve(document: Entry) -> Config:
     horizon = top.get("horizon").integer(1, MAX_HORIZON)
     periods = horizon + top.get("plan_beyond", 0).integer(0, MAX_PLAN_BEYOND)
     entries = read_entries(top, lambda item: Listed(item.schedule({horizon, periods})), periods)
-    if entries.products[0].name and _has_value(top, "demand"):
+    if entries.products[0].name and top.has_value("demand"):
         top.get("demand").fail("does not go with `products`. Give each product its own.")
     parts = {part for entry in entries.products for part in entry.flow.needs}
     products = [_product(entry, top, horizon, periods, is_component=entry.name in parts) for entry in entries.products]
     has_a_flow = any(product.flow_keys for product in products)
     is_certain = not any(product.demand.over(periods).sd.any() for product in products)
     uniforms_per_demand = randu.UNIFORMS_PER_NORMAL if products[0].demand.distribution == "normal" else 1
-    relaxed = top.get("relaxed_service_level").probability() if _has_value(top, "relaxed_service_level") else None
+    relaxed = top.get("relaxed_service_level").probability() if top.has_value("relaxed_service_level") else None
     config = entries.config(
         range(periods),
         products,
@@ -78,10 +78,6 @@ def resolve(document: Entry) -> Config:
     if config.needs_linear_engine or SAFETY_STOCK in config.policies:
         _refuse_what_the_linear_engine_lacks(top, config, is_certain)
     return replace(config, notes=tuple(notes_on_config(config, entries)))
-
-
-def _has_value(block: Block, key: str) -> bool:
-    return key in block and block.entries[key].value is not None
 
 
 def _product(entry: ProductEntry, top: Block, horizon: int, periods: int, is_component: bool) -> Product:
@@ -113,7 +109,7 @@ def _list(top: Block, name: str, default: tuple[object, ...], most: int) -> list
 
 
 def _correlation(top: Block, products: int) -> float:
-    if not _has_value(top, "correlation"):
+    if not top.has_value("correlation"):
         return 0.0
     field = top.get("correlation")
     correlation, least = field.number(-1, 1, percent=True), -1 / max(products - 1, 1)

@@ -136,6 +136,10 @@ class Block:
     def __contains__(self, name: str) -> bool:
         return name in self.entries
 
+    def has_value(self, name: str) -> bool:
+        """Say whether a key is there, and is not left empty."""
+        return name in self.entries and self.entries[name].value is not None
+
     def dotted(self, name: str) -> str:
         return f"{self.field.key}.{name}" if self.field.key else name
 

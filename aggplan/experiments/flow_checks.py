@@ -56,4 +56,4 @@ def _inside_lead_times(lacking: Floats, factory: Factory, labels: Sequence[str])
         if soonest and (amount := lacking[product, :soonest].max()) > factory.noise[product]:
             name = f" of {factory.names[product]}" if factory.names[1:] else ""
             clauses.append(f"{brief(amount)} units{name} by {labels[int(lacking[product, :soonest].argmax())]}")
-    return in_clauses(clauses, MOST_NAMED) if clauses else ""
+    return in_clauses(clauses, MOST_NAMED)

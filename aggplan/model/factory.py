@@ -57,6 +57,11 @@ class Machines:
         by_product, by_period = np.empty((0, products)), np.empty((0, periods))
         return cls((), by_product, by_period, by_period, by_period, by_product)
 
+    @property
+    def most_hours(self) -> Floats:
+        """The hours of each machine with all its overtime."""
+        return self.hours + self.overtime_hours
+
     def window(self, periods: slice) -> "Machines":
         return replace(
             self,

@@ -44,7 +44,7 @@ def stock_for_lots(factory: Factory) -> Floats | float:
 def _room_for_a_lot(factory: Factory) -> Floats:
     """Return how much of each product a period could make if it made nothing else, with a steady workforce."""
     machines = factory.machines
-    capacities = list(zip(machines.uses, machines.hours + machines.overtime_hours, strict=True))
+    capacities = list(zip(machines.uses, machines.most_hours, strict=True))
     if factory.staff_cost("payroll").any() and (factory.staff_cost("hiring") + factory.staff_cost("layoff")).any():
         capacities.append((factory.labour, factory.labour @ demand_for_lots(factory)))
     room = factory.limits["production"].copy()

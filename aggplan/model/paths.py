@@ -46,6 +46,10 @@ class Paths:
         return replace(self, **arrays)
 
     @property
+    def previous_workforce(self) -> Floats:
+        return np.vstack([np.full(self.count, self.factory.staff.workforce), self.workforce[:-1]])
+
+    @property
     def hires(self) -> Floats:
         return self._net_hires.clip(0)
 
@@ -245,8 +249,7 @@ class Paths:
 
     @cached_property
     def _net_hires(self) -> Floats:
-        previous = np.vstack([np.full(self.count, self.factory.staff.workforce), self.workforce[:-1]])
-        return _without_rounding(rules.net_hires(self.workforce, previous), self.workforce.max())
+        return _without_rounding(rules.net_hires(self.workforce, self.previous_workforce), self.workforce.max())
 
     @cached_property
     def _net_overtime(self) -> Floats:

@@ -105,6 +105,11 @@ class Problem:
             reach = fewest - self.people(limits.hires), most + self.people(limits.layoffs)
         return periods[::-1]
 
+    @property
+    def usual_workforce(self) -> float:
+        """The people that a usual demand takes, or those who are there if they are more."""
+        return max(self.workforce, self.scale / (self.costs.productivity or math.inf))
+
     def people(self, most: float) -> float:
         """Round a ceiling on people down, if workers are whole."""
         return float(np.floor(most + WHOLE)) if self.whole_workers else most

@@ -54,9 +54,7 @@ def smallest_batch(factory: Factory, needed: Floats | float = 0.0) -> Floats:
 def most_in_one_run(factory: Factory, spare_hours: float = 0.0) -> Floats:
     """Return the most that the machines and the limit on production let each product be made in each period."""
     machines, most = factory.machines, factory.tightest("production", CEILING)
-    for uses, setup, hours in zip(
-        machines.uses, machines.setup_uses, machines.hours + machines.overtime_hours, strict=True
-    ):
+    for uses, setup, hours in zip(machines.uses, machines.setup_uses, machines.most_hours, strict=True):
         hours_left = hours + spare_hours - setup[:, None]
         by_machine = np.divide(hours_left, uses[:, None], out=np.full(most.shape, inf), where=uses[:, None] > 0)
         most = np.minimum(most, np.where(hours_left < 0, 0.0, by_machine))

@@ -89,11 +89,12 @@ class FactoryProgram:
 
     def sides_for(self, inventory: Floats, workforce: float, demand: Floats, on_the_way: Floats) -> dict[Rows, Floats]:
         """Return the right-hand sides of the rows that depend on the opening state and the demand."""
+        most_unmet = self._most_unmet(inventory, demand)
         return {
             self._staffing: workforce * self._first,
             self._flow: self._to_be_supplied(inventory, demand, on_the_way),
-            self._lost: self._most_unmet(inventory, demand),
-            self._components: self._most_unmet(inventory, demand),
+            self._lost: most_unmet,
+            self._components: most_unmet,
         }
 
     def tightened(self) -> "FactoryProgram":

@@ -106,7 +106,7 @@ def _rounding_of(decision: Fixed, factory: Factory) -> float:
 def _usual_size(decision: Fixed, factory: Factory) -> float:
     """Return a usual value for such a decision: the demand, or the people that it takes or who are there."""
     if decision.kind == "workforce":
-        return max(factory.staff.workforce, factory.staff.scale / (factory.staff.costs.productivity or math.inf))
+        return factory.staff.usual_workforce
     return float(factory.scale[factory.names.index(decision.product)] if decision.product else factory.scale.sum())
 
 

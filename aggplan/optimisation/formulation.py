@@ -47,9 +47,7 @@ class Sum:
     @property
     def before(self) -> "Sum":
         """Its value a period earlier, and 0 in the first."""
-        weights = np.roll(self.weights, 1, axis=-1)
-        weights[..., 0] = 0.0
-        return Sum(np.roll(self.columns, 1, axis=-1), weights)
+        return self.later(1)
 
     def later(self, lags: Ints | int) -> "Sum":
         """Return it moved so many periods later, or each product by its own lag. Periods with no source have 0."""

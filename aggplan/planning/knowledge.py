@@ -8,7 +8,7 @@ import numpy as np
 
 from aggplan.config.factory_entries import KNOWLEDGE_KEYS, FactoryEntries
 from aggplan.config.schedules import Item, amount_of
-from aggplan.documents.fields import Block, Field
+from aggplan.documents.fields import Field
 from aggplan.planning.by_calendar import CalendarKeys
 from aggplan.sales.periods.calendars import Calendar
 from aggplan.support.arrays import Floats, continued
@@ -41,7 +41,7 @@ class CostsFileKnowledge:
         self._keys = CalendarKeys(calendar, positions.start)
         self.notes: list[Note] = []
         for key in KNOWLEDGE_KEYS:
-            if key != "adjust" and _has(entries.top, key) and len(entries.products) > 1:
+            if key != "adjust" and entries.top.has_value(key) and len(entries.products) > 1:
                 entries.top.get(key).fail("is for one product. Put it under that product.")
 
     def adjustments(self) -> list[Adjustment]:
@@ -67,10 +67,10 @@ class CostsFileKnowledge:
     def _fields(self, key: str) -> Iterator[tuple[Field, list[int]]]:
         """Yield a key wherever it stands, with the products that it applies to there."""
         top, products = self._entries.top, self._entries.products
-        if _has(top, key):
+        if top.has_value(key):
             yield top.get(key), list(range(len(products)))
         for number, product in enumerate(products):
-            if product.name and _has(product.block, key):
+            if product.name and product.block.has_value(key):
                 yield product.block.get(key), [number]
 
     def _by_period(self, field: Field, read: Callable[[Field], float]) -> list[tuple[int, float]]:
@@ -89,10 +89,6 @@ class CostsFileKnowledge:
         else:
             values = np.full(len(self._positions), read(field))
         return [(period, value) for period, value in enumerate(values.tolist()) if not math.isnan(value)]
-
-
-def _has(block: Block, key: str) -> bool:
-    return key in block and block.entries[key].value is not None
 
 
 def _source(field: Field) -> str:

@@ -23,7 +23,7 @@ from aggplan.planning.overruling import Overruling
 from aggplan.sales import ReadingOptions, Sales
 from aggplan.support.digits import brief
 from aggplan.support.notes import Note
-from aggplan.support.wording import cut_to
+from aggplan.support.wording import cut_to, from_to
 
 LONGEST_NOTE = 200  # of the planner's, on the terminal
 
@@ -113,7 +113,7 @@ class Commitments:
         taken = {one[:3] for one in (*config.fixed_decisions, *carried, *overruling.decisions)}
         frozen = [one for one in earlier.frozen(freeze, config) if one[:3] not in taken]
         if freeze:
-            span = " to ".join(dict.fromkeys((labels[0], labels[freeze - 1])))
+            span = from_to(labels[0], labels[freeze - 1])
             notes.append(Note(f"Frozen as {earlier.name} has them: the decisions for {span}.", "fixed"))
         return cls(carried, frozen, stock, notes)
 

@@ -27,7 +27,7 @@ from aggplan.support.wording import joined, shortened
 COSTS_FILE, SET, EXPORT, ESTIMATE, EARLIER = "costs file", "--set", "--stock", "estimate", "--from"
 WORKFORCE = "initial.workforce"
 MOST_LISTED = 50
-READ_BACK = 6  # products whose stock the read-back shows anyway
+MOST_READ_BACK = 6  # products whose costs and stock the terminal reads back
 
 
 @dataclass(frozen=True, eq=False)
@@ -158,7 +158,7 @@ class OpeningSources:
 
     def _on_stock(self, on_hand: Floats, owed: Floats, sources: list[str]) -> Iterator[Note]:
         """List each product's opening stock by its source, unless the read-back says all that there is to say."""
-        if set(sources) <= {COSTS_FILE, SET} and not owed.any() and len(sources) <= READ_BACK:
+        if set(sources) <= {COSTS_FILE, SET} and not owed.any() and len(sources) <= MOST_READ_BACK:
             return
         by_source = defaultdict(list)
         for product, source in enumerate(sources):

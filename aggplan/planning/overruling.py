@@ -76,10 +76,13 @@ class Overruling:
         ]
 
     @property
+    def _blanks(self) -> list[Edit]:
+        return [edit for edit in self.edits.decisions if edit.value is None and edit.period in self.periods]
+
+    @property
     def cleared(self) -> list[tuple[str, str | None, int]]:
         """The kind, product and period of each cell that was left blank."""
-        blanks = (edit for edit in self.edits.decisions if edit.value is None and edit.period in self.periods)
-        return [(edit.kind, edit.product, self.periods[edit.period]) for edit in blanks]
+        return [(edit.kind, edit.product, self.periods[edit.period]) for edit in self._blanks]
 
     @property
     def planners_notes(self) -> dict[int, str]:
@@ -126,7 +129,7 @@ class Overruling:
 
     def _on_blanks(self, others: dict[tuple[str, str | None, int], float]) -> Iterator[Note]:
         """Say what becomes of the decisions whose cells were cleared. `others` are those fixed elsewhere."""
-        blanks = [edit for edit in self.edits.decisions if edit.value is None and edit.period in self.periods]
+        blanks = self._blanks
         held = [edit for edit in blanks if (edit.kind, edit.product, self.periods[edit.period]) in others]
         if held:
             places = in_clauses([edit.place for edit in held])

@@ -1,14 +1,13 @@
 """The last periods of the history, forecast and planned as they would have been at the time."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from aggplan.config import Config
 from aggplan.experiments.backtest import Backtest, backtest
 from aggplan.forecasting import Forecast
-from aggplan.model.demand import Normal
 from aggplan.model.factory import Factory
 from aggplan.planning.costs_file import CostsFile
 from aggplan.planning.forecasts import USUAL, Demands, Forecasters, ProductForecast
@@ -59,4 +58,4 @@ class PastForecasts:
         sold = Demands([ProductForecast(USUAL, Forecast(row, 0 * row, "")) for row in self.actual])
         config = costs_file.config_for("backtest", sold, len(self.origins), self.origins.start).with_fixed([])
         factory = config.factory if config.needs_linear_engine else Factory.of(config.problem)
-        return replace(factory, demands=tuple(Normal(row, 0 * row) for row in self.actual))  # a config has no returns
+        return factory.with_certain_demand(self.actual)  # a config has no returns

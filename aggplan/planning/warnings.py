@@ -72,7 +72,7 @@ def on_implausible_values(config: Config, calendar: Calendar) -> Iterator[Note]:
         names = a_few([factory.names[product] for product in unpriced])
         yield Note.warning(f"the profit counts no revenue for {names}, for want of a costs.price.", "costs.price")
     needed = factory.flow.with_components(factory.mean)
-    loads, hours = (machines.uses @ needed).sum(axis=1), (machines.hours + machines.overtime_hours).sum(axis=1)
+    loads, hours = (machines.uses @ needed).sum(axis=1), machines.most_hours.sum(axis=1)
     if overrun := [machines.names[machine] for machine in np.flatnonzero(loads > FAR_FROM_DEMAND * hours)]:
         yield Note.warning(
             f"demand would take over {FAR_FROM_DEMAND:g} times the hours of {a_few(overrun)}. A machine's hours are "

@@ -9,7 +9,7 @@ from aggplan.sales.order_book import OrderBook
 from aggplan.sales.periods.calendars import Calendar
 from aggplan.support.arrays import Flags, Floats
 from aggplan.support.notes import Note
-from aggplan.support.wording import joined
+from aggplan.support.wording import from_to, joined
 
 
 @dataclass(frozen=True)
@@ -101,10 +101,10 @@ class Sales:
         ]
         if self.orders:
             ahead = self.labels(len(self.history), self.orders.booked.shape[1])
-            booked = (
-                f"{_as_read(self.orders.booked.sum())} booked for {' to '.join(dict.fromkeys(ahead[:1] + ahead[-1:]))}"
-            )
-            parts.append(f"as of {self.orders.today}, {booked if ahead else 'nothing booked'}")
+            booked = "nothing booked"
+            if ahead:
+                booked = f"{_as_read(self.orders.booked.sum())} booked for {from_to(ahead[0], ahead[-1])}"
+            parts.append(f"as of {self.orders.today}, {booked}")
         several = f"{len(self.products):,} products, in all " if len(self.products) > 1 else ""
         return f"Read {several}{', and '.join(parts)}. {self.source}"
 

@@ -116,7 +116,7 @@ def capacities_of(config: Config) -> list[Capacity]:
 def _load_on_people(paths: Paths) -> Load:
     """Labour is full where no more overtime is allowed, or where all are busy and nobody more may be hired."""
     staff, work, workforce = paths.factory.staff, paths.labour_used, paths.workforce
-    previous = np.vstack([np.full(paths.count, staff.workforce), workforce[:-1]])
+    previous = paths.previous_workforce
     most_work, most_people = np.empty((2, *work.shape))
     for t, period in enumerate(staff.periods[: len(work)]):
         _, most_work[t] = period.production_range(workforce[t])

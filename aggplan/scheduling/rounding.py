@@ -38,8 +38,7 @@ def people_step(factory: Factory) -> float:
     """Return the last digit with which the workforce is shown."""
     if factory.staff.whole_workers:
         return 1.0
-    needed = factory.staff.scale / (factory.staff.costs.productivity or inf)
-    return 0.1 if max(needed, factory.staff.workforce) >= FEW_PEOPLE else 0.01
+    return 0.1 if factory.staff.usual_workforce >= FEW_PEOPLE else 0.01
 
 
 def to_nearest(amounts: Floats, steps: Floats | float) -> Floats:

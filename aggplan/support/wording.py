@@ -45,12 +45,17 @@ def listing(texts: Sequence[str], most: int = MOST_NAMED) -> str:
     return joined([shortened(text) for text in texts[: most + 1]], len(texts), most)
 
 
+def from_to(first: str, last: str) -> str:
+    """Write a span by its ends, or as one text if they are the same."""
+    return first if first == last else f"{first} to {last}"
+
+
 def when(periods: Sequence[int], labels: Sequence[str]) -> str:
     """Runs of periods by their ends."""
     runs = [[period for _, period in run] for _, run in groupby(enumerate(periods), lambda pair: pair[1] - pair[0])]
     if len(runs) > MOST_RUNS:
         return f"{len(periods)} periods from {labels[periods[0]]} to {labels[periods[-1]]}"
-    text = joined([" to ".join(dict.fromkeys((labels[run[0]], labels[run[-1]]))) for run in runs])
+    text = joined([from_to(labels[run[0]], labels[run[-1]]) for run in runs])
     is_numbered = len(periods) > 1 and text.startswith("period ")
     return f"periods {text.replace('period ', '')}" if is_numbered else text
 

@@ -91,7 +91,7 @@ def check_limits_kept(paths: Paths) -> None:
     So may the least production of a product whose components that demand has used up.
     """
     factory, machines = paths.factory, paths.factory.machines
-    most_hours = (machines.hours + machines.overtime_hours)[:, : len(paths.workforce), None]
+    most_hours = machines.most_hours[:, : len(paths.workforce), None]
     usual_load = (machines.uses @ factory.scale)[:, None, None]
     is_broken: dict[str, Flags] = {
         "a machine's hours": any_along(paths.load > most_hours + TOLERANCE * (usual_load + paths.load), 0),

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from aggplan.config.notes import notes_on_methods
+from aggplan.planning.opening import MOST_READ_BACK
 from aggplan.planning.outlook import each_with_its_product
 from aggplan.planning.plan import Plan
 from aggplan.planning.savings import BASELINES
@@ -10,7 +11,7 @@ from aggplan.report import comparison, html_page
 from aggplan.report.html_page import bullets, heading, paragraph
 from aggplan.report.plan import charts, sentences, tables, why
 from aggplan.report.plan.first_screen import first_screen
-from aggplan.report.plan.read_back import MOST_PRODUCTS, read_back_products
+from aggplan.report.plan.read_back import read_back_products
 from aggplan.report.schedule.sections import (
     MOST_OPEN,
     bottleneck_section,
@@ -96,7 +97,7 @@ def _forecast(plan: Plan, drawn: dict[str, str]) -> list[str]:
 
 def _as_read(plan: Plan) -> list[str]:
     parts = [bullets(note for note in plan.notes if not note.is_warning)]
-    if len(plan.config.products) > MOST_PRODUCTS:
+    if len(plan.config.products) > MOST_READ_BACK:
         each = bullets(read_back_products(plan.config, plan.sales.calendar))
         parts.append(html_page.folded("Each product's costs", each))
     return parts

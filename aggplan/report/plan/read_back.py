@@ -8,13 +8,12 @@ from aggplan.config.building import only_bought
 from aggplan.config.schedules import Schedules, in_force, limits_by_period, usual_costs, varying
 from aggplan.config.specs import Product
 from aggplan.model.keys import IN_LABOUR, LIMITS
+from aggplan.planning.opening import MOST_READ_BACK
 from aggplan.sales.periods.calendars import Calendar
 from aggplan.scheduling.units import Units
 from aggplan.support.digits import brief, two_digits
 from aggplan.support.notes import Note
 from aggplan.support.wording import joined
-
-MOST_PRODUCTS = 6  # on the terminal
 
 
 def read_back(config: Config, calendar: Calendar, units: Units) -> list[Note]:
@@ -39,7 +38,7 @@ def read_back(config: Config, calendar: Calendar, units: Units) -> list[Note]:
                 "limits",
             ),
         ]
-    notes = read_back_products(config, calendar, MOST_PRODUCTS)
+    notes = read_back_products(config, calendar, MOST_READ_BACK)
     if left_out := len(config.products) - len(notes):
         others = f"the other {left_out:,} products" if left_out > 1 else config.products[-1].name
         notes.append(Note(f"The report has the same for {others}.", "costs"))

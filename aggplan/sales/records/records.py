@@ -108,6 +108,10 @@ class Records:
         dates = np.bincount(grouped(self.positions[grouped(self.days)[0]])[1])
         return bool(self.days.any() and 4 * (dates > 1).sum() >= len(dates))
 
+    @property
+    def lines_in_use(self) -> list[Line]:
+        return [self.origin.lines[index] for index in np.flatnonzero(np.bincount(self.line))]
+
     @cached_property
     def _sizes(self) -> Floats:
         return np.abs(np.nan_to_num(rough_values(self.values)))

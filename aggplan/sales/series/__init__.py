@@ -58,20 +58,19 @@ def build_series(selection: Selection, options: ReadingOptions, account: Account
     if count_distinct(records.slots) < len(records) and options.repeated != "last":
         shares = shares_of(records.only(used), numbers.values[used])
         account.notes += [*notes_on(shares), *on_mixed_units(records)]
-        if not records.products.any() and not (as_one and options.repeated) and not options.product_column:
+        if _may_merge_products(records, options, as_one):
             check_for_merged_products(records, selection.settled, options, account)
 
     products = records.product_names
     if records.are_days:  # order lines name their products in no order of their own
-        order = sorted(range(len(products)), key=lambda index: products[index].casefold())
+        order = _alphabetical_order(products)
         products, history, forecast = [products[index] for index in order], history.only(order), forecast.only(order)
     if as_one:
         products, history, forecast = [" + ".join(products)], _added(history), _added(forecast)
     if forecast.values.size and forecast.spreads is None and len(products) == 1:
         forecast = replace(forecast, spreads=roles.spread_of(forecast.values))
     history, unsold = _count_unsold_periods(history, selection, records, account) if as_one else (history, 0)
-    lines = [records.origin.lines[index] for index in np.flatnonzero(np.bincount(records.line))]
-    return Series(products, history, forecast, lines, shares, unsold)
+    return Series(products, history, forecast, records.lines_in_use, shares, unsold)
 
 
 def _series_of_orders(
@@ -82,17 +81,25 @@ def _series_of_orders(
     account.notes += [*notes_on(shares), *on_mixed_units(records)]
     if as_one and options.repeated != "sum":
         check_products_add_up(records, account)
-    if not records.products.any() and not (as_one and options.repeated) and not options.product_column:
+    if _may_merge_products(records, options, as_one):
         check_for_merged_products(records, selection.settled, options, account)
     records, history, book = split_at_today(records, quantities, options, account)
     names = records.product_names
-    order = sorted(range(len(names)), key=lambda index: names[index].casefold())
+    order = _alphabetical_order(names)
     products, history, book = [names[index] for index in order], history.only(order), book.only(order)
     if as_one:
         products, history, book = [" + ".join(products)], _added(history), book.combined(np.ones((1, len(order))))
-    lines = [records.origin.lines[index] for index in np.flatnonzero(np.bincount(records.line))]
     no_forecast = SalesMatrix(history.stop, history.values[:, :0])
-    return Series(products, history, no_forecast, lines, shares, unsold=0, orders=book)
+    return Series(products, history, no_forecast, records.lines_in_use, shares, unsold=0, orders=book)
+
+
+def _may_merge_products(records: Records, options: ReadingOptions, as_one: bool) -> bool:
+    """Say whether all rows are taken for one product, though no option asked for that."""
+    return not (records.products.any() or (as_one and options.repeated) or options.product_column)
+
+
+def _alphabetical_order(names: list[str]) -> list[int]:
+    return sorted(range(len(names)), key=lambda index: names[index].casefold())
 
 
 def _live(records: Records) -> tuple[Ints, Ints]:

@@ -20,7 +20,7 @@ from aggplan.sales.values.numbers import decimal_mark, refuse_unreadable, values
 from aggplan.sales.values.words import order_status
 from aggplan.support.arrays import Floats, Ints
 from aggplan.support.notes import Note
-from aggplan.support.wording import shortened
+from aggplan.support.wording import from_to, shortened
 
 MOST_UNSEEN = 0.2  # of a first period's demand, which may have been ordered before the export starts
 YEAR = 365
@@ -62,7 +62,7 @@ def split_at_today(
     if column and not options.keeps_incomplete("first"):
         whole = min(_first_whole_period(records, ordered, quantities), max(now - 1, start))
         if whole > start:
-            span = " to ".join(dict.fromkeys(map(records.calendar.label, (start, whole - 1))))
+            span = from_to(records.calendar.label(start), records.calendar.label(whole - 1))
             why = f"{span} may lack what was ordered before the export starts (see --incomplete keep-first)"
             records.report(records.positions < whole, why, account)
             table, start = table[:, whole - start :], whole

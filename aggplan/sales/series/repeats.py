@@ -167,7 +167,7 @@ def check_products_add_up(records: Records, account: Account) -> None:
 
 def _ask_for_products(records: Records, account: Account) -> NoReturn:
     names = records.product_names
-    lines = [records.origin.lines[index] for index in np.unique(records.line).tolist()]
+    lines = records.lines_in_use
     if len(names) == len(lines) <= MOST_NAMED and len(records.origin.sheets) < 2:
         columns = [*(line.column for line in records.origin.lines), *records.origin.unused]
         every = as_sum([line.column for line in lines], columns)

@@ -14,6 +14,7 @@ from aggplan.sales.values.numbers import is_number
 from aggplan.sales.values.words import HISTORY, says_forecast, words
 from aggplan.support.arrays import Flags, Floats, Ints
 from aggplan.support.notes import Note
+from aggplan.support.wording import from_to
 
 FEWEST_ERRORS = 6  # of past forecasts, to take a spread from them
 FEWEST_TO_FILL_GAPS = 6  # periods of history, from which a plan can forecast what the file does not
@@ -131,7 +132,7 @@ class Roles:
         if not running:
             return past
         left: Flags = past & (records.positions >= running[0])
-        span = " to ".join(dict.fromkeys(map(records.calendar.label, (running[0], running[-1]))))
+        span = from_to(records.calendar.label(running[0]), records.calendar.label(running[-1]))
         is_needed = (future & known).any() and records.positions[future & known].min() > running[0]
         stay_unasked = not options.incomplete and (options.as_ == "history" or is_needed)
         if options.keeps_incomplete("last") or stay_unasked or running == periods:
